@@ -1,0 +1,1 @@
+"""Postgres: the schema, reading, publishing, the lock and the embedded server. Private."""

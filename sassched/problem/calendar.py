@@ -1,0 +1,44 @@
+"""When a machine works: the one routine behind every pause, whatever its cause."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+
+
+class Calendar:
+    """Working time between half-open down windows, which may overlap and come in any order."""
+
+    def __init__(self, down: Iterable[tuple[int, int]] = ()) -> None:
+        merged: list[tuple[int, int]] = []
+        for start, end in sorted(down):
+            if merged and start <= merged[-1][1]:
+                merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+            elif start < end:
+                merged.append((start, end))
+        self.windows = tuple(merged)
+        self._starts = [start for start, _ in merged]
+        self._lost = [0]  # down time in the first n windows
+        for start, end in merged:
+            self._lost.append(self._lost[-1] + end - start)
+        self._pauses = [start - lost for start, lost in zip(self._starts, self._lost, strict=False)]
+
+    def clock(self, time: int) -> int:
+        """The reading at `time` of a clock that stands still while the machine is down."""
+        begun = bisect_right(self._starts, time)
+        still_to_come = max(0, self.windows[begun - 1][1] - time) if begun else 0
+        return time - self._lost[begun] + still_to_come
+
+    def next_working(self, time: int) -> int:
+        """The first working moment at or after `time`."""
+        reading = self.clock(time)
+        return reading + self._lost[bisect_right(self._pauses, reading)]
+
+    def after(self, time: int, work: int) -> int:
+        """The moment at which `work` units of working time have passed since `time`."""
+        if not work:
+            return time
+        reading = self.clock(time) + work
+        return reading + self._lost[bisect_left(self._pauses, reading)]
+
+    def working_between(self, start: int, end: int) -> int:
+        """How much of the span from `start` to `end` is working time."""
+        return self.clock(end) - self.clock(start)

@@ -1,0 +1,198 @@
+"""Lots, machines and the problem that they make. An invalid one cannot be constructed."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sassched._errors import InputError
+from sassched.problem import limits, values
+from sassched.problem.calendar import Calendar
+
+
+@dataclass(frozen=True)
+class Lot:
+    """`quantity` identical jobs of one product. With `machines`, it runs only on those."""
+
+    id: str
+    product: str
+    quantity: int
+    due: int
+    _: KW_ONLY
+    release: int = 0
+    weight: float = 1
+    machines: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        place = f"lot {values.text(self.id, 'the id of a lot')}"
+        values.text(self.product, f"{place}: product")
+        _keep(
+            self,
+            quantity=values.whole(self.quantity, f"{place}: quantity", 1, limits.QUANTITY),
+            due=values.instant(self.due, f"{place}: due"),
+            release=values.instant(self.release, f"{place}: release"),
+            weight=values.number(self.weight, f"{place}: weight", 0, limits.WEIGHT),
+        )
+        if self.machines is not None:
+            names = values.listed(self.machines, f"{place}: machines")
+            _keep(self, machines=tuple(values.text(name, f"{place}: a machine") for name in names))
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    """One machine. `process`, `setup` (from, to) and `first_setup` are indexed like the products.
+
+    A `process` of None means not qualified. `first_setup` applies if the machine holds no `product`.
+    """
+
+    id: str
+    process: Sequence[int | None]
+    _: KW_ONLY
+    setup: Sequence[Sequence[int]] | NDArray[np.integer[Any]] | None = None
+    first_setup: Sequence[int] | None = None
+    ready: int = 0
+    product: str | None = None
+    down: Sequence[tuple[int, int]] = ()
+
+    def __post_init__(self) -> None:
+        place = f"machine {values.text(self.id, 'the id of a machine')}"
+        process = tuple(
+            None if time is None else values.whole(time, f"{place}: process[{i}]", 1, limits.DURATION)
+            for i, time in enumerate(values.listed(self.process, f"{place}: process"))
+        )
+        windows = values.listed(self.down, f"{place}: down")
+        values.at_most(len(windows), f"down windows of {place}", limits.DOWN_WINDOWS)
+        _keep(
+            self,
+            process=process,
+            ready=values.instant(self.ready, f"{place}: ready"),
+            down=tuple(_window(window, f"{place}: down[{i}]") for i, window in enumerate(windows)),
+        )
+        if self.setup is not None:
+            _keep(self, setup=values.setup_matrix(self.setup, f"{place}: setup"))
+        if self.first_setup is not None:
+            first_setup = tuple(
+                values.whole(time, f"{place}: first_setup[{i}]", 0, limits.DURATION)
+                for i, time in enumerate(values.listed(self.first_setup, f"{place}: first_setup"))
+            )
+            _keep(self, first_setup=first_setup)
+        if self.product is not None:
+            values.text(self.product, f"{place}: product")
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        return Calendar(self.down)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Lots to be planned on machines, in whole time units."""
+
+    products: Sequence[str]
+    machines: Sequence[Machine]
+    lots: Sequence[Lot]
+
+    def __post_init__(self) -> None:
+        values.at_most(len(values.listed(self.products, "products")), "products", limits.PRODUCTS)
+        values.at_most(len(self.machines), "machines", limits.MACHINES)
+        values.at_most(len(self.lots), "lots", limits.LOTS)
+        _keep(
+            self,
+            products=tuple(values.text(name, f"products[{i}]") for i, name in enumerate(self.products)),
+            machines=tuple(self.machines),
+            lots=tuple(self.lots),
+        )
+        _check_unique("product", self.products)
+        _check_unique("machine", (machine.id for machine in self.machines))
+        _check_unique("lot", (lot.id for lot in self.lots))
+        _check_machines(self)
+        _check_lots(self)
+
+    @cached_property
+    def _product_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.products)}
+
+
+def calendar_of(machine: Machine) -> Calendar:
+    return machine._calendar
+
+
+def product_number(problem: Problem, product: str) -> int:
+    return problem._product_numbers[product]
+
+
+def job_time(problem: Problem, machine: Machine, lot: Lot) -> int | None:
+    """The time of one of the lot's jobs on the machine, or None if it may not run there."""
+    if lot.machines is not None and machine.id not in lot.machines:
+        return None
+    return machine.process[product_number(problem, lot.product)]
+
+
+def setup_time(problem: Problem, machine: Machine, held: str | None, product: str) -> int:
+    """The time to change the machine over from the product that it holds, if any."""
+    to = product_number(problem, product)
+    if held is None:
+        return 0 if machine.first_setup is None else machine.first_setup[to]
+    return 0 if machine.setup is None else int(machine.setup[product_number(problem, held)][to])
+
+
+def _keep(frozen: object, **checked: object) -> None:
+    for name, value in checked.items():
+        object.__setattr__(frozen, name, value)
+
+
+def _window(window: object, place: str) -> tuple[int, int]:
+    ends = values.listed(window, place)
+    if len(ends) != 2:
+        raise InputError(f"{place} must be a start and an end, not {values.shown(window)}")
+    start, end = (values.instant(time, place) for time in ends)
+    if end < start:
+        raise InputError(f"{place} ends at {end}, before it starts at {start}")
+    return start, end
+
+
+def _check_unique(kind: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{kind} {name} is listed {count} times")
+
+
+def _check_machines(problem: Problem) -> None:
+    products = len(problem.products)
+    for machine in problem.machines:
+        for name in ("process", "setup", "first_setup"):
+            entries = getattr(machine, name)
+            if entries is not None and len(entries) != products:
+                raise InputError(
+                    f"machine {machine.id}: {name} has {len(entries)} entries for {products} products"
+                )
+        if machine.product is not None and machine.product not in problem._product_numbers:
+            raise InputError(f"machine {machine.id}: its product {machine.product} is not in products")
+    matrices = {id(machine.setup) for machine in problem.machines if machine.setup is not None}
+    values.at_most(len(matrices) * products**2, "setup cells", limits.SETUP_CELLS)
+    windows = sum(len(machine.down) for machine in problem.machines)
+    values.at_most(windows, "down windows", limits.DOWN_WINDOWS)
+
+
+def _check_lots(problem: Problem) -> None:
+    machines = {machine.id: machine for machine in problem.machines}
+    by_product = zip(*(machine.process for machine in problem.machines), strict=True)
+    slowest = {number: max(filter(None, times), default=0) for number, times in enumerate(by_product)}
+    work = 0
+    for lot in problem.lots:
+        if lot.product not in problem._product_numbers:
+            raise InputError(f"lot {lot.id}: its product {lot.product} is not in products")
+        time = slowest.get(product_number(problem, lot.product))
+        if not time:
+            raise InputError(f"lot {lot.id}: no machine is qualified for its product {lot.product}")
+        if lot.machines is not None:
+            if unknown := [name for name in lot.machines if name not in machines]:
+                raise InputError(f"lot {lot.id}: there is no machine {unknown[0]}")
+            if not any(job_time(problem, machines[name], lot) for name in lot.machines):
+                raise InputError(f"lot {lot.id}: none of its machines is qualified for {lot.product}")
+        work += lot.quantity * time
+    values.at_most(work, "time units of work", limits.TOTAL_WORK)

@@ -1,0 +1,1 @@
+"""The steps of a planning run, which the flows and `--direct` share. Private."""

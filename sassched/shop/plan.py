@@ -1,0 +1,75 @@
+"""A plan in the shop's terms: what is published and reported. All instants are aware, in UTC."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+State = Literal["on_time", "late", "unplanned"]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """One batch on one machine. `position` counts from 1; setup and run times are working time."""
+
+    machine_id: str
+    position: int
+    lot_id: str
+    product: str
+    quantity: int
+    setup_starts_at: datetime
+    starts_at: datetime
+    ends_at: datetime
+    setup_seconds: int
+    run_seconds: int
+    running: bool = False  # the job that the machine had already started
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What the plan means for one lot. `quantity` is the jobs left."""
+
+    lot_id: str
+    product: str
+    quantity: int
+    weight: float
+    due_at: datetime
+    state: State
+    finishes_at: datetime | None = None
+    tardiness_seconds: int | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something wrong (an error) or doubtful (a warning) in the inputs. `row` names it by its key."""
+
+    severity: Literal["error", "warning"]
+    table: str
+    row: str | None
+    column: str | None
+    message: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    planned_from: datetime
+    assignments: tuple[Assignment, ...]
+    forecasts: tuple[Forecast, ...]
+    findings: tuple[Finding, ...] = ()
+    lots_later: int = 0  # open, but due after the horizon
+    lots_on_hold: int = 0
+
+    @property
+    def tardiness_seconds(self) -> int:
+        return sum(forecast.tardiness_seconds or 0 for forecast in self.forecasts)
+
+    @property
+    def weighted_tardiness_seconds(self) -> float:
+        return sum(forecast.weight * (forecast.tardiness_seconds or 0) for forecast in self.forecasts)
+
+    @property
+    def setup_seconds(self) -> int:
+        return sum(assignment.setup_seconds for assignment in self.assignments)
+
+    def lots(self, state: State) -> list[Forecast]:
+        return [forecast for forecast in self.forecasts if forecast.state == state]
