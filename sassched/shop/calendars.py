@@ -1,0 +1,93 @@
+"""Weekly shifts in plant time, and downtime, as down windows in seconds from now."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from datetime import datetime, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from sassched.problem import Calendar
+from sassched.shop.cells import ANY, DAY, FAR, records
+
+WEEK = 7 * DAY
+Window = tuple[int, int]
+Pattern = tuple[tuple[int, int, int], ...]  # ISO weekday, then start and end in seconds after its midnight
+
+
+class Calendars:
+    """When each machine of the shop does not work. Shifts repeat for ever, so they are unrolled on demand."""
+
+    def __init__(self, now: datetime, timezone: ZoneInfo, shifts: pd.DataFrame, downtimes: pd.DataFrame):
+        self._now = int(now.timestamp())
+        self._timezone = timezone
+        self._off_shift: dict[tuple[Pattern, int, int], list[Window]] = {}
+
+        weekly = defaultdict(set)
+        for row in records(shifts):
+            end = row.end_time + (DAY if row.end_time <= row.start_time else 0)
+            weekly[row.machine_id].add((int(row.weekday), int(row.start_time), int(end)))
+        self._patterns: dict[str, Pattern] = {machine: tuple(sorted(own)) for machine, own in weekly.items()}
+
+        self._downtime: dict[str, list[Window]] = {}
+        for row in records(downtimes):
+            window = math.floor(min(row.starts_at, FAR)), math.ceil(min(row.ends_at, FAR))
+            self._downtime.setdefault(row.machine_id, []).append(window)
+
+    def pattern(self, machine: str) -> Pattern:
+        """The machine's shifts. With none it always works."""
+        return self._patterns.get(machine) or self._patterns.get(ANY, ())
+
+    def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
+        """The merged down windows from `since` on: all downtime, and time off shift up to `until`."""
+        downtime = [*self._downtime.get(ANY, ()), *self._downtime.get(machine, ())]
+        windows = [(max(start, since), end) for start, end in downtime if end > since]
+        if pattern := self.pattern(machine):
+            if (pattern, since, until) not in self._off_shift:
+                self._off_shift[pattern, since, until] = self._unroll(pattern, since, until)
+            windows += self._off_shift[pattern, since, until]
+        return Calendar(windows).windows
+
+    def after(self, machine: str, start: int, work: int) -> int:
+        """When `work` seconds of work from `start` end. Any answer past `FAR` means only that."""
+        since, until = min(0, start // WEEK * WEEK), WEEK
+        while True:
+            end = Calendar(self.down(machine, since, until)).after(start, work)
+            if end <= until or end > FAR:
+                return end
+            until = further(end)
+
+    def _unroll(self, pattern: Pattern, since: int, until: int) -> list[Window]:
+        """The gaps between shifts. It starts early, for the night shift that is still on at `since`."""
+        first, last = (
+            datetime.fromtimestamp(self._now + time, self._timezone).toordinal() for time in (since, until)
+        )
+        by_weekday = [[shift[1:] for shift in pattern if shift[0] % 7 == weekday] for weekday in range(7)]
+        gaps, covered = [], since
+        for day in range(first - 2, last + 2):
+            for on_the_clock in by_weekday[day % 7]:  # day 1 of the calendar was a Monday
+                start, end = (_moment(self._timezone, day, time) - self._now for time in on_the_clock)
+                if covered < min(start, until):
+                    gaps.append((covered, min(start, until)))
+                covered = max(covered, end)
+        return [*gaps, (covered, until)] if covered < until else gaps
+
+
+def further(time: int) -> int:
+    """A moment well past `time` to unroll shifts to. There are few of them, so machines share the work."""
+    return min(FAR, WEEK << (time // WEEK).bit_length() + 1)
+
+
+@lru_cache(maxsize=2**14)
+def _moment(timezone: ZoneInfo, day: int, seconds: int) -> int:
+    """The Unix time at which the plant's clocks first show this time of this day, or jump past it."""
+    wall = (datetime.fromordinal(day) + timedelta(seconds=seconds)).replace(tzinfo=timezone)
+    by_old_offset, by_new_offset = int(wall.timestamp()), int(wall.replace(fold=1).timestamp())
+    if by_old_offset <= by_new_offset:
+        return by_old_offset
+    around_jump = range(by_new_offset, by_old_offset + 1)
+    return around_jump[
+        bisect_left(around_jump, wall, key=lambda time: datetime.fromtimestamp(time, timezone))
+    ]

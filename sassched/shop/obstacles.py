@@ -1,0 +1,45 @@
+"""Why a lot cannot be planned, in a planner's words."""
+
+from collections.abc import Mapping, Sequence
+
+from sassched.problem import limits
+from sassched.shop.cells import FAR, YEARS, some
+from sassched.shop.lots import LiveLot
+from sassched.shop.machines import MachineState
+from sassched.shop.plan import Finding
+
+TOO_LONG = f"it cannot finish within {YEARS} years; check its quantity, job times, shifts and downtime"
+
+
+def obstacle(
+    lot: LiveLot,
+    pins: Sequence[str],
+    times: Mapping[str, int],
+    machines: Mapping[str, MachineState],
+    findings: list[Finding],
+) -> str | None:
+    """What keeps the lot's jobs off every machine, if anything. `times` are its product's, by machine."""
+    usable = [times[name] for name in pins or times if name in times and not machines[name].out]
+    if usable:
+        too_much = lot.jobs_left * max(times.values()) > limits.TOTAL_WORK // limits.LOTS
+        if too_much or lot.jobs_left * min(usable) > FAR * len(usable):
+            findings.append(Finding("error", "lot", lot.id, "quantity", TOO_LONG))
+            return TOO_LONG
+        return None
+    if pins:
+        whys = []
+        for name in pins:
+            if name not in machines:
+                whys.append(f"{name} is not a known machine")
+            elif name not in times:
+                whys.append(f"{name} is not qualified for {lot.product}")
+                findings.append(Finding("error", "pin", f"{lot.id}, {name}", "machine_id", whys[-1]))
+            else:
+                whys.append(f"{name} {machines[name].out}")
+        return f"it is pinned to {some(pins)}, but {some(whys)}"
+    if times:
+        whys = [f"{name} {machines[name].out}" for name in sorted(times)]
+        return f"no machine that can make {lot.product} is working: {some(whys)}"
+    reason = f"no machine is qualified for {lot.product}: process_time has no usable row for it"
+    findings.append(Finding("error", "lot", lot.id, "product", reason))
+    return reason
