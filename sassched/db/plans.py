@@ -1,0 +1,68 @@
+"""Reading published plans back."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Engine, text
+
+from sassched._errors import InputError
+from sassched.db.faults import explained
+from sassched.db.snapshots import fetch_snapshot
+from sassched.shop.plan import Assignment, Finding, Forecast, Plan
+from sassched.shop.snapshot import Snapshot
+
+# For each list in a Plan, its table and the class of its rows.
+PLAN_ROWS: dict[str, tuple[str, type]] = {
+    "assignments": ("batch", Assignment),
+    "forecasts": ("forecast", Forecast),
+    "findings": ("finding", Finding),
+}
+_RESERVED_WORDS = {"table": "table_name", "row": "row_key", "column": "column_name"}
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    id: int
+    trigger: str
+    published_at: datetime
+    seed: int
+    version: str
+    settings: dict[str, Any]
+    search: dict[str, Any]
+    plan: Plan
+
+
+def column_names(kind: type) -> list[str]:
+    """The columns that hold the fields of a row class, in the fields' order."""
+    return [_RESERVED_WORDS.get(field.name, field.name) for field in fields(kind)]
+
+
+def load_plan(engine: Engine, plan_id: int | None = None) -> StoredPlan | None:
+    """The plan with this id, by default the current one. None if there is none."""
+    which = "ORDER BY plan_id DESC LIMIT 1" if plan_id is None else "WHERE plan_id = :plan_id"
+    with explained(engine), engine.connect() as connection:
+        connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+        row = connection.execute(text(f"SELECT * FROM sassched.plan {which}"), {"plan_id": plan_id}).first()
+        if row is None:
+            return None
+        lists = {name: _rows(connection, row.plan_id, *stored) for name, stored in PLAN_ROWS.items()}
+    plan = Plan(row.planned_from, **lists, lots_later=row.lots_later, lots_on_hold=row.lots_on_hold)
+    return StoredPlan(
+        row.plan_id, row.trigger, row.published_at, int(row.seed), row.version, row.settings, row.search, plan
+    )
+
+
+def load_snapshot(engine: Engine, plan_id: int) -> Snapshot:
+    """The inputs that a plan was built on."""
+    with explained(engine), engine.connect() as connection:
+        snapshot = fetch_snapshot(connection, plan_id)
+    if snapshot is None:
+        raise InputError(f"There is no plan {plan_id}.")
+    return snapshot
+
+
+def _rows(connection: Connection, plan_id: int, table: str, kind: type) -> tuple[Any, ...]:
+    columns = ", ".join(column_names(kind))
+    query = text(f"SELECT {columns} FROM sassched.{table} WHERE plan_id = :plan_id ORDER BY ordinal")
+    return tuple(kind(*row) for row in connection.execute(query, {"plan_id": plan_id}))

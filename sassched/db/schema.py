@@ -1,0 +1,70 @@
+"""Creating and migrating the schema, and checking that it is the one this code knows."""
+
+import threading
+from importlib.resources import files
+
+from sqlalchemy import Connection, Engine, text
+
+from sassched import __version__
+from sassched._errors import SasschedError
+from sassched.db.faults import explained
+from sassched.db.urls import describe
+
+# Every migration, oldest first. Listed here so that checking a schema does not need to import Alembic.
+REVISIONS = ("0001",)
+
+_MIGRATION_LOCK = int.from_bytes(b"sasschem")
+_OLDEST_SERVER = 14
+_alembic_in_use = threading.Lock()  # Alembic keeps its context in module globals
+
+
+def upgrade(engine: Engine) -> None:
+    """Bring the schema up to date in one transaction. Of two calls at once, the second waits."""
+    with explained(engine), engine.begin() as connection:
+        server = (engine.dialect.server_version_info or (0,))[0]
+        if int(server) < _OLDEST_SERVER:
+            raise SasschedError(
+                f"sassched needs Postgres {_OLDEST_SERVER} or later; {describe(engine.url)} runs {server}."
+            )
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+        if _revision(connection) == REVISIONS[-1]:
+            return
+        # CREATE SCHEMA IF NOT EXISTS would need CREATE on the database even where the schema is there.
+        if not connection.scalar(text("SELECT true FROM pg_namespace WHERE nspname = 'sassched'")):
+            connection.execute(text("CREATE SCHEMA sassched"))
+        _migrate(connection)
+
+
+def require_current(engine: Engine) -> None:
+    """Refuse a schema that is missing, or older or newer than this code."""
+    with explained(engine), engine.connect() as connection:
+        revision = _revision(connection)
+    if revision != REVISIONS[-1]:
+        state = "missing from" if revision is None else "out of date in"
+        raise SasschedError(
+            f"The sassched schema is {state} {describe(engine.url)}. Run `sassched db upgrade`."
+        )
+
+
+def _revision(connection: Connection) -> str | None:
+    """The schema's revision, or None if there is no schema. One that this code doesn't know is refused."""
+    tables = "SELECT true FROM pg_tables WHERE schemaname = 'sassched' AND tablename = 'alembic_version'"
+    if not connection.scalar(text(tables)):
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM sassched.alembic_version"))
+    if revision is not None and revision not in REVISIONS:
+        raise SasschedError(
+            f"The sassched schema in {describe(connection.engine.url)} is at revision {revision}, "
+            f"newer than sassched {__version__} knows ({REVISIONS[-1]}). Install a newer sassched."
+        )
+    return revision
+
+
+def _migrate(connection: Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("sassched.migrations")).replace("%", "%%"))
+    with _alembic_in_use:
+        command.upgrade(config, "head")

@@ -1,0 +1,63 @@
+"""One real Postgres for each test process, and a database of its own for each test."""
+
+import os
+from contextlib import contextmanager
+from uuid import uuid4
+
+import psycopg
+import pytest
+from hypothesis import settings
+
+from sassched.db.connect import open_database
+from sassched.db.embedded import embedded_server, embedded_url
+
+for variable in [name for name in os.environ if name.upper().startswith("SASSCHED_")]:
+    del os.environ[variable]
+os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false")
+
+settings.register_profile("sassched", derandomize=True, deadline=None, database=None)
+settings.load_profile("sassched")
+
+
+@pytest.fixture(scope="session")
+def postgres_home(tmp_path_factory):
+    """The home of a running server that has a migrated database named `migrated`."""
+    home = tmp_path_factory.mktemp("postgres")
+    with embedded_server(home):
+        with psycopg.connect(embedded_url(home, "postgres"), autocommit=True) as admin:
+            admin.execute("ALTER SYSTEM SET fsync = off")
+            admin.execute("SELECT pg_reload_conf()")
+        with open_database(None, home, name="migrated"):
+            pass
+        yield home
+
+
+@contextmanager
+def _clone(home, template):
+    name = f"test_{uuid4().hex}"
+    with psycopg.connect(embedded_url(home, "postgres"), autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+    yield embedded_url(home, name)
+    with psycopg.connect(embedded_url(home, "postgres"), autocommit=True) as admin:
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def database_url(postgres_home):
+    """A database with the schema and no rows."""
+    with _clone(postgres_home, "migrated") as url:
+        yield url
+
+
+@pytest.fixture
+def empty_database_url(postgres_home):
+    """A database without the schema."""
+    with _clone(postgres_home, "template0") as url:
+        yield url
+
+
+@pytest.fixture
+def engine(database_url, postgres_home):
+    """An engine on the database of `database_url`."""
+    with open_database(database_url, postgres_home) as engine:
+        yield engine
