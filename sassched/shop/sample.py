@@ -39,7 +39,7 @@ _LOTS, _WAFERS = 50, 20
 _SEED = 7
 # The first lots are the ones in trouble: product, and hours until due. No plan has them on time.
 _IN_TROUBLE = (("PMIC-200", -3.0), ("SIC-150", 5.0), ("CIS-300", 3.0))
-_FIRST_DUE, _LAST_DUE = 20, 150  # hours, for the other lots
+_FIRST_DUE, _LAST_DUE = 14, 166  # hours, for the other lots
 
 
 def demo_snapshot(now: datetime, timezone: ZoneInfo) -> Snapshot:
