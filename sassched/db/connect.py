@@ -1,12 +1,13 @@
 """Opening the configured database or the embedded one."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import psycopg
 from sqlalchemy import Engine, create_engine, event, text
+from sqlalchemy.exc import DBAPIError
 
 from sassched._errors import SasschedError
 from sassched.db.faults import explained
@@ -82,7 +83,7 @@ def _embedded(home: Path, name: str, fresh: bool) -> Iterator[str]:
         named, quoted = {"name": name}, server.dialect.identifier_preparer.quote_identifier(name)
         if fresh and not admin.scalar(text("SELECT pg_try_advisory_lock(1, hashtext(:name))"), named):
             raise SasschedError(f'Another command is using the embedded database "{name}". Let it finish.')
-        admin.execute(text("SELECT pg_advisory_lock(0, 0)"))
+        admin.execute(text("SELECT pg_advisory_lock(0, 0)"))  # one creator at a time
         if fresh:
             admin.exec_driver_sql(f"DROP DATABASE IF EXISTS {quoted} WITH (FORCE)")
         if not admin.scalar(text("SELECT true FROM pg_database WHERE datname = :name"), named):
@@ -91,4 +92,6 @@ def _embedded(home: Path, name: str, fresh: bool) -> Iterator[str]:
         try:
             yield embedded_url(home, name)
         finally:
-            admin.invalidate()  # closes without a word to a server that may be gone
+            with suppress(DBAPIError):  # the server may be gone
+                admin.execute(text("SELECT pg_advisory_unlock_all()"))
+            admin.invalidate()
