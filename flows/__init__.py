@@ -1,1 +1,31 @@
-"""The Prefect flows."""
+"""The Prefect flows. Only the names in `__all__` are public."""
+
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sassched.flows._replan import replan
+
+__all__ = ["replan"]
+
+# Prefect calls home unless told twice not to, and its own temporary server outlasts its default timeout.
+_DEFAULTS = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
+}
+
+if _missing := {name: value for name, value in _DEFAULTS.items() if name not in os.environ}:
+    os.environ.update(_missing)
+    if "prefect.context" in sys.modules:  # Prefect has read its settings already
+        sys.modules["prefect.context"].refresh_global_settings_context()
+
+
+def __getattr__(name: str) -> Any:
+    """Load a flow on first use, so that a temporary server can be started before the slow imports."""
+    if name == "replan":
+        from sassched.flows._replan import replan
+
+        return replan
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,1 +1,42 @@
-"""The command line: argument parsing and printing only. Private."""
+"""The command line: argument parsing and printing only. Private.
+
+A command imports what it needs when it runs, so that no command waits for another's libraries.
+"""
+
+from typing import Annotated
+
+import typer
+
+from sassched import __version__
+from sassched.cli import db, demo, replan, solve, status
+from sassched.cli.console import out
+from sassched.cli.exits import clean_exit
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(demo.demo)
+app.command()(replan.replan)
+app.command()(status.status)
+app.command()(solve.solve)
+app.add_typer(db.app, name="db")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        out.print(f"sassched {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _sassched(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Plan a factory's bottleneck: which lot runs on which machine, and which lots will be late."""
+
+
+def main() -> None:
+    with clean_exit():
+        app(prog_name="sassched")

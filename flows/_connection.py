@@ -1,0 +1,100 @@
+"""Connecting a command to Prefect: the configured server, or else a temporary one."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from uuid import UUID
+
+import httpx
+from prefect.settings import get_current_settings, temporary_settings
+
+from sassched._errors import SasschedError
+from sassched.flows._temporary_server import temporary_server, wait_until_ready
+
+_ANSWER_SECONDS = 10
+_FLUSH_SECONDS = 10
+
+
+def is_configured() -> bool:
+    return bool(get_current_settings().api.url)
+
+
+@contextmanager
+def prefect_server(meanwhile: Callable[[], object]) -> Iterator[None]:
+    """Within this, flows run against a server that answers. `meanwhile` runs while the server starts."""
+    if is_configured():
+        with _quiet_client():
+            _require_answer()
+            meanwhile()
+            yield
+        return
+    with temporary_server() as server:
+        address = {"api.url": server.api_url, "api.auth_string": server.auth_string}
+        with temporary_settings({**address}), _quiet_client():
+            meanwhile()
+            wait_until_ready(server, get_current_settings().server.ephemeral.startup_timeout_seconds)
+            yield
+
+
+def run_page(run_id: UUID) -> str | None:
+    """Where the configured server's UI shows a flow run."""
+    if not is_configured() or not (ui := get_current_settings().ui_url):
+        return None
+    return f"{_without_secrets(ui).rstrip('/')}/runs/flow-run/{run_id}"
+
+
+def flush() -> None:
+    """Wait for the logs and task states that Prefect sends in the background."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=_FLUSH_SECONDS, at_exit=False)
+    EventsWorker.drain_all(timeout=_FLUSH_SECONDS, at_exit=False)
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Send Prefect's log to its server only, and let all of it arrive before leaving."""
+    import prefect.main  # noqa: F401  # sets up the logging that is changed here
+    from prefect.logging.handlers import PrefectConsoleHandler
+
+    root = logging.getLogger()
+    root.handlers = [each for each in root.handlers if not isinstance(each, PrefectConsoleHandler)]
+    root.addHandler(logging.NullHandler())
+    logging.getLogger("prefect._internal").handlers = [logging.NullHandler()]
+    logging.raiseExceptions = False  # else a log that cannot be sent prints a traceback
+    try:
+        yield
+    finally:
+        flush()
+
+
+def _require_answer() -> None:
+    from prefect.client.orchestration import get_client
+
+    try:
+        with (
+            temporary_settings({"client.max_retries": 0, "api.request_timeout": _ANSWER_SECONDS}),
+            get_client(sync_client=True) as client,
+        ):
+            client.read_flow_runs(limit=1)  # unlike the health check, this needs the right password
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, RuntimeError, ValueError) as error:
+        raise unusable(error) from None
+
+
+def unusable(error: BaseException) -> SasschedError:
+    """The message for a Prefect server that failed a request."""
+    cause = error.__cause__ if isinstance(error, RuntimeError) and error.__cause__ else error
+    if isinstance(cause, httpx.HTTPStatusError):
+        reason = f"it answered {cause.response.status_code} {cause.response.reason_phrase}"
+    else:
+        reason = "no answer" if isinstance(cause, httpx.TransportError) else type(cause).__name__
+    return SasschedError(
+        f"Cannot use the Prefect server at {_without_secrets(get_current_settings().api.url or '')} "
+        f"({reason}). Check it and PREFECT_API_URL, or plan without Prefect: sassched replan --direct"
+    )
+
+
+def _without_secrets(url: str) -> str:
+    scheme, mark, rest = url.partition("://")
+    return scheme + mark + rest.rpartition("@")[2].partition("?")[0] if mark else url.rpartition("@")[2]

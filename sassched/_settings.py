@@ -1,0 +1,220 @@
+"""Settings: `sassched.toml`, then `SASSCHED_*` variables, then flags. No message here repeats a value."""
+
+import codecs
+import difflib
+import os
+import re
+import tomllib
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import tzlocal
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import (
+    BaseSettings,
+    EnvSettingsSource,
+    NoDecode,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+)
+
+from sassched._errors import InputError
+
+PREFIX = "SASSCHED_"
+CONFIG_VARIABLE = "SASSCHED_CONFIG"
+CONFIG_FILE = Path("sassched.toml")
+CONFIG_BYTES = 2**20
+DEFAULT_SECONDS = 60.0
+
+_NAME = re.compile(r"[\w .-]{1,60}")
+
+
+def _default_home() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "sassched"
+
+
+def _machine_zone() -> str:
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return ZoneInfo(tzlocal.get_localzone_name() or "UTC").key
+        except (LookupError, ValueError, OSError):
+            raise InputError(
+                f"This machine's time zone is unclear. Set {PREFIX}TIMEZONE to a name such as Asia/Seoul."
+            ) from None
+
+
+def _not_a_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_not_a_switch)]
+Number = Annotated[float, BeforeValidator(_not_a_switch)]
+
+
+class Settings(BaseSettings):
+    """Checked settings. `load_settings` gathers them; the constructor takes only what it is given."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, frozen=True, hide_input_in_errors=True, validate_default=False
+    )
+
+    database_url: SecretStr | None = None
+    home: Path = Field(default_factory=_default_home)
+    timezone: str = Field(default_factory=_machine_zone)
+    alert_urls: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    horizon_days: Whole = Field(default=7, ge=1, le=366)
+    seconds: Number | None = Field(default=DEFAULT_SECONDS, gt=0, le=86_400)
+    iterations: Whole | None = Field(default=None, ge=1, le=10**15)
+    seed: Whole = Field(default=0, ge=0, lt=2**63)
+    threads: Whole | None = Field(default=None, ge=1, le=256)
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return (init_settings,)
+
+    @field_validator("database_url")
+    @classmethod
+    def _is_postgres(cls, url: SecretStr | None) -> SecretStr | None:
+        if url is not None and not re.match(r"(?i)postgres(ql)?(\+\w+)?://", url.get_secret_value()):
+            raise ValueError("should look like postgresql://user:password@host:5432/database")
+        return url
+
+    @field_validator("home")
+    @classmethod
+    def _absolute(cls, home: Path) -> Path:
+        try:
+            return home.expanduser().absolute()
+        except RuntimeError:
+            raise ValueError("starts with the home of an unknown user") from None
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, name: str) -> str:
+        try:
+            return ZoneInfo(name).key
+        except (LookupError, ValueError, OSError):
+            hint = _did_you_mean(name, available_timezones())
+            raise ValueError(f"should be an IANA time zone, such as Asia/Seoul.{hint}") from None
+
+    @field_validator("alert_urls", mode="before")
+    @classmethod
+    def _split(cls, urls: object) -> object:
+        return urls.split() if isinstance(urls, str) else urls
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def destinations(self) -> list[str]:
+        """The alert URLs in clear."""
+        return [url.get_secret_value() for url in self.alert_urls]
+
+    def record(self) -> dict[str, Any]:
+        """What is stored with a plan: the settings that shape it, none of them secret."""
+        return self.model_dump(
+            include={"timezone", "horizon_days", "seconds", "iterations", "seed", "threads"}
+        )
+
+    def changed(self, place: str = "--{}", **changes: object) -> "Settings":
+        """These settings with every change that is not None. `place` says where one was given."""
+        given = {name: value for name, value in changes.items() if value is not None}
+        return _checked([(dict(self), str), (given, place.format)])
+
+
+# Values by setting, and a function that says where a setting was given.
+_Layer = tuple[Mapping[str, Any], Callable[[str], str]]
+
+
+def load_settings() -> Settings:
+    """The settings of the file and the environment. Flags come after, through `Settings.changed`."""
+    return _checked([_from_file(), _from_environment()])
+
+
+def _checked(layers: list[_Layer]) -> Settings:
+    values: dict[str, Any] = {}
+    places: dict[str, str] = {}
+    for given, place in layers:
+        if given.keys() & {"seconds", "iterations"}:  # a later limit on the search replaces both
+            values |= {"seconds": None, "iterations": None}
+        values |= given
+        places |= {name: place(name) for name in given}
+    try:
+        return Settings(**values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").split(", unable to")[0]
+        stop = "" if reason.endswith((".", "?")) else "."
+        raise InputError(f"{places[str(fault['loc'][0])]} {reason}{stop}") from None
+
+
+def _from_environment() -> _Layer:
+    known = [CONFIG_VARIABLE, *(PREFIX + name.upper() for name in Settings.model_fields)]
+    for variable, value in sorted(os.environ.items()):
+        if variable.upper().startswith(PREFIX) and variable.upper() not in known and value.strip():
+            names = [name.removeprefix(PREFIX) for name in known]
+            hint = _did_you_mean(variable[len(PREFIX) :], names, PREFIX) or _choices(known)
+            raise InputError(f"The environment variable {variable} is not a setting.{hint}")
+    return _filled(EnvSettingsSource(Settings)()), lambda name: PREFIX + name.upper()
+
+
+def _from_file() -> _Layer:
+    named = os.environ.get(CONFIG_VARIABLE, "").strip()
+    path = Path(named).expanduser() if named else CONFIG_FILE
+    try:
+        with path.open("rb") as file:
+            content = file.read(CONFIG_BYTES + 1)
+    except OSError as error:
+        if not named and isinstance(error, FileNotFoundError):
+            return {}, str
+        origin = f", which {CONFIG_VARIABLE} names" if named else ""
+        raise InputError(f"Cannot read {path}{origin}: {error.strerror}.") from None
+    given = _parsed(path, content)
+    for key in given:
+        if key not in Settings.model_fields:
+            hint = _did_you_mean(key, Settings.model_fields) or _choices(Settings.model_fields)
+            raise InputError(f"{path}: {key if _NAME.fullmatch(key) else 'a key'} is not a setting.{hint}")
+    given = _filled(given)
+    if isinstance(home := given.get("home"), str) and not home.startswith("~"):
+        given["home"] = path.parent / home
+    return given, lambda name: f"{path}: {name}"
+
+
+def _parsed(path: Path, content: bytes) -> dict[str, Any]:
+    if len(content) > CONFIG_BYTES:
+        raise InputError(f"{path} is larger than {CONFIG_BYTES // 2**20} MiB, so it is no settings file.")
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is neither UTF-8 nor UTF-16. Save it as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+
+
+def _filled(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Text without the spaces around it; an empty value counts as not given."""
+    stripped = {name: value.strip() if isinstance(value, str) else value for name, value in given.items()}
+    return {name: value for name, value in stripped.items() if value != ""}
+
+
+def _did_you_mean(word: str, choices: Iterable[str], prefix: str = "") -> str:
+    spellings = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), spellings, n=1)
+    return f" Did you mean {prefix}{spellings[close[0]]}?" if close else ""
+
+
+def _choices(names: Iterable[str]) -> str:
+    return f" The settings are {', '.join(names)}."

@@ -1,0 +1,77 @@
+"""A plan on the terminal."""
+
+from collections.abc import Mapping, Sequence
+from zoneinfo import ZoneInfo
+
+from rich import box
+from rich.table import Table
+
+from sassched.cli.console import err, out
+from sassched.runs import wording
+from sassched.shop.plan import Plan
+
+_RIGHT = {"Jobs", "Late by", "Setup", "Late lots", "Weighted tardiness", "Setups"}
+
+
+def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None) -> None:
+    """The summary, then the late and the unplanned lots, `most` of each."""
+    out.print(heading, style="bold")
+    out.print(wording.planned_from(plan, zone))
+    for sentence in wording.summary(plan):
+        out.print(sentence)
+    _print_table("Late lots", wording.late_lots(plan, zone), most)
+    _print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
+
+
+def print_batches(plan: Plan, zone: ZoneInfo) -> None:
+    rows = [
+        {
+            "Machine": batch.machine_id,
+            "Lot": batch.lot_id,
+            "Product": batch.product,
+            "Jobs": f"{batch.quantity:,}",
+            "Setup": "running" if batch.running else wording.duration(batch.setup_seconds),
+            "Starts": wording.moment(batch.starts_at, zone),
+            "Ends": wording.moment(batch.ends_at, zone),
+        }
+        for batch in plan.assignments
+    ]
+    _print_table("Batches", rows, None)
+
+
+def print_comparison(title: str, plans: Mapping[str, Plan]) -> None:
+    rows = [
+        {
+            "Plan": name,
+            "Late lots": f"{len(plan.lots('late')):,}",
+            "Weighted tardiness": wording.duration(plan.weighted_tardiness_seconds),
+            "Setups": wording.duration(plan.setup_seconds),
+        }
+        for name, plan in plans.items()
+    ]
+    _print_table(title, rows, None)
+
+
+def print_findings(plan: Plan, *, most: int | None = None) -> None:
+    for found in plan.findings[:most]:
+        err.print(f"Warning: {wording.finding(found)}", style="yellow")
+    if most and len(plan.findings) > most:
+        err.print(_the_rest(len(plan.findings) - most), style="yellow")
+
+
+def _print_table(title: str, rows: Sequence[dict[str, str]], most: int | None) -> None:
+    if not rows:
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in rows[0]:
+        table.add_column(heading, justify="right" if heading in _RIGHT else "left", overflow="fold")
+    for row in rows[:most]:
+        table.add_row(*row.values())
+    out.print(f"\n{title}", style="bold")
+    out.print(table)
+    if most and len(rows) > most:
+        out.print(_the_rest(len(rows) - most))
+
+
+def _the_rest(number: int) -> str:
+    return f"And {number:,} more: `sassched status` lists them all."

@@ -1,0 +1,56 @@
+"""`sassched replan`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from sassched.cli.console import out
+from sassched.cli.notices import say_if_embedded
+
+MOST_ROWS = 50
+
+
+def replan(
+    now: Annotated[
+        str | None,
+        Option(metavar="TIMESTAMP", help="Plan from this ISO 8601 time; plant time if it has no zone."),
+    ] = None,
+    seconds: Annotated[float | None, Option(metavar="S", help="How long to search.  [default: 60]")] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Moves to try on each thread, for a plan that can be repeated.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The seed of the search.  [default: 0]")] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="Threads that search.  [default: all cores]")
+    ] = None,
+    direct: Annotated[bool, Option("--direct", help="Run the same steps without Prefect.")] = False,
+) -> None:
+    """Plan the week, publish the plan and alert on late lots."""
+    from sassched._settings import load_settings
+    from sassched.alerts.delivery import check_urls
+    from sassched.runs.start_time import start_time
+
+    settings = load_settings().changed(seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+    start = start_time(now, settings.zone, "--now")
+    check_urls(settings.destinations)
+    say_if_embedded(settings)
+
+    from sassched.runs.database import current_database
+
+    with current_database(settings) as engine:
+        from sassched.cli import planning, printing
+        from sassched.runs import wording
+        from sassched.runs.run import Run
+
+        planning.print_warnings_as_they_come()
+        plan = planning.plan_directly if direct else planning.plan_through_prefect
+        outcome = plan(Run(engine, settings, start))
+    printing.print_findings(outcome.plan, most=MOST_ROWS)
+    printing.print_plan(f"Published plan {outcome.plan_id}.", outcome.plan, settings.zone, most=MOST_ROWS)
+    delivery = outcome.delivery
+    if delivery.sent or delivery.pending:
+        out.print(f"\nAlerts: {wording.count(delivery.sent, 'message')} sent, {delivery.pending:,} waiting.")
+    elif delivery.logged:
+        out.print(
+            "\nThe alert was logged and is kept in sassched.alert. Set SASSCHED_ALERT_URLS to send alerts."
+        )

@@ -1,0 +1,29 @@
+"""The database that the settings name."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from sqlalchemy import Engine
+
+from sassched._settings import Settings
+from sassched.db.connect import open_database
+from sassched.db.schema import require_current
+
+
+def configured_database(settings: Settings) -> AbstractContextManager[Engine]:
+    """The server of `database_url`, or else the embedded one."""
+    url = settings.database_url
+    return open_database(url.get_secret_value() if url else None, settings.home)
+
+
+@contextmanager
+def current_database(settings: Settings) -> Iterator[Engine]:
+    """The configured database, refused unless its schema is the one this code knows."""
+    with configured_database(settings) as engine:
+        require_current(engine)
+        yield engine
+
+
+def demo_database(settings: Settings, *, fresh: bool = False) -> AbstractContextManager[Engine]:
+    """Always an embedded database, and never the one that real plans go to."""
+    return open_database(None, settings.home, name="demo", fresh=fresh)

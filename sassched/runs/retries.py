@@ -1,0 +1,28 @@
+"""When and how often a run tries again."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from sassched.db.faults import is_passing
+
+DELAYS = (1.0, 3.0, 10.0, 30.0)  # seconds before each retry after a passing database fault
+STARTS = 3  # how often a run that keeps losing its lock is begun
+
+logger = logging.getLogger("sassched")
+
+T = TypeVar("T")
+
+
+def retrying(call: Callable[[], T]) -> T:
+    """Call again after each passing database fault, until the delays run out."""
+    for delay in DELAYS:
+        try:
+            return call()
+        except Exception as fault:
+            if not is_passing(fault):
+                raise
+            logger.warning("%s Trying again in %g s.", fault, delay)
+        time.sleep(delay)
+    return call()

@@ -1,0 +1,34 @@
+"""What one planning run is given, and what comes of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from uuid import UUID, uuid4
+
+from sqlalchemy import Engine
+
+from sassched._settings import Settings
+from sassched.alerts.delivery import DeliveryReport
+from sassched.shop.plan import Plan
+from sassched.shop.week import Week
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run publishes at most one plan under its `id`. It holds secrets, so it is no flow parameter."""
+
+    engine: Engine = field(repr=False)
+    settings: Settings
+    now: datetime | None = None  # None: the database's clock, once the lock is held
+    trigger: str = "manual"
+    id: UUID = field(default_factory=uuid4)
+    show: Callable[[str], None] = lambda _: None  # told what the run is doing, many times a second
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run_id: UUID
+    plan_id: int
+    plan: Plan
+    week: Week
+    delivery: DeliveryReport

@@ -1,0 +1,103 @@
+"""The four steps of a run. Each may be repeated without harm."""
+
+import logging
+from concurrent.futures import Future
+from dataclasses import dataclass
+from threading import Thread
+from typing import Any
+
+from sassched import solver
+from sassched.alerts.delivery import DeliveryReport, deliver
+from sassched.alerts.messages import late_lot_alerts
+from sassched.db import publishing
+from sassched.db.lock import Lock
+from sassched.db.reading import read_snapshot
+from sassched.runs import wording
+from sassched.runs.run import Run
+from sassched.shop.plan import Plan
+from sassched.shop.planning import make_plan
+from sassched.shop.snapshot import Snapshot
+from sassched.shop.week import Week, build_week
+
+logger = logging.getLogger("sassched")
+
+
+@dataclass(frozen=True)
+class Solved:
+    week: Week
+    plan: Plan
+    search: dict[str, Any]
+
+
+def read(run: Run, lock: Lock) -> Snapshot:
+    """Read the lots, the machines and their rules as they stand at one moment."""
+    run.show("Reading the lots and machines")
+    snapshot = read_snapshot(run.engine, run.now)
+    with (
+        lock.transaction()
+    ):  # a fault that made this step repeat may have cost the lock: don't search in vain
+        logger.info("Read %d lots and %d machines.", len(snapshot.lot), len(snapshot.machine))
+    return snapshot
+
+
+def solve(run: Run, snapshot: Snapshot) -> Solved:
+    """Apply the shop's rules, search for the best schedule and verify it."""
+    settings = run.settings
+    run.show("Searching")
+    week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
+    result = solver.solve(
+        week.problem,
+        seconds=settings.seconds,
+        iterations=settings.iterations,
+        seed=settings.seed,
+        threads=settings.threads,
+        progress=lambda progress: run.show(
+            f"Searching: {progress.fraction:.0%}, weighted tardiness {wording.duration(progress.best)}"
+        ),
+    )
+    plan = make_plan(week, result.schedule)
+    logger.info("Searched for %.1f s. %s", result.seconds, " ".join(wording.summary(plan)))
+    return Solved(week, plan, dict(result.record))
+
+
+def publish(run: Run, lock: Lock, snapshot: Snapshot, solved: Solved) -> int:
+    """Make the plan current and write its alerts, in one transaction."""
+    run.show("Publishing the plan")
+    plan_id = publishing.publish(
+        lock,
+        solved.plan,
+        snapshot=snapshot,
+        trigger=run.trigger,
+        seed=run.settings.seed,
+        settings=run.settings.record(),
+        search=solved.search,
+        run_id=run.id,
+        alerts=late_lot_alerts(solved.plan, run.settings.zone),
+        destinations=run.settings.destinations,
+    )
+    logger.info("Published plan %d.", plan_id)
+    return plan_id
+
+
+def alert(run: Run) -> DeliveryReport:
+    """Send the alerts that are waiting, from this run and from earlier ones."""
+    run.show("Sending alerts")
+    report = deliver(run.engine, run.settings.destinations)
+    logger.info("Alerts: %d sent, %d waiting, %d logged.", report.sent, report.pending, report.logged)
+    return report
+
+
+def warm_up() -> None:
+    """Compile or load the search. It has a thread of its own, as the compiler would swallow a Ctrl-C."""
+    done: Future[None] = Future()
+
+    def compile_search() -> None:
+        try:
+            solver.warm_up()
+        except BaseException as error:
+            done.set_exception(error)
+        else:
+            done.set_result(None)
+
+    Thread(target=compile_search, name="sassched-compile", daemon=True).start()
+    done.result()

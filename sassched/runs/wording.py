@@ -1,0 +1,70 @@
+"""A plan in a few plain sentences and rows, for the terminal and for Prefect's UI alike."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sassched.shop.plan import Finding, Forecast, Plan
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """Hours and minutes, rounded up so that nothing late reads as 0."""
+    hours, minutes = divmod(int(-(-seconds // 60)), 60)
+    return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def moment(instant: datetime, zone: ZoneInfo) -> str:
+    return f"{instant.astimezone(zone):%a %Y-%m-%d %H:%M}"
+
+
+def planned_from(plan: Plan, zone: ZoneInfo) -> str:
+    return f"Planned from {moment(plan.planned_from, zone)}; times are in {zone.key}."
+
+
+def summary(plan: Plan) -> list[str]:
+    """Sentences that hold none of the users' own text."""
+    left = f"Left out: {count(plan.lots_later, 'lot')} due after the horizon, {plan.lots_on_hold:,} on hold."
+    if not plan.forecasts:
+        return ["There are no lots to plan.", left]
+    on_time, late, unplanned = (len(plan.lots(state)) for state in ("on_time", "late", "unplanned"))
+    machines = {assignment.machine_id for assignment in plan.assignments}
+    return [
+        f"{count(len(plan.forecasts), 'lot')}: {on_time:,} on time, {late:,} late, {unplanned:,} unplanned.",
+        f"Total tardiness {duration(plan.tardiness_seconds)}; "
+        f"setups {duration(plan.setup_seconds)} on {count(len(machines), 'machine')}.",
+        left,
+    ]
+
+
+def late_lots(plan: Plan, zone: ZoneInfo) -> list[dict[str, str]]:
+    """One row for each late lot, the latest first."""
+    lots = sorted(plan.lots("late"), key=lambda lot: (-(lot.tardiness_seconds or 0), lot.lot_id))
+    return [
+        _lot(lot, zone)
+        | {
+            "Finishes": moment(lot.finishes_at, zone) if lot.finishes_at else "",
+            "Late by": duration(lot.tardiness_seconds or 0),
+        }
+        for lot in lots
+    ]
+
+
+def unplanned_lots(plan: Plan, zone: ZoneInfo) -> list[dict[str, str]]:
+    return [_lot(lot, zone) | {"Reason": lot.reason or ""} for lot in plan.lots("unplanned")]
+
+
+def finding(found: Finding) -> str:
+    place = ", ".join(part for part in (found.table, found.row, found.column) if part)
+    return f"{place}: {found.message}"
+
+
+def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, str]:
+    return {
+        "Lot": lot.lot_id,
+        "Product": lot.product,
+        "Jobs": f"{lot.quantity:,}",
+        "Due": moment(lot.due_at, zone),
+    }
