@@ -26,7 +26,7 @@ def columns_of(name: str, frame: pd.DataFrame) -> dict[str, list[Any]]:
 def _series(kind: Kind, cells: Sequence[Any]) -> "pd.Series[Any]":
     if kind == "instant":
         ticks = np.array([_NOT_A_TIME if cell is None else cell for cell in cells], dtype=np.int64)
-        return pd.Series(ticks.view("datetime64[us]")).dt.tz_localize("UTC")
+        return pd.Series(pd.DatetimeIndex(ticks.view("datetime64[us]"), tz="UTC"))
     if kind == "number":
         return pd.Series(np.array(cells, dtype=np.float64))
     series: pd.Series[Any] = pd.Series(cells, dtype=pd.api.types.pandas_dtype(DTYPES[kind]))

@@ -92,6 +92,14 @@ def test_the_server_of_a_killed_command_is_taken_over(home):
     assert not pid_file(home).exists()
 
 
+def test_a_server_whose_socket_was_cleaned_away_is_restarted(home, monkeypatch):
+    monkeypatch.setattr("sassched.db.embedded._SILENCE_SECONDS", 0)
+    with holder(home) as killed:
+        killed.kill()
+    shutil.rmtree(socket_folder(home).parent)
+    assert machines(home) == [("M1",)]
+
+
 def test_a_killed_server_comes_back_at_the_same_url(home):
     with open_database(None, home) as engine:
         server(home).send_signal(signal.SIGKILL)
