@@ -8,11 +8,11 @@ from sassched.cli.console import err, waiting
 from sassched.runs import replanning, steps
 from sassched.runs.run import Outcome, Run
 
-_COMPILING = "compiling the search if this is its first use"
+_LOADING = "compiling or loading the search"
 
 
 def plan_directly(run: Run) -> Outcome:
-    with waiting(f"Getting ready, and {_COMPILING}"):
+    with waiting(_LOADING.capitalize()):
         steps.warm_up()
     with waiting("Planning") as show:
         return replanning.replan(replace(run, show=show))
@@ -24,7 +24,7 @@ def plan_through_prefect(run: Run) -> Outcome:
             from sassched.flows._connection import is_configured, prefect_server, run_page
 
             action = "Connecting to Prefect" if is_configured() else "Starting a temporary Prefect server"
-        with waiting(f"{action}, and {_COMPILING}"):
+        with waiting(f"{action}; {_LOADING}"):
             server.enter_context(prefect_server(meanwhile=steps.warm_up))
             from sassched.flows._calling import replan_in_flow
         with waiting("Running the flow replan: read, solve, publish, alert") as show:

@@ -30,7 +30,7 @@ def print_batches(plan: Plan, zone: ZoneInfo) -> None:
             "Lot": batch.lot_id,
             "Product": batch.product,
             "Jobs": f"{batch.quantity:,}",
-            "Setup": "running" if batch.running else wording.duration(batch.setup_seconds),
+            "Setup": "running" if batch.running else f"{round(batch.setup_seconds / 60, 1):g} min",
             "Starts": wording.moment(batch.starts_at, zone),
             "Ends": wording.moment(batch.ends_at, zone),
         }

@@ -17,7 +17,7 @@ def duration(seconds: float) -> str:
 
 
 def moment(instant: datetime, zone: ZoneInfo) -> str:
-    return f"{instant.astimezone(zone):%a %Y-%m-%d %H:%M}"
+    return f"{instant.astimezone(zone):%Y-%m-%d %H:%M}"
 
 
 def planned_from(plan: Plan, zone: ZoneInfo) -> str:
