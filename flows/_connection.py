@@ -29,8 +29,10 @@ def prefect_server(meanwhile: Callable[[], object]) -> Iterator[None]:
             yield
         return
     with temporary_server() as server:
-        address = {"api.url": server.api_url, "api.auth_string": server.auth_string}
-        with temporary_settings({**address}), _quiet_client():
+        with (
+            temporary_settings({"api.url": server.api_url, "api.auth_string": server.auth_string}),
+            _quiet_client(),
+        ):
             meanwhile()
             wait_until_ready(server, get_current_settings().server.ephemeral.startup_timeout_seconds)
             yield
