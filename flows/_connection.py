@@ -28,14 +28,14 @@ def prefect_server(meanwhile: Callable[[], object]) -> Iterator[None]:
             meanwhile()
             yield
         return
-    with temporary_server() as server:
-        with (
-            temporary_settings({"api.url": server.api_url, "api.auth_string": server.auth_string}),
-            _quiet_client(),
-        ):
-            meanwhile()
-            wait_until_ready(server, get_current_settings().server.ephemeral.startup_timeout_seconds)
-            yield
+    with (
+        temporary_server() as server,
+        temporary_settings({"api.url": server.api_url, "api.auth_string": server.auth_string}),
+        _quiet_client(),
+    ):
+        meanwhile()
+        wait_until_ready(server, get_current_settings().server.ephemeral.startup_timeout_seconds)
+        yield
 
 
 def run_page(run_id: UUID) -> str | None:
