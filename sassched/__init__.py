@@ -4,4 +4,35 @@ The Python API is the names in `__all__` and the flows that `sassched.flows` exp
 Every other module and name is private and may change in any release.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from sassched._errors import InputError, SasschedError
+
+if TYPE_CHECKING:
+    from sassched.problem import Batch, Lot, Machine, Problem, Schedule, read_problem, verify
+    from sassched.solver import Result, solve
+
 __version__ = "0.1.0"
+__all__ = [
+    "Batch",
+    "InputError",
+    "Lot",
+    "Machine",
+    "Problem",
+    "Result",
+    "SasschedError",
+    "Schedule",
+    "read_problem",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Import NumPy and Numba only once they are needed, so that commands start quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'sassched' has no attribute {name!r}")
+    return getattr(
+        import_module("sassched.solver" if name in ("Result", "solve") else "sassched.problem"), name
+    )

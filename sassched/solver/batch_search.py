@@ -3,7 +3,7 @@
 import numpy as np
 
 from sassched.solver.batch_moves import propose
-from sassched.solver.best import Best, best_batches, forget, keep_if_best, new_best, note_commit
+from sassched.solver.best import Best, Score, best_batches, keep_if_best, new_best, note_commit, note_load
 from sassched.solver.board import Board, batches_of, load, new_board, slot_at
 from sassched.solver.chance import below, generator, tolerance
 from sassched.solver.edits import commit, draft, price
@@ -12,53 +12,50 @@ from sassched.solver.packed import Packed
 
 
 class BatchChain:
-    """One thread's walk through schedules."""
+    """One walk through schedules. Its energy is cost + `tidy` × untidiness."""
 
-    def __init__(self, packed: Packed, batches: Array, seed: int, room: int = 0) -> None:
-        self.packed = packed
-        self.board = new_board(packed, batches, room)
-        self._best = new_best(self.board)
+    def __init__(self, packed: Packed, batches: Array, seed: int, tidy: float = 0.0) -> None:
+        self.tidy = tidy
+        self._packed = packed
+        self._board = new_board(packed, batches)
+        self._best = new_best(self._board)
         self._rng = generator(seed)
-        self.confine(np.arange(len(packed.machines)))
-        self.run(0, 0.0, 0.0)
+        self._machines = np.arange(len(packed.machines))
+        self._mine = np.ones(len(packed.machines), bool)
+        self.run(0, 0.0)
 
     def confine(self, machines: Array) -> None:
         """From now on, change only these machines."""
-        self._machines = machines.astype(np.int64)
-        self._mine = np.isin(np.arange(len(self.packed.machines)), machines)
+        self._machines, self._mine[:] = machines, False
+        self._mine[machines] = True
 
-    def restart(self, batches: Array) -> None:
-        load(self.packed, self.board, batches)
-        forget(self._best)
-        self.run(0, 0.0, 0.0)
+    def start_from(self, batches: Array) -> None:
+        """Go on from another schedule. The best so far is kept."""
+        load(self._packed, self._board, batches)
+        note_load(self._best)
+        self.run(0, 0.0)
 
-    def run(self, moves: int, temperature: float, tidy: float) -> None:
-        _anneal(
-            self.packed,
-            self.board,
-            self._best,
-            self._rng,
-            self._machines,
-            self._mine,
-            moves,
-            temperature,
-            tidy,
-        )
+    def follow(self, other: "BatchChain") -> None:
+        self.start_from(other.batches())
 
-    def energy(self, tidy: float) -> float:
-        totals = self.board.totals[0]
-        return float(totals["cost"] + tidy * totals["untidiness"])
+    def run(self, moves: int, temperature: float) -> int:
+        """Try that many moves. Returns how many of them were accepted though clearly uphill."""
+        walk = self._board, self._best, self._rng, self._machines, self._mine
+        return _anneal(self._packed, *walk, moves, temperature, self.tidy)
+
+    def energy(self) -> float:
+        totals = self._board.totals[0]
+        return float(totals["cost"] + self.tidy * totals["untidiness"])
 
     def batches(self) -> Array:
-        return batches_of(self.board)
+        return batches_of(self._board)
 
-    def best_score(self) -> tuple[float, float]:
-        """The best schedule's cost and untidiness."""
+    def best_score(self) -> Score:
         mark = self._best.mark[0]
-        return float(mark["cost"]), float(mark["untidiness"])
+        return Score(float(mark["cost"]), float(mark["untidiness"]))
 
     def best_batches(self) -> Array:
-        return best_batches(self._best, self.board)
+        return best_batches(self._best, self._board)
 
 
 @kernel
@@ -72,9 +69,10 @@ def _anneal(
     moves: int,
     temperature: float,
     tidy: float,
-) -> None:
+) -> int:
     """Try `moves` moves at one temperature. Two calls do just what one call with their sum does."""
     keep_if_best(board, best)
+    climbs = 0
     for _ in range(moves):
         machine = machines[below(rng, len(machines))]
         if not board.lengths[machine]:
@@ -82,7 +80,10 @@ def _anneal(
         slot = slot_at(board, machine, 1 + below(rng, board.lengths[machine]))
         if propose(packed, board, rng, mine, slot) and draft(packed, board):
             limit = tolerance(rng, temperature)
-            if price(packed, board, tidy, limit) <= limit:
+            change = price(packed, board, tidy, limit)
+            if change <= limit:
+                climbs += change > temperature / 4
                 commit(packed, board)
                 note_commit(board, best)
                 keep_if_best(board, best)
+    return climbs

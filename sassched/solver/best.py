@@ -12,6 +12,16 @@ MARK = record(cost="f8", untidiness="f8", stale="i8")
 ROUNDING = 1e-11  # costs that differ by less than this share are equal
 
 
+class Score(NamedTuple):
+    cost: float
+    untidiness: float
+
+    def beats(self, other: "Score") -> bool:
+        if abs(self.cost - other.cost) > ROUNDING * max(1.0, self.cost):
+            return self.cost < other.cost
+        return self.untidiness < other.untidiness
+
+
 class Best(NamedTuple):
     mark: Array  # one MARK
     lengths: Array
@@ -30,13 +40,13 @@ def new_best(board: Board) -> Best:
         stale_machines=zeros(machines, np.int64),
         is_stale=zeros(machines, np.bool_),
     )
-    forget(best)
+    best.mark[0] = (math.inf, math.inf, 0)
+    note_load(best)
     return best
 
 
-def forget(best: Best) -> None:
-    """Start afresh, for a board that was loaded anew. The next `keep_if_best` keeps what it holds."""
-    best.mark[0] = (math.inf, math.inf, len(best.lengths))
+def note_load(best: Best) -> None:
+    best.mark["stale"] = len(best.lengths)
     best.stale_machines[:] = np.arange(len(best.lengths))
     best.is_stale[:] = True
 

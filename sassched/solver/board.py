@@ -55,11 +55,9 @@ class Board(NamedTuple):
 
 
 def new_board(packed: Packed, batches: Array, room: int = 0) -> Board:
-    """A board that holds `batches`, with room for at least that many more on a machine as are ever of use."""
+    """A board that holds `batches`. Each machine has `room` for batches: by default, all that are of use."""
     machines, lots = len(packed.machines), len(packed.lots)
-    longest = int(np.bincount(batches["machine"], minlength=1).max())
-    even_share = 1 + lots // machines
-    room = max(room, longest + 16, min(2 * lots, 16 * even_share + 200) + 16) + 2
+    room = 2 + max(room, packed.room, int(np.bincount(batches["machine"], minlength=1).max()))
     board = Board(
         slots=zeros(machines * room, SLOT),
         room=room,

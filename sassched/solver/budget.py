@@ -88,3 +88,21 @@ class Budget:
             fits = moves * min(SLICE, deadline - now) / max(now - before, 1e-7)
             moves = max(16, min(int(fits), 32 * moves))
         return done
+
+
+class Allowance:
+    """One search's share of the budget. Its `until` runs from 0 to 1 over that share."""
+
+    def __init__(self, budget: Budget, share: float, report: Callable[[], None]) -> None:
+        self.threads, self.effort = budget.threads, budget.effort * share
+        self.spent = 0.0
+        self._budget, self._share, self._report = budget, share, report
+        self._origin = budget.spent
+
+    def round(self, until: float, works: Sequence[Work]) -> int | None:
+        """The moves made in the round, or None if the run is over."""
+        self._report()
+        self.spent = until
+        if not self._budget.round(self._origin + self._share * until, works):
+            return None
+        return sum(self._budget.log[-1])

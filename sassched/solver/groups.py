@@ -29,8 +29,8 @@ def groups_of(problem: Problem) -> list[Group]:
         machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
         packed = pack_part(
             problem,
-            [problem.machines[number] for number in machines],
-            [problem.lots[number] for number in lots],
+            [problem.machines[number] for number in machines.tolist()],
+            [problem.lots[number] for number in lots.tolist()],
             job_time[np.ix_(lots, machines)],
         )
         groups.append(Group(machines, lots, packed))

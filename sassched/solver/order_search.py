@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sassched.solver.best import Score
 from sassched.solver.chance import generator, tolerance
 from sassched.solver.decoder import FRONT, PART, Sets, place_lot
 from sassched.solver.jit import Array, inlined, kernel, record, signed, zeros
@@ -40,11 +41,11 @@ class _Walk(NamedTuple):
 
 
 class OrderChain:
-    """One thread's walk through orders, under a fixed weight of untidiness."""
+    """One walk through orders. Its energy is cost + `tidy` × untidiness."""
 
-    def __init__(self, packed: Packed, seed: int, tidy: float) -> None:
+    def __init__(self, packed: Packed, seed: int, tidy: float, doubt: float) -> None:
         lots, machines = len(packed.lots), len(packed.machines)
-        self._packed, self._rng, self._tidy = packed, generator(seed), tidy
+        self._packed, self._rng, self._tidy, self._doubt = packed, generator(seed), tidy, doubt
         order, trial, best = (
             Order(zeros(lots, np.uint32), Sets(zeros(lots, np.int32), zeros((lots, machines), np.uint16)))
             for _ in range(3)
@@ -78,14 +79,15 @@ class OrderChain:
     def follow(self, other: "OrderChain") -> None:
         _adopt(self._packed, self._walk, other._walk.order, self._tidy)
 
-    def run(self, moves: int, temperature: float, doubt: float) -> None:
-        _anneal(self._packed, self._walk, self._rng, moves, temperature, self._tidy, doubt)
+    def run(self, moves: int, temperature: float) -> None:
+        _anneal(self._packed, self._walk, self._rng, moves, temperature, self._tidy, self._doubt)
 
     def energy(self) -> float:
         return float(self._walk.totals[-1]["energy"])
 
-    def best_cost(self) -> float:
-        return float(self._walk.mark[0]["cost"])
+    def best_score(self) -> Score:
+        mark = self._walk.mark[0]
+        return Score(float(mark["cost"]), float(mark["energy"] - mark["cost"]) / self._tidy)
 
     def best_batches(self) -> Array:
         """Go back to the best order, and decode it."""

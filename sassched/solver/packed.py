@@ -28,6 +28,7 @@ class Packed(NamedTuple):
     setups: Array
     clocks: Clocks
     split_cost: float  # what one more batch counts for in the tie-break, in units of setup time
+    room: int  # the most batches that a search puts on one machine
 
 
 class Sizes(NamedTuple):
@@ -81,6 +82,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         setups=setups,
         clocks=pack_clocks(calendars),
         split_cost=float(max(1, round(_mean_setup(setups) / 4))),
+        room=len(lots) + min(len(lots), 200) + 8,
     )
 
 

@@ -1,0 +1,79 @@
+"""The compiled cost is the verifier's, after any moves, with every feature on."""
+
+import math
+
+import pytest
+from hypothesis import given
+
+from sassched.problem.schedule import sequences_of, timeline
+from sassched.solver.batch_moves import propose
+from sassched.solver.batch_search import BatchChain
+from sassched.solver.board import batches_of, new_board, slot_at
+from sassched.solver.chance import below, generator
+from sassched.solver.dispatch import by_due_date
+from sassched.solver.edits import commit, draft, price
+from sassched.solver.jit import kernel, zeros
+from sassched.solver.packed import pack, schedule_of
+from tests.problems import problems
+
+TIDY = 0.125
+
+
+@kernel
+def priced_move(packed, board, rng, mine, margin):
+    """Make one move; return its price, and its prices under limits just above and just below that."""
+    machine = below(rng, len(mine))
+    if not board.lengths[machine]:
+        return 0.0, 0.0, math.inf
+    slot = slot_at(board, machine, 1 + below(rng, board.lengths[machine]))
+    if not (propose(packed, board, rng, mine, slot) and draft(packed, board)):
+        return 0.0, 0.0, math.inf
+    for turn in range(3):
+        limit = (math.inf, margin[0] + 1e-6, margin[0] - 1e-6)[turn]
+        margin[turn] = price(packed, board, TIDY, limit)
+    commit(packed, board)
+    return margin[0], margin[1], margin[2]
+
+
+def plain_score(problem, packed, batches):
+    schedule = schedule_of(problem, batches)
+    setups = sum(setup.length for setup, _ in timeline(problem, sequences_of(schedule)))
+    return schedule.weighted_tardiness, setups + packed.split_cost * len(schedule.batches)
+
+
+@given(problems())
+def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(problem):
+    packed = pack(problem)
+    board, rng = new_board(packed, by_due_date(packed)), generator(1)
+    mine = ~zeros(len(problem.machines), bool)
+    cost, untidiness = plain_score(problem, packed, batches_of(board))
+    for _ in range(60):
+        before = cost + TIDY * untidiness
+        full, allowed, refused = priced_move(packed, board, rng, mine, zeros(3, float))
+        cost, untidiness = plain_score(problem, packed, batches_of(board))
+        assert (board.totals[0]["cost"], board.totals[0]["untidiness"]) == pytest.approx(
+            (cost, untidiness), abs=1e-6
+        )
+        assert full == allowed == pytest.approx(cost + TIDY * untidiness - before, abs=1e-6)
+        assert refused >= full
+
+
+@given(problems(lots=40, quantity=20))
+def test_the_best_kept_is_what_it_claims_to_be(problem):
+    packed = pack(problem)
+    chain = BatchChain(packed, by_due_date(packed), 1, TIDY)
+    start = chain.best_score()
+    chain.run(5000, 10.0)
+    assert chain.best_score() == pytest.approx(plain_score(problem, packed, chain.best_batches()), abs=1e-6)
+    assert chain.best_score()[0] <= start[0] + 1e-6
+
+
+@given(problems())
+def test_a_run_does_not_depend_on_how_it_is_sliced(problem):
+    packed = pack(problem)
+    whole, sliced = (BatchChain(packed, by_due_date(packed), 1, TIDY) for _ in range(2))
+    whole.run(1000, 10.0)
+    for moves in (1, 499, 0, 500):
+        sliced.run(moves, 10.0)
+    assert sliced.batches().tolist() == whole.batches().tolist()
+    assert sliced.best_batches().tolist() == whole.best_batches().tolist()
