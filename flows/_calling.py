@@ -18,7 +18,14 @@ def replan_in_flow(run: Run) -> Outcome:
     settings = run.settings
     with handed_over(run) as handover:
         try:
-            replan(run.now, settings.seconds, settings.iterations, settings.seed, settings.threads)
+            replan(
+                run.now,
+                settings.seconds,
+                settings.iterations,
+                settings.seed,
+                settings.threads,
+                settings.method,
+            )
         except (httpx.HTTPError, PrefectException, Abort, RuntimeError) as error:
             if isinstance(error, RuntimeError) and not isinstance(error.__cause__, httpx.HTTPError):
                 raise

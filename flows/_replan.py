@@ -38,6 +38,7 @@ def replan(
     iterations: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    method: str | None = None,
 ) -> int:
     """Plan the week's lots, publish the plan, alert on late lots, and return the plan's id.
 
@@ -49,12 +50,18 @@ def replan(
         iterations: How many moves to try on each thread. Without `seconds`, the plan can be repeated.
         seed: The seed of the search.
         threads: How many threads search.
+        method: tuned, or one of the paper's: paper, job-sa or descent.
     """
     send_log_to_prefect()
     with ExitStack() as stack:
         if (handover := _handover.get()) is None:
             settings = load_settings().changed(
-                "The parameter {}", seconds=seconds, iterations=iterations, seed=seed, threads=threads
+                "The parameter {}",
+                seconds=seconds,
+                iterations=iterations,
+                seed=seed,
+                threads=threads,
+                method=method,
             )
             start = start_time(now, settings.zone, "The parameter now")
             check_urls(settings.destinations)

@@ -11,7 +11,7 @@ from sassched._errors import InputError, SasschedError
 
 if TYPE_CHECKING:
     from sassched.problem import Batch, Lot, Machine, Problem, Schedule, read_problem, verify
-    from sassched.solver import Result, solve
+    from sassched.solver import PaperParameters, Result, solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "InputError",
     "Lot",
     "Machine",
+    "PaperParameters",
     "Problem",
     "Result",
     "SasschedError",
@@ -34,5 +35,8 @@ def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'sassched' has no attribute {name!r}")
     return getattr(
-        import_module("sassched.solver" if name in ("Result", "solve") else "sassched.problem"), name
+        import_module(
+            "sassched.solver" if name in ("PaperParameters", "Result", "solve") else "sassched.problem"
+        ),
+        name,
     )

@@ -8,7 +8,7 @@ import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 import tzlocal
@@ -72,6 +72,12 @@ class Settings(BaseSettings):
     iterations: Whole | None = Field(default=None, ge=1, le=10**15)
     seed: Whole = Field(default=0, ge=0, lt=2**63)
     threads: Whole | None = Field(default=None, ge=1, le=256)
+    method: Literal["tuned", "paper", "job-sa", "descent"] = "tuned"
+    paper_acceptance: Number = Field(default=0.57, gt=0, lt=1)
+    paper_cooling: Number = Field(default=0.95, gt=0, lt=1)
+    paper_epoch: Number = Field(default=1.1, gt=0, le=10**6)
+    paper_patience: Number = Field(default=14, gt=0, le=10**6)
+    paper_final_temperature: Number = Field(default=0.1, gt=0, le=10**6)  # minutes
 
     @classmethod
     def settings_customise_sources(
@@ -124,9 +130,10 @@ class Settings(BaseSettings):
 
     def record(self) -> dict[str, Any]:
         """What is stored with a plan: the settings that shape it, none of them secret."""
-        return self.model_dump(
-            include={"timezone", "horizon_days", "seconds", "iterations", "seed", "threads"}
-        )
+        shaping = {"timezone", "horizon_days", "seconds", "iterations", "seed", "threads", "method"}
+        if self.method in ("paper", "job-sa"):
+            shaping |= {name for name in Settings.model_fields if name.startswith("paper_")}
+        return self.model_dump(include=shaping)
 
     def changed(self, place: str = "--{}", **changes: object) -> "Settings":
         """These settings with every change that is not None. `place` says where one was given."""

@@ -34,6 +34,7 @@ def test_defaults(monkeypatch):
         "iterations": None,
         "seed": 0,
         "threads": None,
+        "method": "tuned",
     }
 
 

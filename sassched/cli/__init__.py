@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sassched import __version__
-from sassched.cli import db, demo, replan, solve, status
+from sassched.cli import db, demo, generate, replan, solve, status
 from sassched.cli.console import out
 from sassched.cli.exits import clean_exit
 
@@ -19,6 +19,7 @@ app.command()(demo.demo)
 app.command()(replan.replan)
 app.command()(status.status)
 app.command()(solve.solve)
+app.command()(generate.generate)
 app.add_typer(db.app, name="db")
 
 

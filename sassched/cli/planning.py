@@ -13,7 +13,7 @@ _LOADING = "compiling or loading the search"
 
 def plan_directly(run: Run) -> Outcome:
     with waiting(_LOADING.capitalize()):
-        steps.warm_up()
+        steps.warm_up(run.settings.method)
     with waiting("Planning") as show:
         return replanning.replan(replace(run, show=show))
 
@@ -25,7 +25,7 @@ def plan_through_prefect(run: Run) -> Outcome:
 
             action = "Connecting to Prefect" if is_configured() else "Starting a temporary Prefect server"
         with waiting(f"{action}; {_LOADING}"):
-            server.enter_context(prefect_server(meanwhile=steps.warm_up))
+            server.enter_context(prefect_server(meanwhile=lambda: steps.warm_up(run.settings.method)))
             from sassched.flows._calling import replan_in_flow
         with waiting("Running the flow replan: read, solve, publish, alert") as show:
             outcome = replan_in_flow(replace(run, show=show))

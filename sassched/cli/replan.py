@@ -23,6 +23,9 @@ def replan(
     threads: Annotated[
         int | None, Option(metavar="N", help="Threads that search.  [default: all cores]")
     ] = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="tuned, paper, job-sa or descent.  [default: tuned]")
+    ] = None,
     direct: Annotated[bool, Option("--direct", help="Run the same steps without Prefect.")] = False,
 ) -> None:
     """Plan the week, publish the plan and alert on late lots."""
@@ -30,7 +33,9 @@ def replan(
     from sassched.alerts.delivery import check_urls
     from sassched.runs.start_time import start_time
 
-    settings = load_settings().changed(seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+    settings = load_settings().changed(
+        seconds=seconds, iterations=iterations, seed=seed, threads=threads, method=method
+    )
     start = start_time(now, settings.zone, "--now")
     check_urls(settings.destinations)
     say_if_embedded(settings)

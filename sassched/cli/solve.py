@@ -14,35 +14,46 @@ from sassched._errors import InputError
 from sassched.cli.console import err, out, waiting
 
 
+def _paper(help_text: str) -> object:
+    return Option(help=f"For paper and job-sa. {help_text}")
+
+
 def solve(
     file: Annotated[Path, Argument(help="The problem file.", show_default=False)],
     output: Annotated[Path, Option("--output", "-o", help="Where to write the result file.")],
-    method: Annotated[str, Option(help="The search: tuned.")] = "tuned",
-    seconds: Annotated[float | None, Option(help="Search this long; 10 if no limit is given.")] = None,
+    method: Annotated[str, Option(help="tuned, or one of the paper's: paper, job-sa, descent.")] = "tuned",
+    seconds: Annotated[float | None, Option(help="Search this long; with no limit, tuned takes 10.")] = None,
     iterations: Annotated[int | None, Option(help="Search this many moves on each thread.")] = None,
     seed: Annotated[int, Option(help="The seed of the search.")] = 0,
     threads: Annotated[int | None, Option(help="Threads to search on; all cores if not given.")] = None,
+    acceptance: Annotated[float | None, _paper("The share of steps accepted at the start; 0.57.")] = None,
+    cooling: Annotated[float | None, _paper("The factor between temperatures; 0.95.")] = None,
+    epoch: Annotated[float | None, _paper("Steps at each temperature, times the jobs; 1.1.")] = None,
+    patience: Annotated[float | None, _paper("Steps without a gain that end it, times the jobs; 14.")] = None,
+    final_temperature: Annotated[float | None, _paper("The temperature that ends it; 0.1.")] = None,
 ) -> None:
     """Solve a problem file, with no database. Ctrl-C stops early and writes the best plan so far."""
     from sassched import solver
     from sassched.problem import read_problem, verify, write_schedule
     from sassched.problem.schedule import finishes
+    from sassched.solver.api import search
+    from sassched.solver.options import checked_options
 
+    given = {"acceptance": acceptance, "cooling": cooling, "epoch": epoch, "patience": patience}
+    given["final_temperature"] = final_temperature
+    paper = solver.PaperParameters(**{name: value for name, value in given.items() if value is not None})
+    options = checked_options(method, seconds, iterations, seed, threads, paper)
     check_writable(output)
     problem = read_problem(file)
     if output.is_file() and output.samefile(file):
         raise InputError(f"--output {output} is the problem file itself; choose another name")
     with waiting("Loading the solver; the first run compiles it") as relabel:
-        solver.warm_up()
+        solver.warm_up(method)
         with _stop_on_signal() as stop:
             relabel("Searching")
-            result = solver.solve(
+            result = search(
                 problem,
-                method=method,
-                seconds=seconds,
-                iterations=iterations,
-                seed=seed,
-                threads=threads,
+                options,
                 progress=lambda at: relabel(f"Searching: {at.fraction:.0%}, best {at.best:,.12g}"),
                 stop=stop,
             )

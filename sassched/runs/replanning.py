@@ -30,7 +30,7 @@ def directly(step: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
 
 def replan(run: Run, call: Caller = directly) -> Outcome:
     """Publish one plan and send its alerts. A run that loses its lock reads and searches again."""
-    steps.warm_up()  # before the lock, so that nobody waits for the compiler
+    steps.warm_up(run.settings.method)  # before the lock, so that nobody waits for the compiler
     for start in range(1, retries.STARTS + 1):
         try:
             plan_id, solved = _publish_under_lock(run, call)

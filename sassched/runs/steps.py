@@ -14,10 +14,12 @@ from sassched.db.lock import Lock
 from sassched.db.reading import read_snapshot
 from sassched.runs import wording
 from sassched.runs.run import Run
+from sassched.runs.search_options import search_options
 from sassched.shop.plan import Plan
 from sassched.shop.planning import make_plan
 from sassched.shop.snapshot import Snapshot
 from sassched.shop.week import Week, build_week
+from sassched.solver.api import search
 
 logger = logging.getLogger("sassched")
 
@@ -45,12 +47,9 @@ def solve(run: Run, snapshot: Snapshot) -> Solved:
     settings = run.settings
     run.show("Searching")
     week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
-    result = solver.solve(
+    result = search(
         week.problem,
-        seconds=settings.seconds,
-        iterations=settings.iterations,
-        seed=settings.seed,
-        threads=settings.threads,
+        search_options(settings),
         progress=lambda progress: run.show(
             f"Searching: {progress.fraction:.0%}, weighted tardiness {wording.duration(progress.best)}"
         ),
@@ -87,13 +86,13 @@ def alert(run: Run) -> DeliveryReport:
     return report
 
 
-def warm_up() -> None:
+def warm_up(method: str) -> None:
     """Compile or load the search. It has a thread of its own, as the compiler would swallow a Ctrl-C."""
     done: Future[None] = Future()
 
     def compile_search() -> None:
         try:
-            solver.warm_up()
+            solver.warm_up(method)
         except BaseException as error:
             done.set_exception(error)
         else:

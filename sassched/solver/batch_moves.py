@@ -5,7 +5,7 @@
 
 from typing import Any
 
-from sassched.solver.board import Board, slot_at
+from sassched.solver.board import Board, batch_on, sibling, slot_at
 from sassched.solver.chance import below, low_below
 from sassched.solver.edits import send, send_back
 from sassched.solver.jit import Array, inlined, signed
@@ -108,38 +108,18 @@ def split(packed: Packed, board: Board, rng: Array, slot: Any, target: int) -> b
 @inlined
 def rebalance(board: Board, rng: Array, mine: Array, slot: Any) -> bool:
     """Pass jobs to another batch of the same lot. A second lot on both machines may pass some back."""
-    sibling = _sibling(board, rng, slot)
-    if not mine[sibling.machine]:
+    twin = sibling(board, slot, 1 + below(rng, board.lots[slot.lot].batches - 1))
+    if not mine[twin.machine]:
         return False
     size = below(rng, 4)
     quantity = 0 if size == 0 else 1 if size < 3 else 1 + low_below(rng, slot.quantity)
-    send(board, slot, 1, quantity, sibling.machine, sibling.position)
-    if sibling.machine != slot.machine and below(rng, 2):
-        other = slot_at(
-            board, sibling.machine, _nudged(rng, sibling.position, board.lengths[sibling.machine])
-        )
+    send(board, slot, 1, quantity, twin.machine, twin.position)
+    if twin.machine != slot.machine and below(rng, 2):
+        other = slot_at(board, twin.machine, _nudged(rng, twin.position, board.lengths[twin.machine]))
         home = batch_on(board, other.lot, slot.machine)
         if home and other.lot != slot.lot:
             send_back(board, other, 1, min(max(1, quantity), other.quantity), home)
     return True
-
-
-@inlined
-def batch_on(board: Board, lot: int, machine: int) -> int:
-    """The position of a batch of the lot on the machine, or 0 if it has none."""
-    number = board.lots[lot].first
-    while number and board.slots[number].machine != machine:
-        number = board.slots[number].next
-    return signed(board.slots[number].position) if number else 0
-
-
-@inlined
-def _sibling(board: Board, rng: Array, slot: Any) -> Any:
-    """Another batch of a split lot."""
-    state = board.lots[slot.lot]
-    for _ in range(1 + below(rng, state.batches - 1)):
-        slot = board.slots[slot.next if slot.next else state.first]
-    return slot
 
 
 @inlined

@@ -97,7 +97,7 @@ def load(packed: Packed, board: Board, batches: Array) -> None:
     for machine in range(len(board.lengths)):
         board.lengths[machine] = 0
         head = slot_at(board, machine, 0)
-        head.lot, head.end = NO_LOT, -NEVER
+        head.lot, head.machine, head.end = NO_LOT, machine, -NEVER
         head.clock, head.row = packed.machines[machine].ready, packed.machines[machine].first_row
     for row in range(len(batches)):
         append(board, batches[row].machine, batches[row].lot, batches[row].quantity)
@@ -176,6 +176,23 @@ def _weigh(packed: Packed, board: Board, machine: int) -> None:
         if slot.clock - slot.run > slot_at(board, machine, position - 1).clock + slot.setup:
             relief = strain = 0.0
         slot.relief, slot.strain = relief, strain
+
+
+@inlined
+def batch_on(board: Board, lot: int, machine: int) -> int:
+    """The position of a batch of the lot on the machine, or 0 if it has none."""
+    number = board.lots[lot].first
+    while number and board.slots[number].machine != machine:
+        number = board.slots[number].next
+    return signed(board.slots[number].position) if number else 0
+
+
+@inlined
+def sibling(board: Board, slot: Any, steps: int) -> Any:
+    """The batch of the same lot that is so many steps on, going round its list."""
+    for _ in range(steps):
+        slot = board.slots[slot.next if slot.next else board.lots[slot.lot].first]
+    return slot
 
 
 @inlined

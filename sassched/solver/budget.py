@@ -12,8 +12,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-# Makes that many moves. It returns True if its search has ended by its own rules.
-Work = Callable[[int], object]
+# Makes that many moves and returns their number: fewer if its search has ended by its own rules.
+Work = Callable[[int], int]
 
 MOVES_PER_SECOND = 4e6
 SLICE = 0.02  # seconds between looks at the clock and the stop signal
@@ -34,13 +34,14 @@ class Limit:
 
 
 class Budget:
+    """The clock, the threads and the log of one run."""
+
     def __init__(self, limit: Limit, threads: int, stop: threading.Event) -> None:
-        self.threads, self.effort = threads, limit.effort
+        self.limit, self.threads = limit, threads
         self.log: list[list[int]] = []
         self.spent = 0.0  # share of the whole
-        self._limit, self._stop = limit, stop
+        self._stop, self._closed = stop, False
         self._started = time.perf_counter()
-        self._closed = False
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="sassched-search")
 
     def close(self) -> None:
@@ -51,58 +52,63 @@ class Budget:
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 
-    def round(self, until: float, works: Sequence[Work]) -> bool:
-        """Run the works side by side until that share of the whole is spent. False if the run is over."""
-        seconds, iterations, script = self._limit.seconds, self._limit.iterations, self._limit.script
-        if script is not None:
-            seconds = None
-        deadline = math.inf if seconds is None else until * seconds
-        counts: Sequence[float]
-        if self._stop.is_set() or self.elapsed >= (seconds or math.inf):
-            return False
-        if script is not None:
-            if len(self.log) == len(script):
-                return False
-            counts = script[len(self.log)]
-        elif iterations is not None:
-            counts = [round(until * iterations) - round(self.spent * iterations)] * len(works)
-        else:
-            counts = [math.inf] * len(works)
-        jobs = [
-            self._pool.submit(self._work, work, count, deadline)
-            for work, count in zip(works, counts, strict=False)
-        ]
+    def round(self, works: Sequence[Work], moves: float, until: float) -> int | None:
+        """Run the works side by side, for that many moves each or until that share of the time is gone.
+
+        Returns the moves made, or None if the run was over already.
+        """
+        script = self.limit.script
+        seconds = self.limit.seconds if self.limit.seconds and script is None else math.inf
+        if (
+            self._stop.is_set()
+            or self.elapsed >= seconds
+            or (script is not None and len(self.log) == len(script))
+        ):
+            return None
+        counts: Sequence[float] = [moves] * len(works) if script is None else script[len(self.log)]
+        deadline = until * seconds if seconds < math.inf else seconds
+        jobs = [self._pool.submit(self._work, *job, deadline) for job in zip(works, counts, strict=False)]
         self.log.append([job.result() for job in jobs])
-        self.spent = until
-        return True
+        return sum(self.log[-1])
 
     def _work(self, work: Work, count: float, deadline: float) -> int:
-        done, moves, now = 0, 64, self.elapsed
+        done, moves, now = 0, 16, self.elapsed
         while done < count and now < deadline and not (self._stop.is_set() or self._closed):
             moves = int(min(moves, count - done))
-            ended = work(moves)
-            done += moves
-            if ended:
+            made = work(moves)
+            done += made
+            if made < moves:
                 break
             before, now = now, self.elapsed
             fits = moves * min(SLICE, deadline - now) / max(now - before, 1e-7)
-            moves = max(16, min(int(fits), 32 * moves))
+            moves = max(1, min(int(fits), 64 * moves))
         return done
 
 
 class Allowance:
-    """One search's share of the budget. Its `until` runs from 0 to 1 over that share."""
+    """One search's share of the budget. It reports progress before each round."""
 
     def __init__(self, budget: Budget, share: float, report: Callable[[], None]) -> None:
-        self.threads, self.effort = budget.threads, budget.effort * share
-        self.spent = 0.0
+        self.threads, self.effort = budget.threads, budget.limit.effort * share
+        self.spent = 0.0  # of this share
         self._budget, self._share, self._report = budget, share, report
-        self._origin = budget.spent
+        self._origin, self._moves = budget.spent, 0
 
     def round(self, until: float, works: Sequence[Work]) -> int | None:
-        """The moves made in the round, or None if the run is over."""
+        """For a search that fits itself to the limit: work until that much of the allowance is spent."""
         self._report()
-        self.spent = until
-        if not self._budget.round(self._origin + self._share * until, works):
-            return None
-        return sum(self._budget.log[-1])
+        budget, iterations = self._budget, self._budget.limit.iterations
+        whole = self._origin + self._share * until
+        moves = round(whole * iterations) - round(budget.spent * iterations) if iterations else math.inf
+        if (made := budget.round(works, moves, whole)) is not None:
+            self.spent, budget.spent = until, whole
+        return made
+
+    def run(self, work: Work, moves: int, fraction: float, *, counted: bool = True) -> int:
+        """For a search with rules of its own, which a limit only cuts short: the moves made, of `moves`."""
+        self._report()
+        left = (self._budget.limit.iterations or math.inf) - self._moves if counted else math.inf
+        made = self._budget.round([work], min(moves, left), 1.0) or 0
+        self._moves += made * counted
+        self._budget.spent = fraction
+        return made

@@ -6,7 +6,7 @@ import numpy as np
 
 from sassched.problem import Problem
 from sassched.solver.jit import Array
-from sassched.solver.packed import BATCH, Packed, job_times, pack_part
+from sassched.solver.packed import BATCH, Packed, job_times, pack, pack_part
 
 
 class Group(NamedTuple):
@@ -35,6 +35,12 @@ def groups_of(problem: Problem) -> list[Group]:
         )
         groups.append(Group(machines, lots, packed))
     return sorted(groups, key=lambda group: len(group.lots))
+
+
+def one_group(problem: Problem) -> list[Group]:
+    """The whole problem, if it has lots."""
+    whole = Group(np.arange(len(problem.machines)), np.arange(len(problem.lots)), pack(problem))
+    return [whole] if problem.lots else []
 
 
 def joined(groups: list[Group], batches: list[Array]) -> Array:

@@ -21,8 +21,8 @@ _CACHE_LINE = 128
 
 
 def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if b"@inlined" in source)).hexdigest()[:12]
 
 
 _DIGEST = _source_digest()

@@ -25,11 +25,12 @@ def in_turn(chains: Sequence[Chain], temperature: float) -> Work:
     """One thread's work: its moves are dealt evenly to its chains, however they are sliced."""
     done = 0
 
-    def work(moves: int) -> None:
+    def work(moves: int) -> int:
         nonlocal done
         for turn, chain in enumerate(chains):
             chain.run((done + moves + turn) // len(chains) - (done + turn) // len(chains), temperature)
         done += moves
+        return moves
 
     return work
 

@@ -155,3 +155,10 @@ def test_the_inputs_are_read_only_once_the_lock_is_held(replan, run):
     thread.join()
     assert asked.is_set()
     assert outcome.plan.lots("late") == []
+
+
+def test_a_method_of_the_paper_can_be_chosen(replan, run):
+    settings = SETTINGS.changed(method="paper", paper_cooling=0.5)
+    stored = load_plan(run.engine, replan(replace(run, settings=settings)).plan_id)
+    assert (stored.search["method"], stored.settings["paper_cooling"]) == ("paper", 0.5)
+    assert stored.search["paper"]["final_temperature"] == 6  # 0.1 minutes

@@ -8,6 +8,7 @@ from sassched import InputError, Lot, Machine, Problem, solve, verify
 from sassched.problem.schedule import sequences_of
 from sassched.solver import batch_search, board, dispatch, order_search
 from sassched.solver.dispatch import earliest_due_date
+from sassched.solver.methods import METHODS
 from tests.problems import TWO_SAWS_BEST, optimum, problems, random_problem, two_saws
 
 
@@ -22,11 +23,13 @@ def test_tiny_problems_reach_the_optimum_found_by_enumeration(problem):
     assert found.weighted_tardiness == pytest.approx(optimum(problem))
 
 
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=40)
 @given(problems(lots=30, machines=6, quantity=20))
-def test_a_result_is_valid_no_worse_than_dispatching_and_as_good_as_progress_said(problem):
+def test_a_result_is_valid_no_worse_than_its_start_and_as_good_as_progress_said(method, problem):
     seen = []
-    schedule = solve(problem, iterations=3000, threads=2, progress=seen.append).schedule
-    assert verify(problem, schedule) <= earliest_due_date(problem).weighted_tardiness + 1e-6
+    schedule = solve(problem, method=method, iterations=3000, threads=2, progress=seen.append).schedule
+    assert verify(problem, schedule) <= seen[0].best + 1e-6
     assert seen[-1].best == pytest.approx(schedule.weighted_tardiness, abs=1e-6)
     assert [at.fraction for at in seen] == sorted(at.fraction for at in seen)
 
@@ -48,9 +51,12 @@ def test_a_lot_is_interrupted_to_fill_the_wait_for_a_rush_lot():
     assert sequences_of(schedule) == {"M": [("long", 4), ("rush", 1), ("long", 6)]}
 
 
-def test_no_lots_give_an_empty_schedule():
+@pytest.mark.parametrize("method", METHODS)
+def test_no_lots_give_an_empty_schedule(method):
     for machines in [], [Machine("M", [])]:
-        assert solve(Problem([], machines, []), seconds=60).schedule == sassched.Schedule((), 0)
+        assert solve(Problem([], machines, []), method=method, seconds=60).schedule == sassched.Schedule(
+            (), 0
+        )
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -83,6 +89,7 @@ def test_no_problem_needs_a_kernel_that_warming_up_left_out(problem):
     ("option", "message"),
     [
         ({"method": "best"}, "no method 'best'"),
+        ({"paper": sassched.PaperParameters(cooling=0.5)}, "are for the methods paper and job-sa"),
         ({"seconds": 0}, "seconds must be more than 0"),
         ({"seconds": float("nan")}, "seconds must be a number"),
         ({"seconds": float("inf")}, "seconds is inf, past the limit"),

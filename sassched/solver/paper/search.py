@@ -1,0 +1,38 @@
+"""What the paper's three methods have in common: one board, on one thread, from the due-date plan."""
+
+import numpy as np
+
+from sassched.problem import values
+from sassched.solver.best import Best, best_batches, keep_if_best, new_best
+from sassched.solver.board import PARCEL, Board, new_board
+from sassched.solver.jit import Array, kernel, zeros
+from sassched.solver.packed import Packed
+from sassched.solver.paper.start import dealt_by_due_date
+
+MOST_JOBS = 1_000_000
+
+
+class PaperSearch:
+    def __init__(self, packed: Packed) -> None:
+        self._jobs = int(packed.lots["quantity"].sum(dtype=np.int64))
+        values.at_most(self._jobs, "jobs for one of the paper's methods", MOST_JOBS)
+        self._packed, self._start = packed, dealt_by_due_date(packed)
+        # SA_J may give every job a batch of its own.
+        room = min(self._jobs, max(2000, 4 * self._jobs // len(packed.machines)))
+        self._board = new_board(packed, self._start, room + 4)
+        self._best = new_best(self._board)
+        self._chosen = zeros(2, PARCEL)
+        _keep(self._board, self._best)
+
+    @property
+    def cost(self) -> float:
+        return float(self._best.mark[0]["cost"])
+
+    @property
+    def batches(self) -> Array:
+        return best_batches(self._best, self._board)
+
+
+@kernel
+def _keep(board: Board, best: Best) -> None:
+    keep_if_best(board, best)
