@@ -1,0 +1,87 @@
+"""Generated weeks with shifts and releases, equally tight at every size."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from sassched.problem import Calendar, Problem
+from sassched.problem.generate import JOB_MINUTES, SETUP_MINUTES, paper_week
+from sassched.shop.snapshot import Snapshot, snapshot_of
+
+DAY = 24 * 60
+SHIFTS = 16 * 60  # from 06:00 to 22:00, Monday to Saturday
+SERVICE = 4 * 60
+MONDAY_MORNING = datetime(2027, 1, 4, 6, tzinfo=UTC)
+
+
+def shift_week(
+    lots: int = 50, machines: int = 10, seed: int = 0, *, lot_size: int = 20, products: int | None = None
+) -> Problem:
+    """The paper's week with its due dates read as working time, in minutes from Monday 06:00.
+
+    Half the lots are released later, within the first half of the working time to their due date.
+    Every fifth machine stops once for a service.
+    """
+    week = paper_week(lots, lot_size, machines, seed=seed, products=products)
+    rng = np.random.default_rng([seed, 1])
+    last_due = max(1, *(lot.due for lot in week.lots))
+    longest = lot_size * JOB_MINUTES[1] + SETUP_MINUTES[1]
+    days = 7 + 3 * longest * (lots // machines + 1) // SHIFTS  # far past the end of any sensible plan
+    closed = [(day * DAY + (0 if day % 7 == 6 else SHIFTS), (day + 1) * DAY) for day in range(days)]
+    calendar = Calendar(closed)
+
+    def service() -> tuple[int, int]:
+        start = calendar.after(0, int(rng.integers(last_due)))
+        return start, calendar.after(start, SERVICE)
+
+    def release(due: int) -> int:
+        return calendar.after(0, int(rng.uniform(0, max(0, due) / 2))) if rng.random() < 0.5 else 0
+
+    return Problem(
+        week.products,
+        [replace(m, down=closed if n % 5 else [*closed, service()]) for n, m in enumerate(week.machines)],
+        [replace(lot, due=calendar.after(0, max(0, lot.due)), release=release(lot.due)) for lot in week.lots],
+    )
+
+
+def plant_snapshot(lots: int = 5000, machines: int = 200, products: int = 200, seed: int = 0) -> Snapshot:
+    """The input tables of a plant with about a week and a half of work, all due within the week.
+
+    Every machine makes every product. Each pair of products has a setup rule, and each machine has rules of
+    its own for changing to five products, so that no two machines share a setup matrix.
+    """
+    rng = np.random.default_rng(seed)
+    names, kinds = [f"M{n + 1}" for n in range(machines)], [f"P{n + 1}" for n in range(products)]
+    lot_size = max(1, round(9 * SHIFTS * machines / lots / JOB_MINUTES[0]))
+
+    def minutes(bounds: tuple[int, int]) -> int:
+        return int(rng.integers(*bounds, endpoint=True))
+
+    def lot(number: int) -> dict[str, object]:
+        due = int(rng.integers(DAY // 2, 6 * DAY))
+        return {
+            "lot_id": f"L{number + 1}",
+            "product": kinds[number % products],
+            "quantity": int(rng.integers((lot_size + 1) // 2, lot_size + lot_size // 2, endpoint=True)),
+            "due_at": MONDAY_MORNING + timedelta(minutes=due),
+            "release_at": MONDAY_MORNING + timedelta(minutes=due // 3) if rng.random() < 0.5 else None,
+            "weight": int(rng.choice([1, 1, 2, 3])),
+        }
+
+    changes = [{"from_product": held, "to_product": to} for held in kinds for to in kinds if held != to]
+    changes += [
+        {"machine_id": name, "to_product": kinds[to]}
+        for name in names
+        for to in rng.permutation(products)[:5]
+    ]
+    return snapshot_of(
+        MONDAY_MORNING,
+        machine=[{"machine_id": m, "current_product": kinds[n % products]} for n, m in enumerate(names)],
+        lot=map(lot, range(lots)),
+        process_time=[
+            {"machine_id": m, "product": p, "minutes": minutes(JOB_MINUTES)} for m in names for p in kinds
+        ],
+        setup_time=[{**change, "minutes": minutes(SETUP_MINUTES)} for change in changes],
+        shift=[{"weekday": day, "start_time": 6 * 3600, "end_time": 22 * 3600} for day in range(1, 7)],
+    )
