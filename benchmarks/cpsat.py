@@ -1,0 +1,191 @@
+"""The problem as an OR-Tools CP-SAT model: a peer to compare with, and an oracle for tiny problems.
+
+Each lot has an optional batch of variable size on each machine that may run it. So the only plans that the
+model lacks are those that run one lot twice on one machine.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, permutations
+
+from ortools.sat.python.cp_model import (
+    FEASIBLE,
+    OPTIMAL,
+    UNKNOWN,
+    CpModel,
+    CpSolver,
+    IntervalVar,
+    IntVar,
+    LinearExpr,
+    LinearExprT,
+)
+
+from sassched._errors import InputError, SasschedError
+from sassched.problem import Batch, Lot, Machine, Problem, Schedule, timed
+from sassched.problem.model import calendar_of, job_time, setup_time
+
+MOST_ARCS = 2_000_000
+FINEST_WEIGHT = 6  # decimal places
+
+
+@dataclass(frozen=True)
+class Answer:
+    schedule: Schedule
+    optimal: bool  # among the plans that run no lot twice on one machine
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """The batch that a lot may have on a machine. `hinted` is that batch in the start plan."""
+
+    machine: Machine
+    lot: Lot
+    used: IntVar
+    quantity: LinearExprT
+    start: IntVar
+    end: LinearExprT
+    interval: IntervalVar
+    hinted: Batch | None
+
+
+def solve_cpsat(problem: Problem, start: Schedule, seconds: float, threads: int, seed: int = 0) -> Answer:
+    """Improve on `start`, which splits no lot. Building the model does not count against the `seconds`."""
+    model, slots, exact = build_model(problem, start)
+    solver = CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = threads
+    solver.parameters.random_seed = seed
+    solver.parameters.cp_model_probing_level = 0  # probing every arc would use up a short limit
+    status = solver.solve(model)
+    if status == UNKNOWN:
+        return Answer(start, False)
+    if status not in (OPTIMAL, FEASIBLE):
+        raise SasschedError(f"CP-SAT calls the model {solver.status_name(status)}. {model.validate()}")
+    sequences: dict[str, list[tuple[str, int]]] = {}
+    for slot in sorted(slots, key=lambda slot: solver.value(slot.start)):
+        if solver.value(slot.used):
+            sequences.setdefault(slot.machine.id, []).append((slot.lot.id, solver.value(slot.quantity)))
+    best = min(timed(problem, sequences), start, key=lambda schedule: schedule.weighted_tardiness)
+    return Answer(best, exact and status == OPTIMAL)
+
+
+def build_model(problem: Problem, start: Schedule) -> tuple[CpModel, list[_Slot], bool]:
+    """The model with every variable hinted, its batches, and whether its weights are exact."""
+    _check_fits(problem)
+    model, horizon = CpModel(), _horizon(problem)
+    weights, exact = _whole_weights(problem.lots)
+    hints = {batch.lot: batch for batch in start.batches}
+    start_cost = sum(weights[lot.id] * max(0, hints[lot.id].end - lot.due) for lot in problem.lots)
+    slots: list[_Slot] = []
+    costs = []
+    for lot in problem.lots:
+        weight, hint = weights[lot.id], hints[lot.id]
+        latest = min(horizon, lot.due + start_cost // weight) if weight else horizon  # later is worse
+        own = _add_lot(model, problem, lot, latest, hint)
+        tardiness = _variable(model, 0, max(0, latest - lot.due), max(0, hint.end - lot.due))
+        for slot in own:
+            model.add(tardiness >= slot.end - lot.due).only_enforce_if(slot.used)
+        if lot.quantity == 1:
+            run = sum(slot.used * (job_time(problem, slot.machine, lot) or 0) for slot in own)
+            model.add(tardiness >= own[0].start + run - lot.due)
+        costs.append(weight * tardiness)
+        slots += own
+    for machine in problem.machines:
+        own = [slot for slot in slots if slot.machine is machine]
+        model.add_no_overlap(slot.interval for slot in own)
+        if own and _has_setups(machine):
+            _add_circuit(model, problem, machine, own)
+    model.minimize(LinearExpr.sum(costs))
+    return model, slots, exact
+
+
+def _add_lot(model: CpModel, problem: Problem, lot: Lot, latest: int, hint: Batch) -> list[_Slot]:
+    """The lot's batches. Those of a one-job lot share their start, which propagates better."""
+    shared = _variable(model, lot.release, latest, hint.start) if lot.quantity == 1 else None
+    slots = []
+    for machine in problem.machines:
+        each, earliest = job_time(problem, machine, lot), max(lot.release, machine.ready)
+        if each is None or earliest + each > latest:
+            continue
+        hinted = hint if hint.machine == machine.id else None
+        used = _variable(model, 0, 1, bool(hinted))
+        if shared is not None:
+            model.add(shared >= earliest).only_enforce_if(used)
+            interval = model.new_optional_fixed_size_interval_var(shared, each, used, "")
+            slots.append(_Slot(machine, lot, used, used, shared, shared + each, interval, hinted))
+            continue
+        quantity = _variable(model, 0, lot.quantity, hint.quantity if hinted else 0)
+        start = _variable(model, earliest, latest - each, hint.start if hinted else earliest)
+        end = _variable(model, earliest, latest, hint.end if hinted else earliest)
+        model.add(quantity >= used)
+        model.add(quantity <= lot.quantity * used)
+        interval = model.new_optional_interval_var(start, each * quantity, end, used, "")
+        slots.append(_Slot(machine, lot, used, quantity, start, end, interval, hinted))
+    model.add(LinearExpr.sum([slot.quantity for slot in slots]) == lot.quantity)
+    return slots
+
+
+def _add_circuit(model: CpModel, problem: Problem, machine: Machine, slots: Sequence[_Slot]) -> None:
+    """A tour from node 0 through the machine's batches in running order, with a setup on each arc."""
+    nodes = dict(enumerate(slots, 1))
+    starts = {node: slot.hinted.start for node, slot in nodes.items() if slot.hinted}
+    hinted = set(pairwise([0, *sorted(starts, key=starts.__getitem__), 0]))
+    arcs = {arc: _variable(model, 0, 1, arc in hinted) for arc in [(0, 0), *permutations([0, *nodes], 2)]}
+    for (tail, head), taken in arcs.items():
+        if head:
+            free = nodes[tail].end if tail else machine.ready
+            held = nodes[tail].lot.product if tail else machine.product
+            setup = setup_time(problem, machine, held, nodes[head].lot.product)
+            model.add(nodes[head].start >= free + setup).only_enforce_if(taken)
+    for slot in slots:
+        model.add_implication(arcs[0, 0], ~slot.used)
+    skipped = [(node, node, ~slot.used) for node, slot in nodes.items()]
+    model.add_circuit([*((tail, head, taken) for (tail, head), taken in arcs.items()), *skipped])
+
+
+def _variable(model: CpModel, least: int, most: int, hint: int) -> IntVar:
+    variable = model.new_int_var(least, most, "")
+    model.add_hint(variable, int(hint))
+    return variable
+
+
+def _check_fits(problem: Problem) -> None:
+    for machine in problem.machines:
+        if calendar_of(machine).windows:
+            raise InputError(f"the CP-SAT model has no down windows, and machine {machine.id} has some")
+    arcs = sum(
+        sum(job_time(problem, machine, lot) is not None for lot in problem.lots) ** 2
+        for machine in filter(_has_setups, problem.machines)
+    )
+    if arcs > MOST_ARCS:
+        raise InputError(f"the CP-SAT model would have {arcs:,} arcs; the limit is {MOST_ARCS:,}")
+
+
+def _has_setups(machine: Machine) -> bool:
+    return _longest_setup(machine) > 0
+
+
+def _longest_setup(machine: Machine) -> int:
+    rows = [machine.first_setup or [0], *([] if machine.setup is None else machine.setup)]
+    return int(max(max(row) for row in rows))
+
+
+def _horizon(problem: Problem) -> int:
+    """When the slowest machine would end if it waited for the last release and then ran all that it may."""
+    released = max((lot.release for lot in problem.lots), default=0)
+    return max(
+        max(released, machine.ready)
+        + len(problem.lots) * _longest_setup(machine)
+        + sum(lot.quantity * (job_time(problem, machine, lot) or 0) for lot in problem.lots)
+        for machine in problem.machines
+    )
+
+
+def _whole_weights(lots: Sequence[Lot]) -> tuple[Mapping[str, int], bool]:
+    """The weights times the least power of ten that makes them whole, and whether there is one."""
+    for places in range(FINEST_WEIGHT + 1):
+        weights = {lot.id: round(lot.weight * 10**places) for lot in lots}
+        if all(math.isclose(weights[lot.id], lot.weight * 10**places, rel_tol=1e-12) for lot in lots):
+            return weights, True
+    return weights, False
