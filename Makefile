@@ -17,8 +17,11 @@ install = $(UV_INSTALL) --editable '$(1)' || { \
 demo: .venv/.installed
 	@$(RUN) sassched demo
 
+# The kernels are compiled first, or each test process would compile them for itself.
 test: .venv/.installed-dev
-	$(RUN) pytest $(PYTEST_ARGS)
+	@echo 'Compiling or loading the search'
+	@.venv/bin/python -c 'from sassched.solver.methods import METHODS, warm_up; [*map(warm_up, METHODS)]'
+	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(PYTEST_ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links laid out as the wheel is.
 lint: .venv/.installed-dev

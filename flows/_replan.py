@@ -15,6 +15,7 @@ from sassched.flows._artifacts import leave_artifacts
 from sassched.flows._tasks import as_tasks, send_log_to_prefect
 from sassched.runs import replanning
 from sassched.runs.database import current_database
+from sassched.runs.extras import require_extras
 from sassched.runs.retries import retrying
 from sassched.runs.run import Outcome, Run
 from sassched.runs.start_time import start_time
@@ -67,7 +68,8 @@ def replan(
             check_urls(settings.destinations)
             engine = retrying(lambda: stack.enter_context(current_database(settings)))
             handover = Handover(Run(engine, settings, start))
-        handover.outcome = replanning.replan(_named_after_flow_run(handover.run), as_tasks())
+        run = _with_cluster(_named_after_flow_run(handover.run))
+        handover.outcome = replanning.replan(run, as_tasks())
     leave_artifacts(handover.outcome, handover.run.settings.zone)
     return handover.outcome.plan_id
 
@@ -81,6 +83,15 @@ def handed_over(run: Run) -> Iterator[Handover]:
         yield handover
     finally:
         _handover.reset(token)
+
+
+def _with_cluster(run: Run) -> Run:
+    if not run.settings.dask_address:
+        return run
+    require_extras(run.settings)
+    from sassched.flows._spreading import search_on_cluster
+
+    return replace(run, spread=search_on_cluster)
 
 
 def _named_after_flow_run(run: Run) -> Run:

@@ -78,6 +78,7 @@ class Settings(BaseSettings):
     paper_epoch: Number = Field(default=1.1, gt=0, le=10**6)
     paper_patience: Number = Field(default=14, gt=0, le=10**6)
     paper_final_temperature: Number = Field(default=0.1, gt=0, le=10**6)  # minutes
+    dask_address: SecretStr | None = None
 
     @classmethod
     def settings_customise_sources(
@@ -96,6 +97,13 @@ class Settings(BaseSettings):
         if url is not None and not re.match(r"(?i)postgres(ql)?(\+\w+)?://", url.get_secret_value()):
             raise ValueError("should look like postgresql://user:password@host:5432/database")
         return url
+
+    @field_validator("dask_address")
+    @classmethod
+    def _is_scheduler(cls, address: SecretStr | None) -> SecretStr | None:
+        if address is not None and not re.fullmatch(r"\w+://\S+|\S+:\d+", address.get_secret_value()):
+            raise ValueError("should look like tcp://host:8786")
+        return address
 
     @field_validator("home")
     @classmethod

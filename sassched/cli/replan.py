@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from sassched.cli.console import out
+from sassched.cli.console import err, out
 from sassched.cli.notices import say_if_embedded
 
 MOST_ROWS = 50
@@ -31,6 +31,7 @@ def replan(
     """Plan the week, publish the plan and alert on late lots."""
     from sassched._settings import load_settings
     from sassched.alerts.delivery import check_urls
+    from sassched.runs.extras import require_extras
     from sassched.runs.start_time import start_time
 
     settings = load_settings().changed(
@@ -38,6 +39,10 @@ def replan(
     )
     start = start_time(now, settings.zone, "--now")
     check_urls(settings.destinations)
+    if not direct:
+        require_extras(settings)
+    elif settings.dask_address:
+        err.print("Searching on this machine, as --direct does not use dask_address.")
     say_if_embedded(settings)
 
     from sassched.runs.database import current_database

@@ -11,6 +11,8 @@ from sassched._settings import Settings
 from sassched.alerts.delivery import DeliveryReport
 from sassched.shop.plan import Plan
 from sassched.shop.week import Week
+from sassched.solver import Result
+from sassched.solver.spread import Request
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Run:
     trigger: str = "manual"
     id: UUID = field(default_factory=uuid4)
     show: Callable[[str], None] = lambda _: None  # told what the run is doing, many times a second
+    spread: "Callable[[Run, Request], Result] | None" = None  # searches on other machines
 
 
 @dataclass(frozen=True)

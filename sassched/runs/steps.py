@@ -12,14 +12,12 @@ from sassched.alerts.messages import late_lot_alerts
 from sassched.db import publishing
 from sassched.db.lock import Lock
 from sassched.db.reading import read_snapshot
-from sassched.runs import wording
+from sassched.runs import searching, wording
 from sassched.runs.run import Run
-from sassched.runs.search_options import search_options
 from sassched.shop.plan import Plan
 from sassched.shop.planning import make_plan
 from sassched.shop.snapshot import Snapshot
-from sassched.shop.week import Week, build_week
-from sassched.solver.api import search
+from sassched.shop.week import Week
 
 logger = logging.getLogger("sassched")
 
@@ -44,16 +42,9 @@ def read(run: Run, lock: Lock) -> Snapshot:
 
 def solve(run: Run, snapshot: Snapshot) -> Solved:
     """Apply the shop's rules, search for the best schedule and verify it."""
-    settings = run.settings
     run.show("Searching")
-    week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
-    result = search(
-        week.problem,
-        search_options(settings),
-        progress=lambda progress: run.show(
-            f"Searching: {progress.fraction:.0%}, weighted tardiness {wording.duration(progress.best)}"
-        ),
-    )
+    week, request = searching.prepare(snapshot, run.settings)
+    result = searching.search(run, request)
     plan = make_plan(week, result.schedule)
     logger.info("Searched for %.1f s. %s", result.seconds, " ".join(wording.summary(plan)))
     return Solved(week, plan, dict(result.record))

@@ -84,6 +84,19 @@ def test_replan_and_status(plant):
     assert re.search(batch, sassched("status").stdout)
 
 
+def test_replay(plant, closed_port, monkeypatch):
+    monkeypatch.setenv("SASSCHED_DASK_ADDRESS", f"tcp://127.0.0.1:{closed_port}")
+    assert "--direct does not use dask_address" in sassched(*REPLAN, "--direct").stderr
+    monkeypatch.setenv("SASSCHED_HORIZON_DAYS", "30")
+    assert sassched("replay", "1").stdout == "Plan 1 matches its replay (batches: 3, forecasts: 3).\n"
+    with plant.begin() as connection:
+        connection.execute(text("UPDATE sassched.batch SET quantity = 5 WHERE machine_id = 'M2'"))
+    report = sassched("replay", "1", code=1).stdout
+    assert "Batch 1 on M2: quantity stored 5, rebuilt 2" in report
+    assert "edited after it was published" in report
+    assert failure("replay", "9" * 30, code=2).endswith("The current plan is 1.")
+
+
 def test_replan_through_the_configured_server_is_quiet_and_warns(plant, prefect_client):
     with plant.begin() as connection:
         connection.execute(text("DELETE FROM sassched.setup_time WHERE from_product IS NOT NULL"))

@@ -106,7 +106,7 @@ def test_a_deployment_has_only_harmless_parameters_and_needs_no_checkout():
     deployment = replan.to_deployment("by-hand", entrypoint_type=EntrypointType.MODULE_PATH)
     assert load_flow_from_entrypoint(deployment.entrypoint) is replan
     assert load_flow_from_entrypoint("sassched.flows.replan") is replan
-    assert list(replan.parameters.properties) == ["now", "seconds", "iterations", "seed", "threads"]
+    assert " ".join(replan.parameters.properties) == "now seconds iterations seed threads method"
 
 
 def test_a_bad_parameter_is_named(plant):

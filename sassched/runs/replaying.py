@@ -1,0 +1,87 @@
+"""Rebuilding a stored plan from what was stored with it, and comparing the two."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sassched import __version__
+from sassched._errors import InputError, SasschedError
+from sassched._settings import Settings
+from sassched.db.plans import StoredPlan
+from sassched.runs import searching, steps
+from sassched.shop.plan import Assignment, Forecast, Plan
+from sassched.shop.planning import make_plan
+from sassched.shop.snapshot import Snapshot
+from sassched.solver.repeat import recorded_searches, repeat
+
+
+def rebuild(stored: StoredPlan, snapshot: Snapshot, show: Callable[[str], None] = lambda _: None) -> Plan:
+    """The plan that this version makes from the stored snapshot, settings and search record."""
+    try:
+        settings = Settings(timezone="UTC").changed("Its setting {}", **_known(stored.settings))
+        searches = recorded_searches(stored.search)
+        show("Compiling or loading the search")
+        steps.warm_up(settings.method)
+        week, request = searching.prepare(snapshot, settings)
+        result = repeat(request, searches, lambda share: show(f"Repeating the search: {share:.0%}"))
+        return make_plan(week, result.schedule)
+    except SasschedError as error:
+        reason = str(error).rstrip(".")
+        raise SasschedError(f"Plan {stored.id} cannot be rebuilt. {reason}. {likely_cause(stored)}") from None
+
+
+def differences(stored: Plan, rebuilt: Plan, zone: ZoneInfo) -> list[str]:
+    """One line for each batch and each forecast that is not the same in both."""
+    return [
+        *_compared(_batches(stored), _batches(rebuilt), zone),
+        *_compared(_lots(stored), _lots(rebuilt), zone),
+    ]
+
+
+def likely_cause(stored: StoredPlan) -> str:
+    if stored.version != __version__:
+        return (
+            f"It was made by sassched {stored.version} and this is {__version__}, which may search "
+            "differently. Replay it with the version that made it."
+        )
+    return (
+        f"It was made by this same version, {__version__}. So either its rows were edited after it was "
+        "published, or the code, NumPy, Numba or the time zone rules have changed since."
+    )
+
+
+def _known(settings: object) -> dict[str, Any]:
+    if not isinstance(settings, dict) or not {"timezone", "horizon_days"} <= settings.keys():
+        raise InputError("Its settings are incomplete.")
+    if unknown := settings.keys() - Settings.model_fields.keys():
+        raise InputError(f"This version has no setting {min(unknown)}.")
+    return settings
+
+
+def _batches(plan: Plan) -> dict[str, Assignment]:
+    return {f"Batch {batch.position} on {batch.machine_id}": batch for batch in plan.assignments}
+
+
+def _lots(plan: Plan) -> dict[str, Forecast]:
+    return {f"Forecast of {lot.lot_id}": lot for lot in plan.forecasts}
+
+
+def _compared(stored: Mapping[str, Any], rebuilt: Mapping[str, Any], zone: ZoneInfo) -> Iterator[str]:
+    def shown(value: object) -> str:
+        return f"{value.astimezone(zone):%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else str(value)
+
+    for name in {**stored, **rebuilt}:
+        if name not in stored or name not in rebuilt:
+            yield f"{name}: only in the {'stored' if name in stored else 'rebuilt'} plan"
+            continue
+        old, new = stored[name], rebuilt[name]
+        cells = ((field.name, getattr(old, field.name), getattr(new, field.name)) for field in fields(old))
+        # Subtracted, since an instant in the hour that a clock change repeats equals none in another zone.
+        if changed := [
+            f"{column} stored {shown(a)}, rebuilt {shown(b)}"
+            for column, a, b in cells
+            if (a - b if isinstance(a, datetime) and isinstance(b, datetime) else a != b)
+        ]:
+            yield f"{name}: {'; '.join(changed)}"
