@@ -6,7 +6,7 @@ model lacks are those that run one lot twice on one machine.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
 
 from ortools.sat.python.cp_model import (
@@ -24,15 +24,18 @@ from ortools.sat.python.cp_model import (
 from sassched._errors import InputError, SasschedError
 from sassched.problem import Batch, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, job_time, setup_time
+from sassched.problem.schedule import finishes
 
 MOST_ARCS = 2_000_000
 FINEST_WEIGHT = 6  # decimal places
+SHORTLIST, SHORTLIST_SHARE = 3, 0.75  # machines for a lot; share of the time
 
 
 @dataclass(frozen=True)
 class Answer:
     schedule: Schedule
     optimal: bool  # among the plans that run no lot twice on one machine
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,32 @@ class _Slot:
 
 
 def solve_cpsat(problem: Problem, start: Schedule, seconds: float, threads: int, seed: int = 0) -> Answer:
-    """Improve on `start`, which splits no lot. Building the model does not count against the `seconds`."""
+    """Improve on `start`. Building a model does not count against the `seconds`.
+
+    CP-SAT gets further on a smaller model, so it begins with each lot held to its fastest machines.
+    The rest of the time goes to the whole model, from the best plan so far.
+    """
+    _check_fits(problem)
+    if narrow := _shortlisted(problem, start):
+        first = _search(narrow, start, SHORTLIST_SHARE * seconds, threads, seed)
+        start, seconds = first.schedule, max(0, seconds - first.seconds)
+    return _search(problem, start, seconds, threads, seed)
+
+
+def _shortlisted(problem: Problem, start: Schedule) -> Problem | None:
+    """Each lot on its fastest machines and those that it has in `start`; None if that rules out nothing."""
+    lots, narrower = [], False
+    for lot in problem.lots:
+        times = {m.id: time for m in problem.machines if (time := job_time(problem, m, lot))}
+        slowest = sorted(times.values())[:SHORTLIST][-1]
+        present = {batch.machine for batch in start.batches if batch.lot == lot.id}
+        kept = [name for name, time in times.items() if time <= slowest or name in present]
+        narrower |= len(kept) < len(times)
+        lots.append(replace(lot, machines=kept))
+    return replace(problem, lots=lots) if narrower else None
+
+
+def _search(problem: Problem, start: Schedule, seconds: float, threads: int, seed: int) -> Answer:
     model, slots, exact = build_model(problem, start)
     solver = CpSolver()
     solver.parameters.max_time_in_seconds = seconds
@@ -59,7 +87,7 @@ def solve_cpsat(problem: Problem, start: Schedule, seconds: float, threads: int,
     solver.parameters.cp_model_probing_level = 0  # probing every arc would use up a short limit
     status = solver.solve(model)
     if status == UNKNOWN:
-        return Answer(start, False)
+        return Answer(start, False, solver.wall_time)
     if status not in (OPTIMAL, FEASIBLE):
         raise SasschedError(f"CP-SAT calls the model {solver.status_name(status)}. {model.validate()}")
     sequences: dict[str, list[tuple[str, int]]] = {}
@@ -67,23 +95,23 @@ def solve_cpsat(problem: Problem, start: Schedule, seconds: float, threads: int,
         if solver.value(slot.used):
             sequences.setdefault(slot.machine.id, []).append((slot.lot.id, solver.value(slot.quantity)))
     best = min(timed(problem, sequences), start, key=lambda schedule: schedule.weighted_tardiness)
-    return Answer(best, exact and status == OPTIMAL)
+    return Answer(best, exact and status == OPTIMAL, solver.wall_time)
 
 
 def build_model(problem: Problem, start: Schedule) -> tuple[CpModel, list[_Slot], bool]:
     """The model with every variable hinted, its batches, and whether its weights are exact."""
-    _check_fits(problem)
     model, horizon = CpModel(), _horizon(problem)
     weights, exact = _whole_weights(problem.lots)
-    hints = {batch.lot: batch for batch in start.batches}
-    start_cost = sum(weights[lot.id] * max(0, hints[lot.id].end - lot.due) for lot in problem.lots)
+    hints = {(batch.lot, batch.machine): batch for batch in start.batches}
+    ends = finishes(start.batches)
+    start_cost = sum(weights[lot.id] * max(0, ends[lot.id] - lot.due) for lot in problem.lots)
     slots: list[_Slot] = []
     costs = []
     for lot in problem.lots:
-        weight, hint = weights[lot.id], hints[lot.id]
+        weight = weights[lot.id]
         latest = min(horizon, lot.due + start_cost // weight) if weight else horizon  # later is worse
-        own = _add_lot(model, problem, lot, latest, hint)
-        tardiness = _variable(model, 0, max(0, latest - lot.due), max(0, hint.end - lot.due))
+        own = _add_lot(model, problem, lot, latest, hints)
+        tardiness = _variable(model, 0, max(0, latest - lot.due), max(0, ends[lot.id] - lot.due))
         for slot in own:
             model.add(tardiness >= slot.end - lot.due).only_enforce_if(slot.used)
         if lot.quantity == 1:
@@ -100,24 +128,27 @@ def build_model(problem: Problem, start: Schedule) -> tuple[CpModel, list[_Slot]
     return model, slots, exact
 
 
-def _add_lot(model: CpModel, problem: Problem, lot: Lot, latest: int, hint: Batch) -> list[_Slot]:
+def _add_lot(
+    model: CpModel, problem: Problem, lot: Lot, latest: int, hints: Mapping[tuple[str, str], Batch]
+) -> list[_Slot]:
     """The lot's batches. Those of a one-job lot share their start, which propagates better."""
-    shared = _variable(model, lot.release, latest, hint.start) if lot.quantity == 1 else None
+    began = min(hints[lot.id, m.id].start for m in problem.machines if (lot.id, m.id) in hints)
+    shared = _variable(model, lot.release, latest, began) if lot.quantity == 1 else None
     slots = []
     for machine in problem.machines:
         each, earliest = job_time(problem, machine, lot), max(lot.release, machine.ready)
         if each is None or earliest + each > latest:
             continue
-        hinted = hint if hint.machine == machine.id else None
+        hinted = hints.get((lot.id, machine.id))
         used = _variable(model, 0, 1, bool(hinted))
         if shared is not None:
             model.add(shared >= earliest).only_enforce_if(used)
             interval = model.new_optional_fixed_size_interval_var(shared, each, used, "")
             slots.append(_Slot(machine, lot, used, used, shared, shared + each, interval, hinted))
             continue
-        quantity = _variable(model, 0, lot.quantity, hint.quantity if hinted else 0)
-        start = _variable(model, earliest, latest - each, hint.start if hinted else earliest)
-        end = _variable(model, earliest, latest, hint.end if hinted else earliest)
+        quantity = _variable(model, 0, lot.quantity, hinted.quantity if hinted else 0)
+        start = _variable(model, earliest, latest - each, hinted.start if hinted else earliest)
+        end = _variable(model, earliest, latest, hinted.end if hinted else earliest)
         model.add(quantity >= used)
         model.add(quantity <= lot.quantity * used)
         interval = model.new_optional_interval_var(start, each * quantity, end, used, "")

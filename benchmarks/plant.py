@@ -15,7 +15,7 @@ from benchmarks.weeks import MONDAY_MORNING, plant_snapshot
 from sassched._settings import Settings
 from sassched.db.connect import open_database
 from sassched.db.inputs import insert_snapshot
-from sassched.runs import steps
+from sassched.runs import searching, steps
 from sassched.runs.replanning import directly, replan
 from sassched.runs.run import Run
 from sassched.shop.plan import Plan
@@ -57,7 +57,7 @@ def _replan(home: Path, seconds: float, threads: int, seed: int) -> PlantRun:
     steps.warm_up(settings.method)
     with (
         open_database(None, home) as engine,
-        patch.object(steps, "build_week", lambda *args, **kwargs: clocked(build_week, *args, **kwargs)),
+        patch.object(searching, "build_week", lambda *args, **kwargs: clocked(build_week, *args, **kwargs)),
         patch.object(steps, "make_plan", lambda *args, **kwargs: clocked(make_plan, *args, **kwargs)),
     ):
         outcome = clocked(replan, Run(engine, settings, MONDAY_MORNING), clocked)

@@ -60,6 +60,13 @@ def test_the_hint_is_complete_and_feasible(seed):
     assert solver.solve(model) == OPTIMAL
 
 
+def test_a_lot_may_leave_its_fastest_machines():
+    machines = [Machine(f"M{n}", [10 + n]) for n in range(5)]
+    problem = Problem(["A"], machines, [Lot("L", "A", 5, 0)])
+    answer = solve_cpsat(problem, best_dispatch(problem), 60, 1)
+    assert answer.optimal and answer.schedule.weighted_tardiness == 14
+
+
 def test_with_no_time_it_keeps_its_start():
     problem = paper_week(10, 5, 3)
     start = best_dispatch(problem)
