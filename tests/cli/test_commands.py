@@ -183,6 +183,7 @@ def test_the_demo_keeps_to_itself_and_can_be_run_twice(plant, prefect_server, mo
         assert re.search(r"50 lots: \d+ on time, [1-9]\d* late, 0 unplanned", done.stdout)
         assert re.search(r"Gain: [1-9]\d*% less weighted tardiness", done.stdout)
     assert "SAW-10" in sassched("status", "--demo").stdout
+    assert "Plan 1 matches its replay" in sassched("replay", "1", "--demo").stdout
 
     monkeypatch.delenv("SASSCHED_DATABASE_URL")
     embedded = sassched("status")

@@ -16,6 +16,8 @@ from sassched.solver.paper import moves, selection
 from sassched.solver.paper.start import dealt_by_due_date
 from tests.problems import problems
 
+pytestmark = pytest.mark.xdist_group("moves")  # one process compiles the kernels below
+
 LOTS = "ABCD"
 START = "A3 B2 C1 | D2 A2 | C4"
 NAMES = (
