@@ -5,6 +5,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from sassched.solver.added_setups import closing, displacing, replacing, swapping
 from sassched.solver.board import Board, batch_on, sibling, slot_at
 from sassched.solver.chance import below, low_below
 from sassched.solver.edits import send, send_back
@@ -13,16 +16,25 @@ from sassched.solver.packed import Packed
 
 NEAR = 8  # places
 FAR = 64
-LONGEST_BLOCK = 16
+TRIES = 16
+FEW_JOBS = 4  # setups weigh so much against a lot of fewer jobs that it pays to be led by them
 
 
 @inlined
-def propose(packed: Packed, board: Board, rng: Array, mine: Array, slot: Any) -> bool:
-    """Draw a move of the batch in `slot`."""
+def propose(packed: Packed, board: Board, rng: Array, mine: Array, slot: Any, spare: float) -> bool:
+    """Draw a move of the batch in `slot`.
+
+    Most places for a whole batch are hopeless for their setups alone, which is cheap to see. So those moves
+    draw again, a few times, while they would add more than `spare` setup time.
+    """
     lot = packed.lots[slot.lot]
     kind = below(rng, 100 if lot.quantity > 1 else 50)
     if kind < 20 or (lot.choices == 1 and kind < 95):
-        return reorder(board, rng, slot, kind & 3 == 0)
+        if kind & 1 and lot.quantity < FEW_JOBS and packed.machines[slot.machine].stride:
+            return relink(packed, board, rng, slot, spare)
+        if kind & 7:
+            return shift(packed, board, rng, slot, spare)
+        return swap(packed, board, rng, slot, spare)
     if kind >= 95:
         return interrupt(board, rng, slot)
     if kind >= 65 and board.lots[slot.lot].batches > 1:
@@ -30,31 +42,81 @@ def propose(packed: Packed, board: Board, rng: Array, mine: Array, slot: Any) ->
     target = _other_machine(packed, rng, mine, slot)
     if target < 0:
         return False
-    if kind < 30:
-        return relocate(board, rng, slot, target)
+    if kind < 30 or (kind < 50 and not board.lengths[target]):
+        return relocate(packed, board, rng, slot, target, spare)
     if kind < 50:
-        return exchange(board, rng, slot, target)
+        return exchange(packed, board, rng, slot, target, spare)
     return split(packed, board, rng, slot, target)
 
 
 @inlined
-def reorder(board: Board, rng: Array, slot: Any, swap: bool) -> bool:
-    """Shift a block of batches along its machine, or swap it with another block there."""
+def shift(packed: Packed, board: Board, rng: Array, slot: Any, spare: float) -> bool:
+    """Move a block of batches along its machine."""
     machine, position, length = signed(slot.machine), signed(slot.position), board.lengths[slot.machine]
-    count = _block(rng, length + 1 - position)
-    ahead, behind = position - 1, length + 1 - position - count
-    reach = NEAR if below(rng, 2) else FAR
-    if not ahead + behind:
-        return False
-    step = below(rng, min(ahead, reach) + min(behind, reach)) - min(ahead, reach)
-    other = position + step + (count if step >= 0 else 0)
-    if swap:
-        send(board, slot, count, 0, machine, other)
-        space = position - other if step < 0 else length + 1 - other
-        send_back(board, slot_at(board, machine, other), _block(rng, space), 0, position)
+    reach, longest = _reach(rng), _longest(rng)
+    for _ in range(TRIES):
+        count = 1 + low_below(rng, min(length + 1 - position, longest))
+        ahead, behind = min(position - 1, reach), min(length + 1 - position - count, reach)
+        step = below(rng, ahead + behind) - ahead
+        before = position + step + (count + 1) * (step >= 0)
+        if before <= length + 1 and (
+            closing(packed, board, slot, count) + replacing(packed, board, machine, before, 0, slot, count)
+            <= spare
+        ):
+            send(board, slot, count, 0, machine, before)
+            return True
+    return False
+
+
+@inlined
+def relink(packed: Packed, board: Board, rng: Array, slot: Any, spare: float) -> bool:
+    """Shift a block that is chosen for its setups, one cut at a time, as Lin and Kernighan choose theirs.
+
+    The first cut is in front of the batch. The second is in front of one that would follow there at least
+    as cheaply. The third is any that keeps the added setups within `spare`.
+    """
+    machine, position = signed(slot.machine), signed(slot.position)
+    low, high = max(1, position - FAR), min(position + FAR, board.lengths[machine])
+    row, second = signed(slot_at(board, machine, position - 1).row), low + below(rng, high + 1 - low)
+    for _ in range(high + 1 - low):
+        second = second + 1 if second < high else low
+        product = packed.lots[slot_at(board, machine, second).lot].product
+        if (
+            packed.setups[np.uint64(row + product)] <= slot.setup + spare
+            and not position - 1 <= second <= position
+        ):
+            break
     else:
-        send(board, slot, count, 0, machine, other + (step >= 0))
-    return True
+        return False
+    low, high = second + 1, high + 1 if second > position else position - 1
+    third = low + below(rng, high + 1 - low)
+    for _ in range(high + 1 - low):
+        third = third + 1 if third < high else low
+        before, first, end = (position, second, third) if second > position else (second, third, position)
+        block = slot_at(board, machine, first)
+        added = closing(packed, board, block, end - first)
+        if added + replacing(packed, board, machine, before, 0, block, end - first) <= spare:
+            send(board, block, end - first, 0, machine, before)
+            return True
+    return False
+
+
+@inlined
+def swap(packed: Packed, board: Board, rng: Array, slot: Any, spare: float) -> bool:
+    """Swap a block of batches with a later one on its machine."""
+    machine, position, length = signed(slot.machine), signed(slot.position), board.lengths[slot.machine]
+    reach, longest = _reach(rng), _longest(rng)
+    for _ in range(TRIES):
+        count = 1 + low_below(rng, min(length + 1 - position, longest))
+        later = position + count + 1 + below(rng, min(length - position - count, reach))
+        if position + count < later <= length:
+            other = slot_at(board, machine, later)
+            other_count = 1 + low_below(rng, min(length + 1 - later, longest))
+            if swapping(packed, board, slot, count, other, other_count) <= spare:
+                send(board, slot, count, 0, machine, later)
+                send_back(board, other, other_count, 0, position)
+                return True
+    return False
 
 
 @inlined
@@ -68,34 +130,51 @@ def interrupt(board: Board, rng: Array, slot: Any) -> bool:
 
 
 @inlined
-def relocate(board: Board, rng: Array, slot: Any, target: int) -> bool:
+def relocate(packed: Packed, board: Board, rng: Array, slot: Any, target: int, spare: float) -> bool:
     """Move a block of batches to another machine, at about the same time."""
-    count = _short_block(rng, board, slot)
-    send(board, slot, count, 0, target, _about_then(board, rng, slot, target, board.lengths[target] + 1))
-    return True
+    about = _about_then(board, rng, slot, target)
+    for _ in range(TRIES // 2):
+        count, before = _short_block(rng, board, slot), _nudged(rng, about, board.lengths[target] + 1)
+        if (
+            closing(packed, board, slot, count) + replacing(packed, board, target, before, 0, slot, count)
+            <= spare
+        ):
+            send(board, slot, count, 0, target, before)
+            return True
+    return False
 
 
 @inlined
-def exchange(board: Board, rng: Array, slot: Any, target: int) -> bool:
-    """Swap a block of batches with one that runs on another machine at about the same time."""
-    if not board.lengths[target]:
-        return relocate(board, rng, slot, target)
-    other = slot_at(board, target, _about_then(board, rng, slot, target, board.lengths[target]))
-    count, other_count = _short_block(rng, board, slot), _short_block(rng, board, other)
-    there, here = signed(other.position), signed(slot.position)
-    if count == other_count == 1 and below(rng, 2):
-        there = _nudged(rng, there, board.lengths[target] + 1)
-        here = _nudged(rng, here, board.lengths[slot.machine] + 1)
-    send(board, slot, count, 0, target, there)
-    send_back(board, other, other_count, 0, here)
-    return True
+def exchange(packed: Packed, board: Board, rng: Array, slot: Any, target: int, spare: float) -> bool:
+    """Swap a block of batches with one that runs on another machine at about the same time.
+
+    Two single batches may also land a little off each other's places.
+    """
+    about, off = _about_then(board, rng, slot, target), not below(rng, 3)
+    for _ in range(TRIES // 2):
+        other = slot_at(board, target, _nudged(rng, about, board.lengths[target]))
+        there, here, count, other_count = signed(other.position), signed(slot.position), 1, 1
+        if off:
+            there = _nudged(rng, there, board.lengths[target] + 1)
+            here = _nudged(rng, here, board.lengths[slot.machine] + 1)
+            added = displacing(packed, board, other, there, slot) + displacing(
+                packed, board, slot, here, other
+            )
+        else:
+            count, other_count = _short_block(rng, board, slot), _short_block(rng, board, other)
+            added = swapping(packed, board, slot, count, other, other_count)
+        if added <= spare:
+            send(board, slot, count, 0, target, there)
+            send_back(board, other, other_count, 0, here)
+            return True
+    return False
 
 
 @inlined
 def split(packed: Packed, board: Board, rng: Array, slot: Any, target: int) -> bool:
     """Give part of a batch to another machine. Half of the time, as much work of another lot comes back."""
     quantity = 1 + below(rng, slot.quantity)
-    before = _about_then(board, rng, slot, target, board.lengths[target] + 1)
+    before = _nudged(rng, _about_then(board, rng, slot, target), board.lengths[target] + 1)
     send(board, slot, 1, quantity, target, before)
     if before <= board.lengths[target] and below(rng, 2):
         other = slot_at(board, target, before)
@@ -133,17 +212,17 @@ def _other_machine(packed: Packed, rng: Array, mine: Array, slot: Any) -> int:
 
 
 @inlined
-def _about_then(board: Board, rng: Array, slot: Any, target: int, highest: int) -> int:
-    """A position on `target`, up to `highest`: mostly near the batch in time, sometimes anywhere."""
+def _about_then(board: Board, rng: Array, slot: Any, target: int) -> int:
+    """A position on `target`: mostly near the batch in time, sometimes anywhere."""
     if not below(rng, 8):
-        return 1 + below(rng, highest)
+        return 1 + below(rng, board.lengths[target] + 1)
     middle = slot.end - slot.run // 2
     position, size = 0, board.lengths[target] + 1
     while size > 1:
         half = size >> 1
         position += half if slot_at(board, target, position + half).end < middle else 0
         size -= half
-    return _nudged(rng, position + 1, highest)
+    return position + 1
 
 
 @inlined
@@ -152,10 +231,16 @@ def _nudged(rng: Array, position: int, highest: int) -> int:
 
 
 @inlined
-def _block(rng: Array, space: int) -> int:
-    return 1 if below(rng, 2) else 1 + low_below(rng, min(space, LONGEST_BLOCK))
+def _reach(rng: Array) -> int:
+    return NEAR if below(rng, 2) else FAR
+
+
+@inlined
+def _longest(rng: Array) -> int:
+    return (1, NEAR // 2, 2 * NEAR, FAR)[below(rng, 4)]
 
 
 @inlined
 def _short_block(rng: Array, board: Board, slot: Any) -> int:
-    return 1 if below(rng, 2) else _block(rng, min(board.lengths[slot.machine] + 1 - slot.position, NEAR))
+    space = board.lengths[slot.machine] + 1 - slot.position
+    return 1 + low_below(rng, min(space, NEAR)) * below(rng, 2)

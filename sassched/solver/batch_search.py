@@ -10,12 +10,18 @@ from sassched.solver.edits import commit, draft, price
 from sassched.solver.jit import Array, kernel
 from sassched.solver.packed import Packed
 
+STAY = 32  # moves in a row from one machine, while its batches are in the processor's cache
+
 
 class BatchChain:
-    """One walk through schedules. Its energy is cost + `tidy` × untidiness."""
+    """One walk through schedules. Its energy is cost + `tidy` × untidiness.
 
-    def __init__(self, packed: Packed, batches: Array, seed: int, tidy: float = 0.0) -> None:
-        self.tidy = tidy
+    `thrift` is the setup time that a move typically may add without being drawn again.
+    """
+
+    def __init__(self, packed: Packed, batches: Array, seed: int, tidy: float, thrift: float) -> None:
+        self.machines = len(packed.machines)
+        self._tidy, self._thrift = tidy, thrift
         self._packed = packed
         self._board = new_board(packed, batches)
         self._best = new_best(self._board)
@@ -41,11 +47,11 @@ class BatchChain:
     def run(self, moves: int, temperature: float) -> int:
         """Try that many moves. Returns how many of them were accepted though clearly uphill."""
         walk = self._board, self._best, self._rng, self._machines, self._mine
-        return _anneal(self._packed, *walk, moves, temperature, self.tidy)
+        return _anneal(self._packed, *walk, moves, temperature, self._tidy, self._thrift)
 
     def energy(self) -> float:
         totals = self._board.totals[0]
-        return float(totals["cost"] + self.tidy * totals["untidiness"])
+        return float(totals["cost"] + self._tidy * totals["untidiness"])
 
     def batches(self) -> Array:
         return batches_of(self._board)
@@ -69,21 +75,23 @@ def _anneal(
     moves: int,
     temperature: float,
     tidy: float,
+    thrift: float,
 ) -> int:
     """Try `moves` moves at one temperature. Two calls do just what one call with their sum does."""
     keep_if_best(board, best)
     climbs = 0
     for _ in range(moves):
-        machine = machines[below(rng, len(machines))]
+        board.totals[0].moves += 1
+        machine = machines[board.totals[0].moves // STAY % len(machines)]
         if not board.lengths[machine]:
             continue
         slot = slot_at(board, machine, 1 + below(rng, board.lengths[machine]))
-        if propose(packed, board, rng, mine, slot) and draft(packed, board):
+        if propose(packed, board, rng, mine, slot, tolerance(rng, thrift)) and draft(packed, board):
             limit = tolerance(rng, temperature)
-            change = price(packed, board, tidy, limit)
-            if change <= limit:
-                climbs += change > temperature / 4
+            if price(packed, board, tidy, limit) <= limit:
+                before = board.totals[0].cost
                 commit(packed, board)
+                climbs += board.totals[0].cost > before + temperature / 4
                 note_commit(board, best)
                 keep_if_best(board, best)
     return climbs

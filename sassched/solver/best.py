@@ -78,5 +78,6 @@ def keep_if_best(board: Board, best: Best) -> bool:
         for position in range(1, board.lengths[machine] + 1):
             piece, slot = best.pieces[machine * board.room + position], slot_at(board, machine, position)
             piece.lot, piece.quantity = slot.lot, slot.quantity
+
     mark.cost, mark.untidiness, mark.stale = totals.cost, totals.untidiness, 0
     return True

@@ -30,7 +30,7 @@ SLOT = record(
     previous="u4",
 )
 LOT_STATE = record(cost="f8", first="u4", batches="u4", trial_cost="f8", trial="i8")
-TOTALS = record(cost="f8", untidiness="f8", trial="i8")
+TOTALS = record(cost="f8", late="i8", untidiness="f8", trial="i8", moves="i8")
 PIECE = record(lot="u4", quantity="u4")
 # Jobs that a move takes from `count` batches at `position` on `machine`: all of them, or `quantity`
 # if that is not 0. They go to `target`, after `offset` jobs of the batch at `before`.
@@ -91,6 +91,7 @@ def batches_of(board: Board) -> Array:
 def load(packed: Packed, board: Board, batches: Array) -> None:
     """Put these BATCH rows on the board, in place of what it held."""
     board.totals[0].cost = board.totals[0].untidiness = 0.0
+    board.totals[0].late = 0
     for lot in range(len(board.lots)):
         board.lots[lot].first = board.lots[lot].batches = 0
         board.lots[lot].cost = 0.0
@@ -209,5 +210,7 @@ def last_batch(board: Board, lot: int) -> Any:
 @inlined
 def recost(packed: Packed, board: Board, lot: int) -> None:
     cost = tardiness_cost(packed.lots[lot], last_batch(board, lot).end)
-    board.totals[0].cost += cost - board.lots[lot].cost
-    board.lots[lot].cost = cost
+    totals, state = board.totals[0], board.lots[lot]
+    totals.late += signed(cost > 0) - signed(state.cost > 0)
+    totals.cost = totals.cost + (cost - state.cost) if totals.late else 0.0  # free of rounding, once it is 0
+    state.cost = cost

@@ -82,8 +82,14 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         setups=setups,
         clocks=pack_clocks(calendars),
         split_cost=float(max(1, round(_mean_setup(setups) / 4))),
-        room=len(lots) + min(len(lots), 200) + 8,
+        room=min(2 * len(lots) + 8, 400 + 8 * len(lots) // max(1, len(machines))),
     )
+
+
+def with_room_for(packed: Packed, schedules: Sequence[Array]) -> Packed:
+    """With room on each machine for any of these schedules, and for some more batches."""
+    longest = max(int(np.bincount(batches["machine"]).max()) for batches in schedules)
+    return packed._replace(room=max(packed.room, longest + min(longest, 200)))
 
 
 def schedule_of(problem: Problem, batches: Array) -> Schedule:
@@ -144,7 +150,7 @@ def _pack_setups(problem: Problem, machines: Sequence[Machine], products: Array,
             first = none if matrix is None else matrix[product_number(problem, machine.product), products]
         entry["matrix"], entry["first_row"] = offsets[id(machine.setup)], offset_of(first)
         entry["stride"] = 0 if matrix is None else len(products)
-    return np.frombuffer(bytearray().join(blocks), np.uint32)
+    return np.concatenate([np.zeros(0, np.uint32), *(np.frombuffer(block, np.uint32) for block in blocks)])
 
 
 def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar]:

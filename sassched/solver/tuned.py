@@ -1,109 +1,119 @@
 """The tuned annealer: which search runs when, for how long, and how hot."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from sassched.solver.batch_search import BatchChain
 from sassched.solver.budget import Allowance
+from sassched.solver.cooling import Cooling, as_population, as_team
 from sassched.solver.dispatch import by_atcs, by_due_date
 from sassched.solver.jit import Array
 from sassched.solver.order_search import OrderChain
-from sassched.solver.packed import Packed, sizes
-from sassched.solver.population import C, Chain, in_turn, resample
+from sassched.solver.packed import Packed, sizes, with_room_for
+from sassched.solver.population import Chain
+from sassched.solver.thermometer import useful_range
 
-ORDER_LOTS = 150
-ORDER_SHARE = 0.72
+# Where each stage ends, as a share of the search.
+PROBE_UNTIL, ORDER_UNTIL, BATCH_UNTIL = 0.03, 0.72, 0.96
+# Temperatures, in what it costs to delay a typical lot by its own run time.
 ORDER_HOT, ORDER_COLD = 0.25, 0.015
-ORDER_MOVES = 25_000
-DOUBT = 0.5
 POLISH_HOT, POLISH_COLD = 0.025, 0.003
-BATCH_HOT, BATCH_COLD = 0.5, 0.004
-BATCH_MOVES = 15_000
-TIDY = 0.002
-TIDY_SHARE = 0.04
-ROUNDS = 100
+# The moves for each lot that make one more chain worth having.
+ORDER_MOVES, BATCH_MOVES = 25_000, 15_000
+MELT_MOVES = 30_000  # with fewer for each lot, the search starts cooler and keeps more of the start plan
 MOST_CHAINS = 128
+ORDER_LOTS = 150  # the cost of an order move grows with the lots, so larger groups get batch moves only
+TEAM_LOTS, TEAM_MACHINES = 200, 4  # threads share a schedule of more lots, with this many machines each
+PROBE_MACHINES = 16
+TIDY = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
+THRIFT = 0.25, 0.1  # the setup time that a move typically may add: so many mean setups, plus mean lots
+DOUBT = 0.5  # what rounding to whole jobs may hide from the order search, in job times
 
 
 class Tuned:
     """The search of one group of machines. `batches` is the best schedule so far, and `cost` its cost."""
 
     def __init__(self, packed: Packed, seed: int) -> None:
-        self._packed, self._sizes = packed, sizes(packed)
+        starts = by_due_date(packed), by_atcs(packed)
+        self._packed, self._sizes = with_room_for(packed, starts), sizes(packed)
+        self._scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
         self._rng = np.random.default_rng(seed)
-        self._tidy = TIDY * self._sizes.weight
-        start = BatchChain(packed, by_due_date(packed), 0)
-        start.start_from(by_atcs(packed))
+        start = self._chain(starts[0], TIDY)
+        start.start_from(starts[1])
         self.batches, self._score = start.best_batches(), start.best_score()
         self.cost = self._score.cost
 
     def search(self, allowance: Allowance) -> None:
-        self._allowance = allowance
-        splittable = self._sizes.lot > 1.5 * self._sizes.job and len(self._packed.machines) > 1
-        if splittable and len(self._packed.lots) <= ORDER_LOTS:
-            self._search_batches(self._search_orders(), POLISH_HOT, POLISH_COLD)
+        lots, machines = len(self._packed.lots), len(self._packed.machines)
+        if lots <= ORDER_LOTS and machines > 1 and self._sizes.lot > 1.5 * self._sizes.job:
+            starts = self._search_orders(allowance)
+            hot, cold = POLISH_HOT * self._scale, POLISH_COLD * self._scale
         else:
-            self._search_batches([self.batches], BATCH_HOT, BATCH_COLD)
-        self._tidy_up()
+            starts = [self.batches]
+            hot, cold = self._probe(allowance)
+        self._search_batches(allowance, starts, Cooling(hot, cold, BATCH_UNTIL), TIDY)
+        self._tidy_up(allowance)
 
-    def _search_orders(self) -> list[Array]:
-        scale = self._sizes.lot * self._sizes.weight
-        doubt = DOUBT * self._sizes.job * self._sizes.weight
-        count = self._population(ORDER_SHARE, ORDER_MOVES)
-        chains = [OrderChain(self._packed, self._seed(), self._tidy, doubt) for _ in range(count)]
+    def _search_orders(self, allowance: Allowance) -> list[Array]:
+        """Each chain's best schedule, the best first."""
+        job, lot, _, weight = self._sizes
+        count = self._population(allowance, ORDER_UNTIL, ORDER_MOVES)
+        chains = [
+            OrderChain(self._packed, self._seed(), TIDY * weight, DOUBT * job * weight) for _ in range(count)
+        ]
         for chain in chains:
             chain.start_from(self.batches)
-        self._cool(chains, ORDER_HOT * scale, ORDER_COLD * scale, ORDER_SHARE)
+        cooling = Cooling(ORDER_HOT * lot * weight, ORDER_COLD * lot * weight, ORDER_UNTIL)
+        self._follow(as_population(allowance, chains, cooling, self._rng), chains, to_the_end=False)
         return [chain.best_batches() for chain in sorted(chains, key=OrderChain.best_score)]
 
-    def _search_batches(self, starts: list[Array], hot: float, cold: float) -> None:
-        scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
-        count = self._population(1 - self._allowance.spent, BATCH_MOVES)
-        chains = [self._chain(starts[number % len(starts)], self._tidy) for number in range(count)]
-        self._cool(chains, hot * scale, cold * scale, 1 - TIDY_SHARE)
-        self._keep_best(chains)
+    def _probe(self, allowance: Allowance) -> tuple[float, float]:
+        chains = [self._chain(self.batches, TIDY) for _ in range(allowance.threads)]
+        for chain in chains:
+            chain.confine(self._rng.permutation(chain.machines)[:PROBE_MACHINES])
+        hot, cold = useful_range(allowance, chains, self._scale, PROBE_UNTIL)
+        haste = min(1.0, allowance.effort * allowance.threads / (MELT_MOVES * len(self._packed.lots)))
+        return max(hot * haste, 2 * cold), cold
 
-    def _tidy_up(self) -> None:
-        tidy = 1e-6 * self._sizes.weight
-        scale = tidy * (self._sizes.setup + self._packed.split_cost)
-        chains = [self._chain(self.batches, tidy) for _ in range(self._allowance.threads)]
-        self._cool(chains, 0.3 * scale, 0.02 * scale, 1.0)
-        self._keep_best(chains)
-
-    def _cool(self, chains: Sequence[C], hot: float, cold: float, until: float) -> None:
-        threads, before = self._allowance.threads, math.inf
-        for temperature, share in self._steps(hot, cold, until):
-            if until < 1 and not self.cost:
-                break
-            if before < math.inf:
-                resample(chains, 1 / temperature - 1 / before, self._rng)
-            works = [in_turn(chains[thread::threads], temperature) for thread in range(threads)]
-            if self._allowance.round(share, works) is None:
-                break
-            before = temperature
-            self.cost = min(self.cost, *(chain.best_score().cost for chain in chains))
-
-    def _steps(self, hot: float, cold: float, until: float) -> Iterator[tuple[float, float]]:
-        moves = self._allowance.effort * (until - self._allowance.spent)
-        count = int(min(ROUNDS, max(6, moves / 30_000)))
-        shares = np.linspace(self._allowance.spent, until, count + 1)[1:]
-        return zip(np.geomspace(hot, cold, count).tolist(), shares.tolist(), strict=True)
-
-    def _population(self, share: float, moves_a_lot: int) -> int:
-        each = self._allowance.effort * share / (moves_a_lot * len(self._packed.lots))
-        threads = self._allowance.threads
-        return threads * max(1, min(round(each), MOST_CHAINS // threads))
-
-    def _chain(self, batches: Array, tidy: float) -> BatchChain:
-        return BatchChain(self._packed, batches, self._seed(), tidy)
-
-    def _seed(self) -> int:
-        return int(self._rng.integers(2**63))
-
-    def _keep_best(self, chains: Sequence[Chain]) -> None:
+    def _search_batches(
+        self, allowance: Allowance, starts: list[Array], cooling: Cooling, tidy: float
+    ) -> None:
+        team = min(allowance.threads, len(self._packed.machines) // TEAM_MACHINES)
+        if len(self._packed.lots) > TEAM_LOTS and team > 1:
+            chains = [self._chain(starts[0], tidy) for _ in range(team)]
+            rounds = as_team(allowance, chains, cooling, self._rng)
+        else:
+            count = self._population(allowance, cooling.until, BATCH_MOVES)
+            chains = [self._chain(starts[number % len(starts)], tidy) for number in range(count)]
+            rounds = as_population(allowance, chains, cooling, self._rng)
+        self._follow(rounds, chains, to_the_end=cooling.until == 1)
         for chain in chains:
             if chain.best_score().beats(self._score):
                 self.batches, self._score = chain.best_batches(), chain.best_score()
         self.cost = self._score.cost
+
+    def _tidy_up(self, allowance: Allowance) -> None:
+        """Anneal the setups and splits, too cold for tardiness to rise."""
+        tidy = 1e-6
+        scale = tidy * self._sizes.weight * (self._sizes.setup + self._packed.split_cost)
+        self._search_batches(allowance, [self.batches], Cooling(0.3 * scale, 0.02 * scale, 1.0), tidy)
+
+    def _follow(self, rounds: Iterator[None], chains: Sequence[Chain], *, to_the_end: bool) -> None:
+        """Keep `cost` up to date. Once no lot is late, the time left is better spent on tidying up."""
+        while self.cost or to_the_end:
+            over = next(rounds, True)
+            self.cost = min(self.cost, *(chain.best_score().cost for chain in chains))
+            if over:
+                return
+
+    def _population(self, allowance: Allowance, until: float, moves_a_lot: int) -> int:
+        each = allowance.effort * (until - allowance.spent) / (moves_a_lot * len(self._packed.lots))
+        return allowance.threads * max(1, min(round(each), MOST_CHAINS // allowance.threads))
+
+    def _chain(self, batches: Array, tidy: float) -> BatchChain:
+        thrift = THRIFT[0] * self._sizes.setup + THRIFT[1] * self._sizes.lot
+        return BatchChain(self._packed, batches, self._seed(), tidy * self._sizes.weight, thrift)
+
+    def _seed(self) -> int:
+        return int(self._rng.integers(2**63))

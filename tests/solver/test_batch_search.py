@@ -26,7 +26,7 @@ def priced_move(packed, board, rng, mine, margin):
     if not board.lengths[machine]:
         return 0.0, 0.0, math.inf
     slot = slot_at(board, machine, 1 + below(rng, board.lengths[machine]))
-    if not (propose(packed, board, rng, mine, slot) and draft(packed, board)):
+    if not (propose(packed, board, rng, mine, slot, 10.0) and draft(packed, board)):
         return 0.0, 0.0, math.inf
     for turn in range(3):
         limit = (math.inf, margin[0] + 1e-6, margin[0] - 1e-6)[turn]
@@ -61,7 +61,7 @@ def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(proble
 @given(problems(lots=40, quantity=20))
 def test_the_best_kept_is_what_it_claims_to_be(problem):
     packed = pack(problem)
-    chain = BatchChain(packed, by_due_date(packed), 1, TIDY)
+    chain = BatchChain(packed, by_due_date(packed), 1, TIDY, 5.0)
     start = chain.best_score()
     chain.run(5000, 10.0)
     assert chain.best_score() == pytest.approx(plain_score(problem, packed, chain.best_batches()), abs=1e-6)
@@ -71,7 +71,7 @@ def test_the_best_kept_is_what_it_claims_to_be(problem):
 @given(problems())
 def test_a_run_does_not_depend_on_how_it_is_sliced(problem):
     packed = pack(problem)
-    whole, sliced = (BatchChain(packed, by_due_date(packed), 1, TIDY) for _ in range(2))
+    whole, sliced = (BatchChain(packed, by_due_date(packed), 1, TIDY, 5.0) for _ in range(2))
     whole.run(1000, 10.0)
     for moves in (1, 499, 0, 500):
         sliced.run(moves, 10.0)

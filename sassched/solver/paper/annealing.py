@@ -89,7 +89,7 @@ def _steps(
     """
     tally = tallies[0]
     for step in range(steps):
-        if best.mark[0].cost <= ROUNDING or tally.idle >= tally.patience:
+        if not best.mark[0].cost or tally.idle >= tally.patience:
             return step
         threshold = change = tolerance(rng, temperature)
         for move in range(moves[0], moves[1] + 1):

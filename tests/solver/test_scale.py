@@ -1,0 +1,85 @@
+import threading
+
+import pytest
+from hypothesis import given, settings
+
+from sassched import Lot, Machine, Problem, solve, verify
+from sassched.problem import limits
+from sassched.problem.generate import paper_week
+from sassched.solver.api import search
+from sassched.solver.groups import groups_of
+from sassched.solver.methods import METHODS
+from sassched.solver.options import checked_options
+from sassched.solver.packed import pack
+from tests.problems import problems, random_problem
+
+
+def test_machines_that_share_no_lot_are_solved_apart():
+    process = {
+        "M1": [1, 1, None],
+        "M2": [None, None, 1],
+        "M3": [None, 1, None],
+        "M4": [None, None, 1],
+        "M5": [None] * 3,
+    }
+    lots = [Lot("a", "A", 2, 0), Lot("b", "B", 2, 0), Lot("c", "C", 2, 0), Lot("d", "A", 1, 9)]
+    problem = Problem(["A", "B", "C"], [Machine(*item) for item in process.items()], lots)
+    groups = [(group.machines.tolist(), group.lots.tolist()) for group in groups_of(problem)]
+    assert groups == [([1, 3], [2]), ([0, 2], [0, 1, 3])]
+    assert solve(problem, iterations=5000).schedule.weighted_tardiness == 2 + 2 + 1
+
+
+def test_machines_with_equal_setups_share_one_matrix():
+    machines = [Machine(f"M{n}", [1, 1], setup=[[0, 3], [4, 0]]) for n in range(50)]
+    packed = pack(Problem(["A", "B"], machines, [Lot("a", "A", 1, 0), Lot("b", "B", 1, 0)]))
+    assert packed.setups.tolist() == [0, 3, 4, 0, 0, 0]  # and one row of first setups
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_that_share_a_large_schedule_give_a_valid_and_repeatable_plan(threads):
+    problem, seen = random_problem(2, lots=300, machines=12, quantity=9, products=20), []
+    first, again = (
+        solve(problem, iterations=100_000, threads=threads, progress=seen.append) for _ in range(2)
+    )
+    assert first.schedule == again.schedule
+    assert verify(problem, first.schedule) == pytest.approx(seen[-1].best)
+    assert seen[-1].best < seen[0].best
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=5)
+@given(problems(lots=40, machines=8, quantity=20))
+def test_a_timed_run_is_repeated_from_its_record(method, problem):
+    options = checked_options(method, 0.05, None, 7, 3, None)
+    timed = search(problem, options)
+    assert search(problem, options, script=timed.record["rounds"]).schedule == timed.schedule
+
+
+def test_a_run_stopped_at_any_moment_is_repeated_from_its_record():
+    options, stop = checked_options("tuned", 20, None, 7, 2, None), threading.Event()
+    threading.Timer(0.3, stop.set).start()
+    stopped = search(paper_week(), options, stop=stop)
+    assert search(paper_week(), options, script=stopped.record["rounds"]).schedule == stopped.schedule
+
+
+def test_a_machine_that_alone_makes_most_lots_has_room_for_them():
+    machines = [Machine(f"M{n}", [1, None if n else 1]) for n in range(100)]
+    problem = Problem(["A", "B"], machines, [Lot(f"L{n}", "B" if n else "A", 3, 0) for n in range(1500)])
+    assert verify(problem, solve(problem, iterations=20_000).schedule) >= 3 * sum(range(1500))
+
+
+@pytest.mark.parametrize("method", ["tuned", "paper"])
+def test_values_at_the_limits_do_not_overflow(method):
+    far, long = limits.INSTANT, limits.DURATION
+    setup = [[0, long], [long, 0]]
+    machines = [
+        Machine("M1", [long, 1], setup=setup, ready=-far, down=[(-far, 0), (far - 1, far)]),
+        Machine("M2", [long, 1], setup=setup, ready=far),
+    ]
+    lots = [
+        Lot("a", "A", 99_000, -far, weight=limits.WEIGHT),
+        Lot("b", "B", 900_000, far, release=far, weight=1e-9),
+    ]
+    problem, seen = Problem(["A", "B"], machines, lots), []
+    schedule = solve(problem, method=method, iterations=5000, progress=seen.append).schedule
+    assert verify(problem, schedule) == pytest.approx(seen[-1].best, rel=1e-9)
