@@ -100,7 +100,7 @@ def _submit(cluster: Cluster, worker: str, number: int, share: Share) -> Prefect
             lots = wording.count(len(request.problem.lots), "lot")
             logger.info("Search %d of %s begins on %s with seed %d.", number, lots, worker, options.seed)
             result = cluster.call(worker, (options.seconds or math.inf) + LATE_SECONDS, Request.run, request)
-            found = _Found(rank(request.problem, result.schedule), result)
+            found = _Found(rank(request.problem, result.schedule, request.previous), result)
         except (ClusterFault, InvalidScheduleError) as fault:
             logger.warning("Search %d on %s is lost: %s.", number, worker, fault)
             raise

@@ -25,7 +25,7 @@ def replacing(
     into = packed.setups[slot_at(board, machine, position - 1).row + packed.lots[first.lot].product]
     row = row_after(packed.machines[machine], packed.lots[last.lot])
     saved = slot_at(board, machine, position).setup if gone else 0
-    return into + _leading_into(packed, board, row, machine, position + gone) - saved
+    return signed(into) + _leading_into(packed, board, row, machine, position + gone) - signed(saved)
 
 
 @inlined

@@ -12,6 +12,7 @@ from sassched.solver.budget import Budget, Limit
 from sassched.solver.methods import Progress
 from sassched.solver.options import Options, checked_options
 from sassched.solver.paper.parameters import PaperParameters
+from sassched.solver.previous import Previous
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ def search(
     problem: Problem,
     options: Options,
     *,
+    previous: Previous | None = None,
     script: Sequence[Sequence[int]] | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
@@ -62,6 +64,8 @@ def search(
     methods.warm_up(options.method)
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
-        schedule = methods.run(problem, options.method, options.seed, options.paper, budget, progress)
+        schedule = methods.run(
+            problem, options.method, options.seed, options.paper, budget, progress, previous
+        )
     record = asdict(options) | {"rounds": budget.log}
     return Result(schedule, budget.elapsed, sum(map(sum, budget.log)), record)

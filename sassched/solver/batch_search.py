@@ -6,9 +6,10 @@ from sassched.solver.batch_moves import propose
 from sassched.solver.best import Best, Score, best_batches, keep_if_best, new_best, note_commit, note_load
 from sassched.solver.board import Board, batches_of, load, new_board, slot_at
 from sassched.solver.chance import below, generator, tolerance
-from sassched.solver.edits import commit, draft, price
+from sassched.solver.edits import commit, draft
 from sassched.solver.jit import Array, kernel
 from sassched.solver.packed import Packed
+from sassched.solver.pricing import price
 
 STAY = 32  # moves in a row from one machine, while its batches are in the processor's cache
 
@@ -51,7 +52,7 @@ class BatchChain:
 
     def energy(self) -> float:
         totals = self._board.totals[0]
-        return float(totals["cost"] + self._tidy * totals["untidiness"])
+        return float(totals["cost"] + totals["upheaval"] + self._tidy * totals["untidiness"])
 
     def batches(self) -> Array:
         return batches_of(self._board)

@@ -67,10 +67,11 @@ def note_commit(board: Board, best: Best) -> None:
 @inlined
 def keep_if_best(board: Board, best: Best) -> bool:
     totals, mark = board.totals[0], best.mark[0]
-    noise = ROUNDING * max(1.0, totals.cost)
-    if totals.cost > mark.cost + noise:
+    cost = totals.cost + totals.upheaval
+    noise = ROUNDING * max(1.0, cost)
+    if cost > mark.cost + noise:
         return False
-    if totals.cost > mark.cost - noise and totals.untidiness >= mark.untidiness:
+    if cost > mark.cost - noise and totals.untidiness >= mark.untidiness:
         return False
     for number in range(mark.stale):
         machine = best.stale_machines[number]
@@ -79,5 +80,5 @@ def keep_if_best(board: Board, best: Best) -> bool:
             piece, slot = best.pieces[machine * board.room + position], slot_at(board, machine, position)
             piece.lot, piece.quantity = slot.lot, slot.quantity
 
-    mark.cost, mark.untidiness, mark.stale = totals.cost, totals.untidiness, 0
+    mark.cost, mark.untidiness, mark.stale = cost, totals.untidiness, 0
     return True

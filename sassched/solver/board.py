@@ -1,7 +1,7 @@
 """A schedule that is being searched: each machine's batches with their times, and each lot's cost.
 
-The cost has two levels. `cost` is weighted tardiness. `untidiness` breaks ties: setup time, plus
-`split_cost` for each batch.
+The cost has two levels. First comes `cost`, the weighted tardiness, plus in a rerun the `upheaval` of
+departing from the previous plan. `untidiness` breaks ties: setup time, plus `split_cost` for each batch.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from sassched.solver.clock import NEVER, real_time
 from sassched.solver.jit import Array, inlined, kernel, record, signed, zeros
-from sassched.solver.packed import BATCH, Packed, row_after, tardiness_cost
+from sassched.solver.packed import BATCH, HOME, Packed, row_after, tardiness_cost
 
 # Positions on a machine count from 1. Position 0 stands for the machine before its first batch.
 SLOT = record(
@@ -24,13 +24,16 @@ SLOT = record(
     untidiness="f8",  # of the machine, up to here
     relief="f8",  # the most that the cost falls, per unit of time, if all from here runs earlier
     strain="f8",  # the least that it rises if all from here runs later
+    reordered="u4",  # batches of the machine, up to here, that follow one that they were to precede
     machine="u4",
     position="u4",
     next="u4",  # the lot's other batches, as a list linked through slot numbers that ends with 0
     previous="u4",
 )
 LOT_STATE = record(cost="f8", first="u4", batches="u4", trial_cost="f8", trial="i8")
-TOTALS = record(cost="f8", late="i8", untidiness="f8", trial="i8", moves="i8")
+TOTALS = record(
+    cost="f8", upheaval="f8", untidiness="f8", late="i8", moved="i8", reordered="i8", trial="i8", moves="i8"
+)
 PIECE = record(lot="u4", quantity="u4")
 # Jobs that a move takes from `count` batches at `position` on `machine`: all of them, or `quantity`
 # if that is not 0. They go to `target`, after `offset` jobs of the batch at `before`.
@@ -47,6 +50,7 @@ class Board(NamedTuple):
     lengths: Array  # batches on each machine
     lots: Array  # LOT_STATE
     totals: Array  # one TOTALS
+    homes: Array  # this board's copy of `Homes.places`
     # The move on trial:
     parcels: Array  # two PARCELs
     spans: Array  # two SPANs
@@ -64,11 +68,14 @@ def new_board(packed: Packed, batches: Array, room: int = 0) -> Board:
         lengths=zeros(machines, np.int64),
         lots=zeros(lots, LOT_STATE),
         totals=zeros(1, TOTALS),
+        homes=zeros(packed.homes.places.shape, HOME),
         parcels=zeros(2, PARCEL),
         spans=zeros(2, SPAN),
         pieces=zeros((2, 2 * room + 4), PIECE),
         touched=zeros(lots, np.uint32),
     )
+    board.homes[:] = packed.homes.places
+    board.totals["moved"] = board.homes["away"].sum()
     load(packed, board, batches)
     return board
 
@@ -90,13 +97,11 @@ def batches_of(board: Board) -> Array:
 @kernel
 def load(packed: Packed, board: Board, batches: Array) -> None:
     """Put these BATCH rows on the board, in place of what it held."""
-    board.totals[0].cost = board.totals[0].untidiness = 0.0
-    board.totals[0].late = 0
+    board.totals[0].cost, board.totals[0].late = 0.0, 0
     for lot in range(len(board.lots)):
-        board.lots[lot].first = board.lots[lot].batches = 0
         board.lots[lot].cost = 0.0
     for machine in range(len(board.lengths)):
-        board.lengths[machine] = 0
+        cut(board, machine, 1)
         head = slot_at(board, machine, 0)
         head.lot, head.machine, head.end = NO_LOT, machine, -NEVER
         head.clock, head.row = packed.machines[machine].ready, packed.machines[machine].first_row
@@ -116,6 +121,8 @@ def slot_at(board: Board, machine: int, position: int) -> Any:
 @inlined
 def append(board: Board, machine: int, lot: int, quantity: int) -> None:
     """Add jobs at the end of a machine, untimed. They join its last batch if that is of their lot."""
+    if len(board.homes):
+        board.totals[0].moved += count_away(board, lot, machine, -signed(quantity))
     last = slot_at(board, machine, board.lengths[machine])
     if last.lot == lot:
         last.quantity += quantity
@@ -134,6 +141,7 @@ def append(board: Board, machine: int, lot: int, quantity: int) -> None:
 def cut(board: Board, machine: int, position: int) -> None:
     """Take the batches from `position` on off a machine. `settle` must follow."""
     board.totals[0].untidiness -= slot_at(board, machine, board.lengths[machine]).untidiness
+    board.totals[0].reordered -= slot_at(board, machine, board.lengths[machine]).reordered
     for gone in range(position, board.lengths[machine] + 1):
         slot = slot_at(board, machine, gone)
         if slot.previous:
@@ -142,6 +150,8 @@ def cut(board: Board, machine: int, position: int) -> None:
             board.lots[slot.lot].first = slot.next
         board.slots[slot.next].previous = slot.previous
         board.lots[slot.lot].batches -= 1
+        if len(board.homes):
+            board.totals[0].moved += count_away(board, slot.lot, machine, slot.quantity)
     board.lengths[machine] = position - 1
 
 
@@ -158,8 +168,30 @@ def settle(packed: Packed, board: Board, machine: int, first: int) -> None:
         slot.clock = max(before.clock + slot.setup, packed.release[spec.calendar, slot.lot]) + slot.run
         slot.end = real_time(packed.clocks, calendar, slot.clock)
         slot.untidiness = before.untidiness + slot.setup + packed.split_cost
-    board.totals[0].untidiness += slot_at(board, machine, length).untidiness
+        if len(board.homes):
+            slot.reordered = before.reordered + out_of_order(board, machine, before.lot, slot.lot)
+    totals = board.totals[0]
+    totals.untidiness += slot_at(board, machine, length).untidiness
+    totals.reordered += slot_at(board, machine, length).reordered
+    totals.upheaval = totals.moved * packed.homes.move_cost + totals.reordered * packed.homes.reorder_cost
     _weigh(packed, board, machine)
+
+
+@inlined
+def count_away(board: Board, lot: int, machine: int, jobs: int) -> int:
+    """Note that jobs of the lot leave the machine, or arrive if negative. Returns the change in `moved`."""
+    home = board.homes[lot, machine]
+    before = signed(home.away)
+    home.away = before + jobs
+    return max(0, before + jobs) - max(0, before)
+
+
+@inlined
+def out_of_order(board: Board, machine: int, lot: int, following: int) -> int:
+    """1 if the previous plan had the two lots on this machine the other way round, and else 0."""
+    if lot == NO_LOT:
+        return 0
+    return signed(0 < board.homes[following, machine].last < board.homes[lot, machine].first)
 
 
 @inlined

@@ -12,7 +12,7 @@ from sassched.solver.population import C, in_turn, resample
 
 FEWEST_ROUNDS, MOST_ROUNDS = 6, 100
 ROUND_MOVES = 20_000  # fewer would leave the threads waiting for Python
-PRESSURE = 1.0
+PRESSURE = 1.5  # at 1, resampling would keep the chains in equilibrium; a little more finds better plans
 
 
 class Cooling(NamedTuple):
@@ -27,7 +27,7 @@ def as_population(
     allowance: Allowance, chains: Sequence[C], cooling: Cooling, rng: np.random.Generator
 ) -> Iterator[None]:
     """Each chain anneals a whole schedule of its own, and the better ones replace the worse."""
-    threads, before = allowance.threads, math.inf
+    threads, before = min(allowance.threads, len(chains)), math.inf
     for temperature, share in _rounds(allowance, cooling, ROUND_MOVES):
         if before < math.inf:
             resample(chains, PRESSURE * (1 / temperature - 1 / before), rng)

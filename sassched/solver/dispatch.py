@@ -30,6 +30,23 @@ def by_due_date(packed: Packed) -> Array:
     return _by_machine(dispatch.batches)
 
 
+def completed(packed: Packed, batches: Array) -> Array:
+    """These batches and, behind them, the jobs that they lack, dispatched by due date."""
+    lots = packed.lots.copy()
+    lots["quantity"] -= np.bincount(batches["lot"], batches["quantity"], len(lots)).astype(np.uint32)
+    dispatch = _begin(packed)
+    for machine, lot, quantity in batches.tolist():
+        front, spec, product = dispatch.fronts[machine], packed.machines[machine], lots["product"][lot]
+        start = max(
+            front["clock"] + packed.setups[front["row"] + product], packed.release[spec["calendar"], lot]
+        )
+        front["clock"] = start + quantity * int(packed.job_time[lot, machine])
+        front["row"] = spec["matrix"] + product * spec["stride"]
+    waiting = dispatch.waiting[lots["quantity"][dispatch.waiting] > 0]
+    _in_order(packed._replace(lots=lots), dispatch._replace(waiting=waiting))
+    return _by_machine(np.concatenate([batches, dispatch.batches[: len(waiting)]], dtype=BATCH))
+
+
 def by_atcs(packed: Packed, slack_scale: float = 2.0, setup_scale: float = 1.0) -> Array:
     """Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo), for unlike machines and releases.
 

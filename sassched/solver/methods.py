@@ -9,12 +9,14 @@ from typing import Protocol
 from sassched.problem import Lot, Machine, Problem, Schedule
 from sassched.solver.budget import Allowance, Budget, Limit
 from sassched.solver.chance import stream_seed
-from sassched.solver.groups import groups_of, joined, one_group
+from sassched.solver.groups import Group, groups_of, joined, one_group
 from sassched.solver.jit import Array
-from sassched.solver.packed import Packed, schedule_of
+from sassched.solver.packed import schedule_of
 from sassched.solver.paper.annealing import PaperAnnealing
 from sassched.solver.paper.descent import Descent
 from sassched.solver.paper.parameters import PaperParameters
+from sassched.solver.previous import Previous
+from sassched.solver.starts import carried_forward, start_of
 from sassched.solver.tuned import Tuned
 
 METHODS = ("tuned", "paper", "job-sa", "descent")
@@ -25,7 +27,7 @@ _compiled: set[str] = set()
 
 @dataclass(frozen=True)
 class Progress:
-    """The share of the search that is done, and the lowest weighted tardiness so far."""
+    """The share of the search that is done, and the lowest cost so far: for `solve`, weighted tardiness."""
 
     fraction: float
     best: float
@@ -46,9 +48,12 @@ def run(
     paper: PaperParameters,
     budget: Budget,
     progress: Callable[[Progress], object] | None,
+    previous: Previous | None = None,
 ) -> Schedule:
     groups = groups_of(problem) if method == "tuned" else one_group(problem)
-    searches = [_new(method, group.packed, stream_seed(seed, n), paper) for n, group in enumerate(groups)]
+    searches = [
+        _new(method, problem, group, stream_seed(seed, n), paper, previous) for n, group in enumerate(groups)
+    ]
 
     def report() -> None:
         if progress:
@@ -57,7 +62,10 @@ def run(
     for group, search in zip(groups, searches, strict=True):
         search.search(Allowance(budget, len(group.lots) / len(problem.lots), report))
     report()
-    return schedule_of(problem, joined(groups, [search.batches for search in searches]))
+    schedule = schedule_of(problem, joined(groups, [search.batches for search in searches]))
+    if previous is not None and method != "tuned":  # these start from a plan of their own
+        schedule = min(carried_forward(problem, previous), schedule, key=lambda it: it.weighted_tardiness)
+    return schedule
 
 
 def warm_up(method: str = "tuned") -> None:
@@ -67,13 +75,15 @@ def warm_up(method: str = "tuned") -> None:
             lots = [Lot("L1", "A", 2, 0), Lot("L2", "A", 2, 0)]
             problem = Problem(["A"], [Machine("M1", [1]), Machine("M2", [1])], lots)
             with closing(Budget(Limit(iterations=1000, script=[[1]] * 100), 1, threading.Event())) as budget:
-                run(problem, method, 0, PaperParameters(), budget, None)
+                run(problem, method, 0, PaperParameters(), budget, None, Previous({}, 0, 0))
             _compiled.add(method)
 
 
-def _new(method: str, packed: Packed, seed: int, paper: PaperParameters) -> _Search:
+def _new(
+    method: str, problem: Problem, group: Group, seed: int, paper: PaperParameters, previous: Previous | None
+) -> _Search:
     if method == "tuned":
-        return Tuned(packed, seed)
+        return Tuned(start_of(problem, group, previous), seed)
     if method == "descent":
-        return Descent(packed)
-    return PaperAnnealing(packed, seed, paper, plain=method == "job-sa")
+        return Descent(group.packed)
+    return PaperAnnealing(group.packed, seed, paper, plain=method == "job-sa")

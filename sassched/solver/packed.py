@@ -19,6 +19,17 @@ MACHINE = record(ready="i8", first_row="u4", matrix="u4", stride="u4", calendar=
 BATCH = record(machine="i8", lot="i8", quantity="i8")
 
 
+# A lot on a machine in the previous plan: its jobs there that are not there now, and the ranks in that plan
+# of its first and last batch there, from 1. In `Packed` nothing is placed yet, so all are away.
+HOME = record(away="i4", first="i4", last="i4")
+
+
+class Homes(NamedTuple):
+    places: Array  # [lot, machine] HOME; empty unless departing from a previous plan has a cost
+    move_cost: float
+    reorder_cost: float
+
+
 class Packed(NamedTuple):
     lots: Array  # LOT
     machines: Array  # MACHINE
@@ -27,6 +38,7 @@ class Packed(NamedTuple):
     release: Array  # [calendar, lot], on that calendar's clock
     setups: Array
     clocks: Clocks
+    homes: Homes
     split_cost: float  # what one more batch counts for in the tie-break, in units of setup time
     room: int  # the most batches that a search puts on one machine
 
@@ -81,6 +93,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         release=np.array([readings(calendar, release) for calendar in calendars] or [release]),
         setups=setups,
         clocks=pack_clocks(calendars),
+        homes=Homes(np.zeros((0, 0), HOME), 0.0, 0.0),
         split_cost=float(max(1, round(_mean_setup(setups) / 4))),
         room=min(2 * len(lots) + 8, 400 + 8 * len(lots) // max(1, len(machines))),
     )

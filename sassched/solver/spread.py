@@ -11,6 +11,7 @@ from sassched.solver.api import Result, search
 from sassched.solver.groups import groups_of
 from sassched.solver.methods import Progress, warm_up
 from sassched.solver.options import Options
+from sassched.solver.previous import Previous, departures
 
 _SEED_STEP = 0x9E3779B97F4A7C15  # far apart, so that runs with neighbouring seeds share no search
 
@@ -21,13 +22,14 @@ class Request:
 
     problem: Problem
     options: Options
+    previous: Previous | None = None
 
     def run(
         self,
         progress: Callable[[Progress], object] | None = None,
         script: Sequence[Sequence[int]] | None = None,
     ) -> Result:
-        return search(self.problem, self.options, script=script, progress=progress)
+        return search(self.problem, self.options, previous=self.previous, script=script, progress=progress)
 
 
 class Share(NamedTuple):
@@ -81,9 +83,12 @@ def narrowed(problem: Problem, machine_ids: Collection[str]) -> Problem:
     return Problem(problem.products, machines, lots)
 
 
-def rank(problem: Problem, schedule: Schedule) -> tuple[float, int, int]:
-    """Weighted tardiness, setup time and batches: less is better. Raises unless the schedule is valid."""
+def rank(problem: Problem, schedule: Schedule, previous: Previous | None = None) -> tuple[float, int, int]:
+    """Cost, setup time and batches: less is better. Raises unless the schedule is valid."""
     cost = verify(problem, schedule)
+    if previous is not None:
+        moved, reordered = departures(previous.sequences, sequences_of(schedule))
+        cost += moved * previous.move_cost + reordered * previous.reorder_cost
     setups = sum(setup.length for setup, _ in timeline(problem, sequences_of(schedule)))
     return round(cost, 6), setups, len(schedule.batches)
 

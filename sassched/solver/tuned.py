@@ -7,46 +7,50 @@ import numpy as np
 from sassched.solver.batch_search import BatchChain
 from sassched.solver.budget import Allowance
 from sassched.solver.cooling import Cooling, as_population, as_team
-from sassched.solver.dispatch import by_atcs, by_due_date
 from sassched.solver.jit import Array
 from sassched.solver.order_search import OrderChain
-from sassched.solver.packed import Packed, sizes, with_room_for
+from sassched.solver.packed import sizes
 from sassched.solver.population import Chain
+from sassched.solver.starts import Start
 from sassched.solver.thermometer import useful_range
 
 # Where each stage ends, as a share of the search.
 PROBE_UNTIL, ORDER_UNTIL, BATCH_UNTIL = 0.03, 0.72, 0.96
 # Temperatures, in what it costs to delay a typical lot by its own run time.
-ORDER_HOT, ORDER_COLD = 0.25, 0.015
+ORDER_HOT, ORDER_COLD = 0.2, 0.018
 POLISH_HOT, POLISH_COLD = 0.025, 0.003
 # The moves for each lot that make one more chain worth having.
-ORDER_MOVES, BATCH_MOVES = 25_000, 15_000
+ORDER_MOVES, BATCH_MOVES = 12_000, 15_000
 MELT_MOVES = 30_000  # with fewer for each lot, the search starts cooler and keeps more of the start plan
 MOST_CHAINS = 128
+MOST_SLOTS = 10_000_000  # on all chains' boards: about 1 GB
 ORDER_LOTS = 150  # the cost of an order move grows with the lots, so larger groups get batch moves only
 TEAM_LOTS, TEAM_MACHINES = 200, 4  # threads share a schedule of more lots, with this many machines each
 PROBE_MACHINES = 16
 TIDY = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
 THRIFT = 0.25, 0.1  # the setup time that a move typically may add: so many mean setups, plus mean lots
-DOUBT = 0.5  # what rounding to whole jobs may hide from the order search, in job times
+DOUBT = 0.75  # what rounding to whole jobs may hide from the order search, in job times
 
 
 class Tuned:
     """The search of one group of machines. `batches` is the best schedule so far, and `cost` its cost."""
 
-    def __init__(self, packed: Packed, seed: int) -> None:
-        starts = by_due_date(packed), by_atcs(packed)
-        self._packed, self._sizes = with_room_for(packed, starts), sizes(packed)
+    def __init__(self, start: Start, seed: int) -> None:
+        self._packed, self._sizes = start.packed, sizes(start.packed)
         self._scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
         self._rng = np.random.default_rng(seed)
-        start = self._chain(starts[0], TIDY)
-        start.start_from(starts[1])
-        self.batches, self._score = start.best_batches(), start.best_score()
+        cells = len(self._packed.machines) * self._packed.room + self._packed.homes.places.size // 8
+        self._most_chains = max(1, MOST_SLOTS // cells)
+        judge = self._chain(start.candidates[0], TIDY)
+        for candidate in start.candidates[1:]:
+            judge.start_from(candidate)
+        self.batches, self._score = judge.best_batches(), judge.best_score()
         self.cost = self._score.cost
 
     def search(self, allowance: Allowance) -> None:
         lots, machines = len(self._packed.lots), len(self._packed.machines)
-        if lots <= ORDER_LOTS and machines > 1 and self._sizes.lot > 1.5 * self._sizes.job:
+        splittable = machines > 1 and self._sizes.lot > 1.5 * self._sizes.job
+        if splittable and lots <= ORDER_LOTS and not len(self._packed.homes.places):
             starts = self._search_orders(allowance)
             hot, cold = POLISH_HOT * self._scale, POLISH_COLD * self._scale
         else:
@@ -69,7 +73,7 @@ class Tuned:
         return [chain.best_batches() for chain in sorted(chains, key=OrderChain.best_score)]
 
     def _probe(self, allowance: Allowance) -> tuple[float, float]:
-        chains = [self._chain(self.batches, TIDY) for _ in range(allowance.threads)]
+        chains = [self._chain(self.batches, TIDY) for _ in range(min(allowance.threads, self._most_chains))]
         for chain in chains:
             chain.confine(self._rng.permutation(chain.machines)[:PROBE_MACHINES])
         hot, cold = useful_range(allowance, chains, self._scale, PROBE_UNTIL)
@@ -79,7 +83,7 @@ class Tuned:
     def _search_batches(
         self, allowance: Allowance, starts: list[Array], cooling: Cooling, tidy: float
     ) -> None:
-        team = min(allowance.threads, len(self._packed.machines) // TEAM_MACHINES)
+        team = min(allowance.threads, len(self._packed.machines) // TEAM_MACHINES, self._most_chains)
         if len(self._packed.lots) > TEAM_LOTS and team > 1:
             chains = [self._chain(starts[0], tidy) for _ in range(team)]
             rounds = as_team(allowance, chains, cooling, self._rng)
@@ -109,7 +113,8 @@ class Tuned:
 
     def _population(self, allowance: Allowance, until: float, moves_a_lot: int) -> int:
         each = allowance.effort * (until - allowance.spent) / (moves_a_lot * len(self._packed.lots))
-        return allowance.threads * max(1, min(round(each), MOST_CHAINS // allowance.threads))
+        a_thread = max(1, min(round(each), MOST_CHAINS // allowance.threads))
+        return min(allowance.threads * a_thread, self._most_chains)
 
     def _chain(self, batches: Array, tidy: float) -> BatchChain:
         thrift = THRIFT[0] * self._sizes.setup + THRIFT[1] * self._sizes.lot

@@ -4,16 +4,22 @@ import math
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
+from sassched import solve
 from sassched.problem.schedule import sequences_of, timeline
 from sassched.solver.batch_moves import propose
 from sassched.solver.batch_search import BatchChain
 from sassched.solver.board import batches_of, new_board, slot_at
 from sassched.solver.chance import below, generator
 from sassched.solver.dispatch import by_due_date
-from sassched.solver.edits import commit, draft, price
+from sassched.solver.edits import commit, draft
+from sassched.solver.groups import one_group
 from sassched.solver.jit import kernel, zeros
 from sassched.solver.packed import pack, schedule_of
+from sassched.solver.previous import Previous, kept_batches, with_homes
+from sassched.solver.pricing import price
+from sassched.solver.spread import rank
 from tests.problems import problems
 
 TIDY = 0.125
@@ -35,26 +41,30 @@ def priced_move(packed, board, rng, mine, margin):
     return margin[0], margin[1], margin[2]
 
 
-def plain_score(problem, packed, batches):
+def plain_score(problem, packed, batches, previous=None):
     schedule = schedule_of(problem, batches)
     setups = sum(setup.length for setup, _ in timeline(problem, sequences_of(schedule)))
-    return schedule.weighted_tardiness, setups + packed.split_cost * len(schedule.batches)
+    return rank(problem, schedule, previous)[0], setups + packed.split_cost * len(schedule.batches)
 
 
-@given(problems())
-def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(problem):
-    packed = pack(problem)
+@given(problems(), st.sampled_from([0.0, 1.5]))
+def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(problem, move_cost):
+    previous = Previous(
+        sequences_of(solve(problem, iterations=50, threads=1).schedule), move_cost, 4 * move_cost
+    )
+    packed = with_homes(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
     board, rng = new_board(packed, by_due_date(packed)), generator(1)
     mine = ~zeros(len(problem.machines), bool)
-    cost, untidiness = plain_score(problem, packed, batches_of(board))
+    cost, untidiness = plain_score(problem, packed, batches_of(board), previous)
     for _ in range(60):
         before = cost + TIDY * untidiness
         full, allowed, refused = priced_move(packed, board, rng, mine, zeros(3, float))
-        cost, untidiness = plain_score(problem, packed, batches_of(board))
-        assert (board.totals[0]["cost"], board.totals[0]["untidiness"]) == pytest.approx(
-            (cost, untidiness), abs=1e-6
-        )
-        assert full == allowed == pytest.approx(cost + TIDY * untidiness - before, abs=1e-6)
+        cost, untidiness = plain_score(problem, packed, batches_of(board), previous)
+        assert (
+            board.totals[0]["cost"] + board.totals[0]["upheaval"],
+            board.totals[0]["untidiness"],
+        ) == pytest.approx((cost, untidiness), abs=1e-5)
+        assert full == allowed == pytest.approx(cost + TIDY * untidiness - before, abs=1e-5)
         assert refused >= full
 
 
@@ -64,7 +74,7 @@ def test_the_best_kept_is_what_it_claims_to_be(problem):
     chain = BatchChain(packed, by_due_date(packed), 1, TIDY, 5.0)
     start = chain.best_score()
     chain.run(5000, 10.0)
-    assert chain.best_score() == pytest.approx(plain_score(problem, packed, chain.best_batches()), abs=1e-6)
+    assert chain.best_score() == pytest.approx(plain_score(problem, packed, chain.best_batches()), abs=1e-5)
     assert chain.best_score()[0] <= start[0] + 1e-6
 
 

@@ -2,9 +2,10 @@
 
 from sassched.solver.best import Best, keep_if_best, note_commit
 from sassched.solver.board import Board
-from sassched.solver.edits import commit, draft, price
+from sassched.solver.edits import commit, draft
 from sassched.solver.jit import Array, inlined
 from sassched.solver.packed import Packed
+from sassched.solver.pricing import price
 
 
 @inlined
