@@ -78,6 +78,13 @@ class Settings(BaseSettings):
     paper_epoch: Number = Field(default=1.1, gt=0, le=10**6)
     paper_patience: Number = Field(default=14, gt=0, le=10**6)
     paper_final_temperature: Number = Field(default=0.1, gt=0, le=10**6)  # minutes
+    freeze_minutes: Number = Field(default=30, ge=0, le=10_080)
+    move_cost_minutes: Number = Field(default=4, ge=0, le=10**6)
+    reorder_cost_minutes: Number = Field(default=15, ge=0, le=10**6)
+    nightly_cost_share: Number = Field(default=0.25, ge=0, le=1)
+    alert_threshold_minutes: Number = Field(default=60, ge=0, le=10**6)
+    stale_hours: Number = Field(default=26, gt=0, le=10**6)
+    retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
     dask_address: SecretStr | None = None
 
     @classmethod
@@ -139,6 +146,7 @@ class Settings(BaseSettings):
     def record(self) -> dict[str, Any]:
         """What is stored with a plan: the settings that shape it, none of them secret."""
         shaping = {"timezone", "horizon_days", "seconds", "iterations", "seed", "threads", "method"}
+        shaping |= {"freeze_minutes", "move_cost_minutes", "reorder_cost_minutes", "nightly_cost_share"}
         if self.method in ("paper", "job-sa"):
             shaping |= {name for name in Settings.model_fields if name.startswith("paper_")}
         return self.model_dump(include=shaping)

@@ -35,6 +35,10 @@ def test_defaults(monkeypatch):
         "seed": 0,
         "threads": None,
         "method": "tuned",
+        "freeze_minutes": 30,
+        "move_cost_minutes": 4,
+        "reorder_cost_minutes": 15,
+        "nightly_cost_share": 0.25,
     }
 
 

@@ -23,6 +23,7 @@ class Run:
     settings: Settings
     now: datetime | None = None  # None: the database's clock, once the lock is held
     trigger: str = "manual"
+    from_scratch: bool = False  # ignore the current plan
     id: UUID = field(default_factory=uuid4)
     show: Callable[[str], None] = lambda _: None  # told what the run is doing, many times a second
     spread: "Callable[[Run, Request], Result] | None" = None  # searches on other machines
