@@ -2,12 +2,13 @@
 
 import os
 import sys
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sassched.flows._replan import replan
+    from sassched.flows._flows import breakdown, nightly, replan
 
-__all__ = ["replan"]
+__all__ = ["breakdown", "nightly", "replan"]
 
 # Prefect calls home unless told twice not to, and its own temporary server outlasts its default timeout.
 _DEFAULTS = {
@@ -24,8 +25,6 @@ if _missing := {name: value for name, value in _DEFAULTS.items() if name not in 
 
 def __getattr__(name: str) -> Any:
     """Load a flow on first use, so that a temporary server can be started before the slow imports."""
-    if name == "replan":
-        from sassched.flows._replan import replan
-
-        return replan
+    if name in __all__:
+        return getattr(import_module("sassched.flows._flows"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

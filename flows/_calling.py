@@ -1,37 +1,49 @@
 """Running a flow in this process, on a run that the caller has prepared."""
 
 import logging
+from collections.abc import Callable
+from typing import Any
 
-import httpx
-from prefect.exceptions import Abort, PrefectException
+from prefect import Flow
+from prefect.exceptions import Abort, Pause
 
 from sassched._errors import SasschedError
-from sassched.flows._connection import unusable
-from sassched.flows._replan import handed_over, replan
+from sassched.flows._connection import PrefectAway
+from sassched.flows._flows import breakdown, handed_over, nightly, replan
 from sassched.runs.run import Outcome, Run
+
+FLOWS: dict[str, Flow[..., Any]] = {"manual": replan, "nightly": nightly, "breakdown": breakdown}
 
 logger = logging.getLogger("sassched")
 
 
+def flow_of(run: Run) -> Flow[..., Any]:
+    return FLOWS[run.trigger]
+
+
 def replan_in_flow(run: Run) -> Outcome:
-    """Like `runs.replanning.replan`, as a flow run on the current Prefect server."""
-    settings = run.settings
+    """Like `runs.replanning.replan`, as a run of its trigger's flow on the current Prefect server."""
+    parameters: dict[str, Any] = {}
+    if flow_of(run) is replan:
+        parameters = run.settings.model_dump(include={"seconds", "iterations", "seed", "threads", "method"})
+        parameters |= {"now": run.now, "from_scratch": run.from_scratch}
+    return outcome_of(run, lambda: flow_of(run)(**parameters))
+
+
+def outcome_of(run: Run, call_flow: Callable[[], object]) -> Outcome:
+    """How the run itself ended counts, whatever Prefect makes of it. PrefectAway: it never got to end."""
     with handed_over(run) as handover:
         try:
-            replan(
-                run.now,
-                settings.seconds,
-                settings.iterations,
-                settings.seed,
-                settings.threads,
-                settings.method,
-            )
-        except (httpx.HTTPError, PrefectException, Abort, RuntimeError) as error:
-            if isinstance(error, RuntimeError) and not isinstance(error.__cause__, httpx.HTTPError):
-                raise
-            if handover.outcome is None:
-                raise unusable(error) from None
-            logger.warning("The plan is published, but Prefect's server did not record the end of the run.")
-    if handover.outcome is None:
+            call_flow()
+        except (Exception, Abort, Pause) as error:
+            if handover.ending is None:
+                raise PrefectAway(error) from None
+            if isinstance(handover.ending, Outcome):
+                logger.warning(
+                    "The plan is published, but Prefect's server did not record the end of the run."
+                )
+    if isinstance(handover.ending, Exception):
+        raise handover.ending
+    if handover.ending is None:
         raise SasschedError("Prefect ended the flow run before it had published a plan.")
-    return handover.outcome
+    return handover.ending

@@ -40,23 +40,25 @@ def prefect_server(meanwhile: Callable[[], object]) -> Iterator[None]:
 
 def run_page(run_id: UUID) -> str | None:
     """Where the configured server's UI shows a flow run."""
-    if not is_configured() or not (ui := get_current_settings().ui_url):
-        return None
-    return f"{_without_secrets(ui).rstrip('/')}/runs/flow-run/{run_id}"
+    return f"{ui}/runs/flow-run/{run_id}" if (ui := configured_ui()) else None
 
 
-def flush() -> None:
+def configured_ui() -> str | None:
+    ui = get_current_settings().ui_url
+    return _without_secrets(ui).rstrip("/") if ui and is_configured() else None
+
+
+def flush(seconds: float = _FLUSH_SECONDS) -> None:
     """Wait for the logs and task states that Prefect sends in the background."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
-    APILogWorker.drain_all(timeout=_FLUSH_SECONDS, at_exit=False)
-    EventsWorker.drain_all(timeout=_FLUSH_SECONDS, at_exit=False)
+    APILogWorker.drain_all(timeout=seconds, at_exit=False)
+    EventsWorker.drain_all(timeout=seconds, at_exit=False)
 
 
-@contextmanager
-def _quiet_client() -> Iterator[None]:
-    """Send Prefect's log to its server only, and let all of it arrive before leaving."""
+def silence_console() -> None:
+    """Send Prefect's log to its server only."""
     import prefect.main  # noqa: F401  # sets up the logging that is changed here
     from prefect.logging.handlers import PrefectConsoleHandler
 
@@ -65,6 +67,12 @@ def _quiet_client() -> Iterator[None]:
     root.addHandler(logging.NullHandler())
     logging.getLogger("prefect._internal").handlers = [logging.NullHandler()]
     logging.raiseExceptions = False  # else a log that cannot be sent prints a traceback
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Keep Prefect's log off the terminal, and let all of it reach the server before leaving."""
+    silence_console()
     try:
         yield
     finally:
@@ -81,20 +89,23 @@ def _require_answer() -> None:
         ):
             client.read_flow_runs(limit=1)  # unlike the health check, this needs the right password
     except (httpx.HTTPError, httpx.InvalidURL, OSError, RuntimeError, ValueError) as error:
-        raise unusable(error) from None
+        raise PrefectAway(error) from None
 
 
-def unusable(error: BaseException) -> SasschedError:
-    """The message for a Prefect server that failed a request."""
-    cause = error.__cause__ if isinstance(error, RuntimeError) and error.__cause__ else error
-    if isinstance(cause, httpx.HTTPStatusError):
-        reason = f"it answered {cause.response.status_code} {cause.response.reason_phrase}"
-    else:
-        reason = "no answer" if isinstance(cause, httpx.TransportError) else type(cause).__name__
-    return SasschedError(
-        f"Cannot use the Prefect server at {_without_secrets(get_current_settings().api.url or '')} "
-        f"({reason}). Check it and PREFECT_API_URL, or plan without Prefect: sassched replan --direct"
-    )
+class PrefectAway(SasschedError):
+    """Prefect's server failed a request."""
+
+    def __init__(self, error: BaseException) -> None:
+        cause = error.__cause__ if isinstance(error.__cause__, httpx.HTTPError) else error
+        if isinstance(cause, httpx.HTTPStatusError):
+            reason = f"it answered {cause.response.status_code} {cause.response.reason_phrase}"
+        else:
+            reason = "no answer" if isinstance(cause, httpx.TransportError) else type(cause).__name__
+        address = _without_secrets(get_current_settings().api.url or "")
+        self.fault = f"Cannot use the Prefect server at {address} ({reason})."
+        super().__init__(
+            f"{self.fault} Check it and PREFECT_API_URL, or plan without Prefect: sassched replan --direct"
+        )
 
 
 def _without_secrets(url: str) -> str:

@@ -1,6 +1,7 @@
-"""The temporary Prefect server, run as a script with the number of a listening socket.
+"""A Prefect server, run as a script with its kind (temporary or lasting) and a listening socket's number.
 
-It ends when its standard input closes, which happens however its parent ends, and takes its folder with it.
+It ends when its standard input closes, which happens however its parent ends. A temporary one takes its
+folder with it.
 """
 
 import os
@@ -10,20 +11,24 @@ import sys
 import threading
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(temporary: bool) -> None:
     os.read(sys.stdin.fileno(), 1)
-    shutil.rmtree(os.environ["PREFECT_HOME"], ignore_errors=True)
+    if temporary:
+        shutil.rmtree(os.environ["PREFECT_HOME"], ignore_errors=True)
     os._exit(0)
 
 
-def _serve(listener: socket.socket) -> None:
+def _serve(listener: socket.socket, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
 
-    config = uvicorn.Config(create_app(ephemeral=True), lifespan="on", log_level="error")
-    uvicorn.Server(config).run([listener])
+    # A web page must not reach it by pointing a name of its own at loopback.
+    app = TrustedHostMiddleware(create_app(ephemeral=temporary), ["127.0.0.1", "localhost"])
+    uvicorn.Server(uvicorn.Config(app, lifespan="on", log_level="error")).run([listener])
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    _serve(socket.socket(fileno=int(sys.argv[1])))
+    kind, descriptor = sys.argv[1:]
+    threading.Thread(target=_end_with_parent, args=[kind == "temporary"], daemon=True).start()
+    _serve(socket.socket(fileno=int(descriptor)), kind == "temporary")

@@ -20,12 +20,11 @@ import httpx
 
 from sassched._errors import SasschedError
 
-_HOST = "127.0.0.1"
+HOST = "127.0.0.1"
 _SETTINGS = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-    "PREFECT_SERVER_UI_ENABLED": "false",
 }
 
 
@@ -40,33 +39,38 @@ class TemporaryServer:
 @contextmanager
 def temporary_server() -> Iterator[TemporaryServer]:
     """Start a server without waiting for it: see `wait_until_ready`."""
-    _bypass_proxies()
     auth_string = f"sassched:{secrets.token_urlsafe()}"
     with tempfile.TemporaryDirectory(prefix="sassched-prefect-", ignore_cleanup_errors=True) as home:
         log = Path(home, "server.log")
-        inherited = {
-            k: v for k, v in os.environ.items() if not k.upper().startswith(("PREFECT_", "SASSCHED_"))
-        }
-        own = {"PREFECT_HOME": home, "PREFECT_SERVER_API_AUTH_STRING": auth_string}
-        script = Path(__file__).with_name("_server_process.py")
-        # The server inherits the bound socket, so no other process can take the port meanwhile.
-        with socket.create_server((_HOST, 0)) as listener, log.open("wb") as output:
-            api_url = f"http://{_HOST}:{listener.getsockname()[1]}/api"
-            process = subprocess.Popen(
-                [sys.executable, "-P", script, str(listener.fileno())],
-                stdin=subprocess.PIPE,
-                stdout=output,
-                stderr=output,
-                cwd=home,
-                env=inherited | _SETTINGS | own,
-                pass_fds=[listener.fileno()],
-                start_new_session=True,  # on Ctrl-C it must still hear how the run ended
-            )
+        with socket.create_server((HOST, 0)) as listener:
+            api_url = f"http://{HOST}:{listener.getsockname()[1]}/api"
+            own = {"PREFECT_SERVER_API_AUTH_STRING": auth_string, "PREFECT_SERVER_UI_ENABLED": "false"}
+            process = start_server("temporary", listener, log, own)
         with process:
             try:
                 yield TemporaryServer(api_url, auth_string, process, log)
             finally:
                 process.kill()
+
+
+def start_server(
+    kind: str, listener: socket.socket, log: Path, settings: dict[str, str]
+) -> subprocess.Popen[bytes]:
+    """A server with its data beside `log`. It inherits the bound socket, so nobody can take the port."""
+    _bypass_proxies()
+    inherited = {k: v for k, v in os.environ.items() if not k.upper().startswith(("PREFECT_", "SASSCHED_"))}
+    script = Path(__file__).with_name("_server_process.py")
+    with log.open("ab") as output:
+        return subprocess.Popen(
+            [sys.executable, "-P", script, kind, str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            cwd=log.parent,
+            env=inherited | _SETTINGS | settings | {"PREFECT_HOME": str(log.parent)},
+            pass_fds=[listener.fileno()],
+            start_new_session=True,  # on Ctrl-C it must still hear how the run ended
+        )
 
 
 def wait_until_ready(server: TemporaryServer, seconds: float) -> None:
@@ -88,5 +92,5 @@ def wait_until_ready(server: TemporaryServer, seconds: float) -> None:
 def _bypass_proxies() -> None:
     """Prefect's client obeys HTTP_PROXY, and a plant's proxy cannot reach this machine's loopback."""
     listed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
-    if listed != "*" and _HOST not in listed.split(","):
-        os.environ["no_proxy"] = f"{listed},{_HOST}".lstrip(",")
+    if listed != "*" and HOST not in listed.split(","):
+        os.environ["no_proxy"] = f"{listed},{HOST}".lstrip(",")

@@ -7,11 +7,13 @@ import re
 import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 import tzlocal
+from cronsim import CronSim, CronSimError
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import (
     BaseSettings,
@@ -85,6 +87,10 @@ class Settings(BaseSettings):
     alert_threshold_minutes: Number = Field(default=60, ge=0, le=10**6)
     stale_hours: Number = Field(default=26, gt=0, le=10**6)
     retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
+    nightly_cron: str = "0 2 * * *"
+    breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)
+    poll_seconds: Number = Field(default=5, ge=0.1, le=60)
+    prefect_port: Whole = Field(default=4200, ge=0, le=65_535)
     dask_address: SecretStr | None = None
 
     @classmethod
@@ -128,6 +134,20 @@ class Settings(BaseSettings):
         except (LookupError, ValueError, OSError):
             hint = _did_you_mean(name, available_timezones())
             raise ValueError(f"should be an IANA time zone, such as Asia/Seoul.{hint}") from None
+
+    @field_validator("nightly_cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        wanted = "should be a cron line of five fields, such as 0 2 * * * for 02:00"
+        if len(cron.split()) != 5:
+            raise ValueError(wanted)
+        try:
+            next(CronSim(cron, datetime.now(UTC)))
+        except CronSimError as error:
+            raise ValueError(f"{wanted} ({str(error).lower()})") from None
+        except StopIteration:
+            raise ValueError("names a day that never comes") from None
+        return " ".join(cron.split())
 
     @field_validator("alert_urls", mode="before")
     @classmethod

@@ -8,7 +8,9 @@ CREATE TABLE sassched.machine (
     down_until timestamptz,
     current_product text,
     current_lot_id text,
-    job_started_at timestamptz
+    job_started_at timestamptz,
+    down_reason text,
+    changed_at timestamptz
 );
 COMMENT ON TABLE sassched.machine IS 'Input: the machines of the work centre and their present state.';
 COMMENT ON COLUMN sassched.machine.machine_id IS 'The machine''s name.';
@@ -18,6 +20,9 @@ COMMENT ON COLUMN sassched.machine.down_until IS
 COMMENT ON COLUMN sassched.machine.current_product IS 'The product it is set up for, if any.';
 COMMENT ON COLUMN sassched.machine.current_lot_id IS 'The lot of the job it is running, if any.';
 COMMENT ON COLUMN sassched.machine.job_started_at IS 'When the running job started.';
+COMMENT ON COLUMN sassched.machine.down_reason IS 'Why it is down, in free text. Emptied when it comes up.';
+COMMENT ON COLUMN sassched.machine.changed_at IS
+    'When it was added, or its status or down_until last changed. Set by the database.';
 
 CREATE TABLE sassched.lot (
     lot_id text PRIMARY KEY CHECK (lot_id <> ''),
@@ -76,6 +81,7 @@ CREATE TABLE sassched.downtime (
     starts_at timestamptz NOT NULL,
     ends_at timestamptz NOT NULL,
     reason text,
+    changed_at timestamptz,
     CONSTRAINT downtime_ends_after_start CHECK (ends_at >= starts_at)
 );
 COMMENT ON TABLE sassched.downtime IS 'Input: windows in which a machine does not work. They may overlap.';
@@ -83,6 +89,8 @@ COMMENT ON COLUMN sassched.downtime.machine_id IS 'The machine. Null: all machin
 COMMENT ON COLUMN sassched.downtime.starts_at IS 'When work stops.';
 COMMENT ON COLUMN sassched.downtime.ends_at IS 'When work resumes.';
 COMMENT ON COLUMN sassched.downtime.reason IS 'Why, in free text.';
+COMMENT ON COLUMN sassched.downtime.changed_at IS
+    'When it was added, or its machine or times last changed. Set by the database.';
 
 CREATE TABLE sassched.shift (
     machine_id text,
@@ -105,3 +113,31 @@ CREATE TABLE sassched.pin (
 COMMENT ON TABLE sassched.pin IS 'Input: a lot with rows here runs only on its pinned machines.';
 COMMENT ON COLUMN sassched.pin.lot_id IS 'The lot.';
 COMMENT ON COLUMN sassched.pin.machine_id IS 'A machine it may run on.';
+
+-- A change of the machines' state is stamped, for `status --check`, and wakes the watcher.
+-- The triggers touch no other row, so whoever may write the table needs no further privilege.
+CREATE FUNCTION sassched.note_change() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_catalog.pg_notify('sassched_machines', '');
+    IF TG_LEVEL = 'STATEMENT' THEN
+        RETURN NULL;
+    END IF;
+    NEW.changed_at := pg_catalog.clock_timestamp();
+    IF TG_TABLE_NAME = 'machine' THEN
+        NEW.down_reason := CASE WHEN NEW.status = 'down' THEN NEW.down_reason END;
+    END IF;
+    RETURN NEW;
+END $$;
+COMMENT ON FUNCTION sassched.note_change IS 'Internal: stamps a row of machine or downtime and wakes the watcher.';
+
+CREATE TRIGGER added BEFORE INSERT ON sassched.machine FOR EACH ROW EXECUTE FUNCTION sassched.note_change();
+CREATE TRIGGER changed BEFORE UPDATE ON sassched.machine FOR EACH ROW
+    WHEN ((OLD.machine_id, OLD.status, OLD.down_until) IS DISTINCT FROM (NEW.machine_id, NEW.status, NEW.down_until))
+    EXECUTE FUNCTION sassched.note_change();
+CREATE TRIGGER removed AFTER DELETE OR TRUNCATE ON sassched.machine EXECUTE FUNCTION sassched.note_change();
+
+CREATE TRIGGER added BEFORE INSERT ON sassched.downtime FOR EACH ROW EXECUTE FUNCTION sassched.note_change();
+CREATE TRIGGER changed BEFORE UPDATE ON sassched.downtime FOR EACH ROW
+    WHEN ((OLD.machine_id, OLD.starts_at, OLD.ends_at) IS DISTINCT FROM (NEW.machine_id, NEW.starts_at, NEW.ends_at))
+    EXECUTE FUNCTION sassched.note_change();
+CREATE TRIGGER removed AFTER DELETE OR TRUNCATE ON sassched.downtime EXECUTE FUNCTION sassched.note_change();

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sassched import __version__
-from sassched.cli import db, demo, generate, replan, replay, solve, status
+from sassched.cli import db, demo, generate, machine, replan, replay, serve, solve, status
 from sassched.cli.console import out
 from sassched.cli.exits import clean_exit
 
@@ -17,10 +17,12 @@ app = typer.Typer(
 )
 app.command()(demo.demo)
 app.command()(replan.replan)
+app.command()(serve.serve)
 app.command()(status.status)
 app.command()(replay.replay)
 app.command()(solve.solve)
 app.command()(generate.generate)
+app.add_typer(machine.app, name="machine")
 app.add_typer(db.app, name="db")
 
 

@@ -30,7 +30,16 @@ def clean_exit() -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit) as ending:
         if isinstance(ending, SystemExit) and ending.code != _INTERRUPTED:
             raise
-        _stop(received[0] if received else signal.SIGINT)
+        _stop(128 + (received[0] if received else signal.SIGINT))
+
+
+@contextlib.contextmanager
+def until_stopped() -> Iterator[None]:
+    """For a command whose normal end is a signal: that exits 0, without waiting for any thread."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        _stop(0)
 
 
 def _prepare_streams() -> None:
@@ -60,8 +69,8 @@ def _fail(message: str, code: int) -> NoReturn:
     sys.exit(code)
 
 
-def _stop(number: int) -> NoReturn:
+def _stop(code: int) -> NoReturn:
     with contextlib.suppress(OSError):
         err.print("Stopped.")
         sys.stdout.flush()
-    os._exit(128 + number)  # a thread may still be compiling, and cannot be interrupted
+    os._exit(code)  # a thread may still be compiling, and cannot be interrupted

@@ -1,9 +1,11 @@
 """Running a plan from a command, with progress during every wait."""
 
 import logging
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
+from sassched._settings import Settings
 from sassched.cli.console import err, waiting
 from sassched.runs import replanning, steps
 from sassched.runs.run import Outcome, Run
@@ -19,21 +21,35 @@ def plan_directly(run: Run) -> Outcome:
 
 
 def plan_through_prefect(run: Run) -> Outcome:
+    with ExitStack() as session:
+        with replanning.failure_reported(run):
+            plan = session.enter_context(prefect_session(run.settings))
+        return plan(run)
+
+
+@contextmanager
+def prefect_session(settings: Settings) -> Iterator[Callable[[Run], Outcome]]:
+    """One Prefect server for any number of runs. Yields a function that runs the flow of a run's trigger."""
     with ExitStack() as server:
         with waiting("Loading Prefect"):
             from sassched.flows._connection import is_configured, prefect_server, run_page
 
-            action = "Connecting to Prefect" if is_configured() else "Starting a temporary Prefect server"
+            configured = is_configured()
+        action = "Connecting to Prefect" if configured else "Starting a temporary Prefect server"
         with waiting(f"{action}; {_LOADING}"):
-            server.enter_context(prefect_server(meanwhile=lambda: steps.warm_up(run.settings.method)))
-            from sassched.flows._calling import replan_in_flow
-        with waiting("Running the flow replan: read, solve, publish, alert") as show:
-            outcome = replan_in_flow(replace(run, show=show))
-            show("Closing the flow run")
+            server.enter_context(prefect_server(meanwhile=lambda: steps.warm_up(settings.method)))
+            from sassched.flows._calling import flow_of, replan_in_flow
+
+        def plan(run: Run) -> Outcome:
+            with waiting(f"Running the flow {flow_of(run).name}: read, solve, publish, alert") as show:
+                outcome = replan_in_flow(replace(run, show=show))
+            if configured and (page := run_page(outcome.run_id)):
+                err.print(f"The run in Prefect: {page}")
+            return outcome
+
+        yield plan
+        with waiting("Sending the last of the log to Prefect"):
             server.close()
-    if page := run_page(outcome.run_id):
-        err.print(f"The run in Prefect: {page}")
-    return outcome
 
 
 def print_warnings_as_they_come() -> None:

@@ -1,5 +1,6 @@
 """Reading the inputs as they stand at one moment."""
 
+from collections.abc import Collection
 from datetime import UTC, datetime
 
 import pandas as pd
@@ -34,13 +35,27 @@ def read_snapshot(engine: Engine, now: datetime | None) -> Snapshot:
 
     Rows are sorted, so that equal contents give equal snapshots on any server.
     """
+    moment, frames = read_tables(engine, COLUMNS, now)
+    return Snapshot(moment, **frames)
+
+
+def read_tables(
+    engine: Engine, names: Collection[str], now: datetime | None = None, *, patient: bool = True
+) -> tuple[datetime, dict[str, pd.DataFrame]]:
+    """Some of a snapshot's tables and its moment. Runs and the watcher both read the inputs through this.
+
+    A reader that is not `patient` gives up on a locked table before Postgres looks for a deadlock,
+    so that it never makes a feeder's transaction the victim of one.
+    """
     with explained(engine), engine.connect() as connection:
         connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+        if not patient:
+            connection.execute(text("SET LOCAL lock_timeout = '400ms'"))
         # Before the first query fixes what is seen: a feeder's TRUNCATE would else show as an empty table.
-        connection.execute(text("; ".join(f"LOCK sassched.{name} IN ACCESS SHARE MODE" for name in COLUMNS)))
+        connection.execute(text("; ".join(f"LOCK sassched.{name} IN ACCESS SHARE MODE" for name in names)))
         moment: datetime = now or connection.execute(text("SELECT clock_timestamp()")).scalar_one()
         moment = moment.astimezone(UTC).replace(microsecond=0)
-        return Snapshot(moment, **{name: _read_table(connection, name, moment) for name in COLUMNS})
+        return moment, {name: _read_table(connection, name, moment) for name in names}
 
 
 def _read_table(connection: Connection, name: str, now: datetime) -> pd.DataFrame:

@@ -27,3 +27,10 @@ def current_database(settings: Settings) -> Iterator[Engine]:
 def demo_database(settings: Settings, *, fresh: bool = False) -> AbstractContextManager[Engine]:
     """Always an embedded database, and never the one that real plans go to."""
     return open_database(None, settings.home, name="demo", fresh=fresh)
+
+
+def revive_if_embedded(settings: Settings) -> None:
+    """Start the embedded server again if it has died under this command, as nobody else would."""
+    if settings.database_url is None:
+        with configured_database(settings):
+            pass

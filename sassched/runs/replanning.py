@@ -1,16 +1,27 @@
 """One run from the lock to the alerts. The flows and `--direct` differ only in who calls each step."""
 
 import logging
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import ParamSpec, Protocol, TypeVar
+from uuid import UUID
 
+from sqlalchemy import Engine
+
+from sassched._errors import SasschedError
+from sassched._settings import Settings
 from sassched.alerts.delivery import DeliveryReport
+from sassched.alerts.incidents import report_failure
 from sassched.db.faults import DatabaseFault
 from sassched.db.lock import LockLost, planning_lock
 from sassched.db.plans import load_plan
-from sassched.runs import retries, steps
-from sassched.runs.run import Outcome, Run
+from sassched.db.retention import prune
+from sassched.db.watching import has_published
+from sassched.runs import retries, steps, wording
+from sassched.runs.run import Outcome, Run, Skipped
+from sassched.solver.api import Result, search
+from sassched.solver.spread import Request
 
 logger = logging.getLogger("sassched")
 
@@ -30,19 +41,49 @@ def directly(step: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
 
 def replan(run: Run, call: Caller = directly) -> Outcome:
     """Publish one plan and send its alerts. A run that loses its lock reads and searches again."""
-    steps.warm_up(run.settings.method)  # before the lock, so that nobody waits for the compiler
-    for start in range(1, retries.STARTS + 1):
-        try:
-            plan_id, solved = _publish_under_lock(run, call)
-            break
-        except LockLost as loss:
-            if start == retries.STARTS:
-                raise
-            logger.warning("%s Starting over.", loss)
-    # The lock may have gone just after a commit. Then that plan is the run's, and not the one found since.
-    stored = directly(load_plan, run.engine, plan_id) if start > 1 else None
+    if run.stop and not run.spread:
+        run = replace(run, spread=_search_until_stopped)
+    with failure_reported(run):
+        steps.warm_up(run.settings.method)  # before the lock, so that nobody waits for the compiler
+        for start in range(1, retries.STARTS + 1):
+            try:
+                plan_id, solved = _publish_under_lock(run, call)
+                break
+            except LockLost as loss:
+                if start == retries.STARTS:
+                    raise
+                logger.warning("%s Starting over.", loss)
+        # The lock may have gone just after a commit. Then that plan is the run's, not the one found since.
+        stored = directly(load_plan, run.engine, plan_id) if start > 1 else None
     plan = stored.plan if stored else solved.plan
-    return Outcome(run.id, plan_id, plan, solved.week, _alert(run, call))
+    outcome = Outcome(run.id, plan_id, plan, solved.week, _alert(run, call))
+    _prune(run)
+    return outcome
+
+
+@contextmanager
+def failure_reported(run: Run) -> Iterator[None]:
+    """Alert on whatever ends the run inside this."""
+    try:
+        yield
+    except Skipped:
+        raise
+    except Exception as error:
+        report(error, run.engine, run.settings, run.trigger, run.id)
+        raise
+
+
+def report(error: Exception, engine: Engine | None, settings: Settings, trigger: str, run_id: UUID) -> None:
+    """Alert on a failed run. Without an engine, the alert is sent but not stored."""
+    message = str(error) if isinstance(error, SasschedError) else f"{type(error).__name__}: {error}"
+    report_failure(
+        engine,
+        run_id=run_id,
+        trigger=trigger,
+        message=message,
+        zone=settings.zone,
+        urls=settings.destinations,
+    )
 
 
 def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:
@@ -52,9 +93,24 @@ def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:
 
     with ExitStack() as held:
         lock = retries.retrying(lambda: held.enter_context(planning_lock(run.engine, on_wait)))
-        snapshot = call(steps.read, run, lock)
-        solved = call(steps.solve, run, snapshot)
-        return call(steps.publish, run, lock, snapshot, solved), solved
+        _skip_if_stopped(run)
+        if run.needless and (why := directly(run.needless, run)) and not has_published(run.engine, run.id):
+            logger.info("Nothing to do: %s", why)
+            raise Skipped(f"Nothing to do: {why}")
+        inputs = call(steps.read, run, lock)
+        solved = call(steps.solve, run, inputs)
+        _skip_if_stopped(run)
+        return call(steps.publish, run, lock, inputs, solved), solved
+
+
+def _search_until_stopped(run: Run, request: Request) -> Result:
+    return search(request.problem, request.options, previous=request.previous, stop=run.stop)
+
+
+def _skip_if_stopped(run: Run) -> None:
+    if run.stop and run.stop.is_set():
+        logger.info("The run is called off, and publishes nothing.")
+        raise Skipped("The run was called off.")
 
 
 def _alert(run: Run, call: Caller) -> DeliveryReport:
@@ -64,3 +120,15 @@ def _alert(run: Run, call: Caller) -> DeliveryReport:
     except DatabaseFault as fault:
         logger.warning("The plan is published, but its alerts wait for the next run. %s", fault)
         return DeliveryReport(failures=(str(fault),))
+
+
+def _prune(run: Run) -> None:
+    if (days := run.settings.retention_days) is None:
+        return
+    try:
+        if pruned := prune(run.engine, days):
+            logger.info(
+                "Removed %s older than %s.", wording.count(pruned, "plan"), wording.count(days, "day")
+            )
+    except SasschedError as fault:
+        logger.warning("The plan is published, but old plans were not removed. %s", fault)

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from threading import Event
 from uuid import UUID, uuid4
 
 from sqlalchemy import Engine
 
+from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.alerts.delivery import DeliveryReport
 from sassched.shop.plan import Plan
@@ -27,6 +29,12 @@ class Run:
     id: UUID = field(default_factory=uuid4)
     show: Callable[[str], None] = lambda _: None  # told what the run is doing, many times a second
     spread: "Callable[[Run, Request], Result] | None" = None  # searches on other machines
+    needless: "Callable[[Run], str | None] | None" = None  # asked under the lock: why not to plan, if so
+    stop: Event | None = None  # ends the search, and the run with it, unpublished
+
+
+class Skipped(SasschedError):
+    """The run published nothing, and that is no failure."""
 
 
 @dataclass(frozen=True)

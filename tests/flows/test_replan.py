@@ -9,7 +9,7 @@ from sqlalchemy import text
 from sassched._errors import InputError, SasschedError
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
-from sassched.flows import replan
+from sassched.flows import breakdown, nightly, replan
 from sassched.flows._connection import flush
 from tests.hand_shop import NOW, hand_shop
 from tests.receivers import WebhookReceiver
@@ -106,7 +106,7 @@ def test_a_deployment_has_only_harmless_parameters_and_needs_no_checkout():
     deployment = replan.to_deployment("by-hand", entrypoint_type=EntrypointType.MODULE_PATH)
     assert load_flow_from_entrypoint(deployment.entrypoint) is replan
     assert load_flow_from_entrypoint("sassched.flows.replan") is replan
-    assert " ".join(replan.parameters.properties) == "now seconds iterations seed threads method"
+    assert " ".join(replan.parameters.properties) == "now seconds iterations seed threads method from_scratch"
 
 
 def test_a_bad_parameter_is_named(plant):
@@ -119,3 +119,19 @@ def test_a_missing_schema_fails_the_run(prefect_client, empty_database_url, monk
     monkeypatch.setenv("SASSCHED_DATABASE_URL", empty_database_url)
     with pytest.raises(SasschedError, match="sassched db upgrade"):
         replan(**QUICK)
+
+
+def test_a_run_that_cannot_open_its_database_still_alerts(prefect_client, empty_database_url, monkeypatch):
+    monkeypatch.setenv("SASSCHED_DATABASE_URL", empty_database_url.replace("@/", "@/absent_"))
+    with WebhookReceiver() as hook:
+        monkeypatch.setenv("SASSCHED_ALERT_URLS", hook.url)
+        assert nightly(return_state=True).is_failed()
+    assert ["does not exist" in message["message"] for message in hook.messages] == [True]
+
+
+def test_a_second_nightly_run_makes_no_plan_and_a_breakdown_run_always_does(plant, monkeypatch):
+    monkeypatch.setenv("SASSCHED_ITERATIONS", "2000")
+    assert [nightly(), nightly(), breakdown()] == [1, None, 2]
+    first, second = load_plan(plant, 1), load_plan(plant, 2)
+    assert (first.trigger, first.settings["seconds"]) == ("nightly", None)
+    assert (second.trigger, second.settings["seconds"]) == ("breakdown", 3)

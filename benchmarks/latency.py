@@ -1,0 +1,101 @@
+"""Seconds from a committed UPDATE to the published plan: the sample week, `serve`, default settings."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Engine, text
+from typer import Option, run
+
+from benchmarks.output import print_hardware, print_table
+from benchmarks.processes import fill_cache
+from sassched._errors import SasschedError
+from sassched.db.connect import open_database
+from sassched.db.inputs import insert_snapshot
+from sassched.shop.sample import demo_snapshot
+
+PATIENCE_SECONDS = 300
+REST_SECONDS = 3  # between one plan and the next breakdown
+_LATEST = text("SELECT coalesce(max(plan_id), 0) FROM sassched.plan_history WHERE trigger = :trigger")
+
+
+def main(
+    more: Annotated[int, Option(min=0, max=9, help="Breakdowns after the first.")] = 5,
+) -> None:
+    """The first breakdown comes right after `ready`, during the nightly search, and the rest after that."""
+    fill_cache("tuned")
+    with (
+        TemporaryDirectory(prefix="sassched-latency-") as folder,
+        open_database(None, Path(folder)) as engine,
+    ):
+        week = demo_snapshot(datetime.now(UTC), ZoneInfo("UTC"))
+        insert_snapshot(engine, week)
+        first, *others = week.machine["machine_id"][: more + 1]
+        launched = time.monotonic()
+        with _serve(Path(folder)):
+            ready = time.monotonic() - launched
+            seconds = {f"{first}, right after ready": _break(engine, first)}
+            for machine_id in others:
+                _wait_for_plan(engine, "nightly", 0)
+                time.sleep(REST_SECONDS)
+                seconds[machine_id] = _break(engine, machine_id)
+        if "without it" in (log := Path(folder, "serve.log").read_text()):
+            raise SasschedError(f"Some runs did not go through Prefect:\n{log}")
+    print_hardware()
+    print_table(
+        ["Breakdown", "Seconds to the plan"], ([name, f"{each:.2f}"] for name, each in seconds.items())
+    )
+    print(f"Median {median(seconds.values()):.2f} s, most {max(seconds.values()):.2f} s.")
+    print(f"`serve` was ready after {ready:.0f} s, with a new Prefect server of its own.")
+
+
+@contextmanager
+def _serve(home: Path) -> Iterator[None]:
+    inherited = {k: v for k, v in os.environ.items() if not k.upper().startswith(("SASSCHED_", "PREFECT_"))}
+    own = {"SASSCHED_HOME": str(home), "SASSCHED_TIMEZONE": "UTC", "SASSCHED_PREFECT_PORT": "0"}
+    variables = inherited | own | {"PREFECT_HOME": str(home / "client")}
+    command, log = [sys.executable, "-m", "sassched", "serve"], home / "serve.log"
+    with (
+        log.open("w") as errors,
+        subprocess.Popen(command, cwd=home, env=variables, stdout=subprocess.PIPE, stderr=errors) as process,
+    ):
+        try:
+            assert process.stdout
+            if b"ready\n" not in process.stdout:
+                raise SasschedError(f"sassched serve ended:\n{log.read_text()}")
+            yield
+        finally:
+            process.terminate()
+
+
+def _break(engine: Engine, machine_id: str) -> float:
+    statement = """UPDATE sassched.machine SET status = 'down', down_until = now() + interval '8 hours'
+        WHERE machine_id = :machine_id"""
+    with engine.begin() as connection:
+        last = connection.execute(_LATEST, {"trigger": "breakdown"}).scalar_one()
+        connection.execute(text(statement), {"machine_id": machine_id})
+    committed = time.monotonic()
+    _wait_for_plan(engine, "breakdown", last)
+    return time.monotonic() - committed
+
+
+def _wait_for_plan(engine: Engine, trigger: str, after: int) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    with engine.connect() as connection:
+        while connection.execute(_LATEST, {"trigger": trigger}).scalar_one() <= after:
+            if time.monotonic() > deadline:
+                raise SasschedError(f"No {trigger} plan came in {PATIENCE_SECONDS} s.")
+            time.sleep(0.02)
+
+
+if __name__ == "__main__":
+    run(main)

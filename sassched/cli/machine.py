@@ -1,0 +1,68 @@
+"""`sassched machine`."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from sassched._errors import InputError
+from sassched.cli.console import out
+from sassched.cli.notices import say_if_embedded
+
+app = Typer(help="Report a breakdown or a repair.", no_args_is_help=True, rich_markup_mode=None)
+
+MachineId = Annotated[str, Argument(metavar="MACHINE", help="The machine's id.")]
+
+
+@app.command()
+def down(
+    machine_id: MachineId,
+    until: Annotated[
+        str | None,
+        Option(
+            metavar="TIMESTAMP", help="When it should be back, in ISO 8601; plant time if it has no zone."
+        ),
+    ] = None,
+    reason: Annotated[str | None, Option(metavar="TEXT", help="Why. `sassched status` shows it.")] = None,
+) -> None:
+    """Mark a machine as down. Without --until it gets no work until it is marked up."""
+    from sassched._settings import load_settings
+    from sassched.db.machines import mark_down
+    from sassched.runs.database import current_database
+    from sassched.runs.start_time import start_time
+
+    settings = load_settings()
+    back = start_time(until, settings.zone, "--until")
+    _require_text({"MACHINE": machine_id, "--reason": reason or ""})
+    say_if_embedded(settings)
+    with current_database(settings) as engine:
+        mark_down(engine, machine_id, back, reason)
+    if back:
+        plant_time = back.astimezone(settings.zone)
+        out.print(f"{machine_id} is down until {plant_time:%Y-%m-%d %H:%M} ({settings.timezone}).")
+    else:
+        out.print(f"{machine_id} is down, and gets no work until it is marked up.")
+
+
+@app.command()
+def up(machine_id: MachineId) -> None:
+    """Mark a machine as working again."""
+    from sassched._settings import load_settings
+    from sassched.db.machines import mark_up
+    from sassched.runs.database import current_database
+
+    settings = load_settings()
+    _require_text({"MACHINE": machine_id})
+    say_if_embedded(settings)
+    with current_database(settings) as engine:
+        in_downtime = mark_up(engine, machine_id)
+    out.print(f"{machine_id} is up.")
+    if in_downtime:
+        out.print("A row of sassched.downtime still keeps it from working now.")
+
+
+def _require_text(given: dict[str, str]) -> None:
+    for place, text in given.items():
+        try:
+            text.encode()
+        except UnicodeEncodeError:
+            raise InputError(f"{place} is not valid text in this terminal's encoding.") from None

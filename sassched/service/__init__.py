@@ -1,0 +1,1 @@
+"""Unattended operation: when a plan is wanted, and the threads of `serve`. Private."""

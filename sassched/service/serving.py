@@ -1,0 +1,106 @@
+"""The threads of `serve`. Each outlives any fault, and none waits for another's network."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Protocol
+from uuid import uuid4
+
+from sqlalchemy import Engine
+
+from sassched._errors import SasschedError
+from sassched._settings import Settings
+from sassched.alerts.couriers import stay_resident
+from sassched.alerts.delivery import deliver
+from sassched.alerts.incidents import report_if_stale
+from sassched.runs import replanning
+from sassched.runs.database import revive_if_embedded
+from sassched.runs.run import Outcome, Run
+from sassched.service.alarm import Alarm
+from sassched.service.dispatcher import Dispatcher
+from sassched.service.triggers import Request
+
+RETRY_SECONDS = 1.0  # after a look at the database that failed
+BLIND_SECONDS = 300.0  # of such looks, before people are alerted
+ALERT_SECONDS = 2.0  # between looks for alerts to send, and at the plan's age
+STOP_SECONDS = 3.0  # for a run to end
+
+logger = logging.getLogger("sassched")
+
+
+class Orchestrator(Protocol):
+    """Prefect, which this package does not import."""
+
+    def plan(self, run: Run) -> Outcome: ...
+    def next_request(self) -> Request | None: ...
+    def keep(self, settled: threading.Event, on_request: Callable[[], None]) -> None: ...
+
+
+@contextmanager
+def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> Iterator[None]:
+    """Within this the schedule and the watcher are live. The threads end with the process."""
+    alarm, settled, looked, closed = Alarm(), threading.Event(), threading.Event(), threading.Event()
+    dispatcher = Dispatcher(Run(engine, settings), orchestrator.plan, orchestrator.next_request, alarm.ring)
+    stay_resident()  # so that no run waits for a destination
+    try:
+        _start("prefect", partial(orchestrator.keep, settled, alarm.ring))
+        _start("listener", partial(alarm.listen, engine))
+        _start("alerts", partial(_send_alerts, engine, settings, closed))
+        settled.wait()
+        _start("watcher", partial(_watch, dispatcher, alarm, settings, looked, closed))
+        looked.wait()
+        yield
+    finally:
+        closed.set()
+        dispatcher.close(STOP_SECONDS)
+
+
+def _watch(
+    dispatcher: Dispatcher, alarm: Alarm, settings: Settings, looked: threading.Event, closed: threading.Event
+) -> None:
+    faults, last_look, alerted = 0, time.monotonic(), False
+    while not closed.is_set():
+        try:
+            pause = dispatcher.turn()
+        except Exception as error:
+            faults, pause = faults + 1, RETRY_SECONDS
+            if closed.is_set():
+                return
+            if faults == 2:  # one alone may be a feeder's lock on a table
+                unexpected = not isinstance(error, SasschedError)
+                logger.warning(
+                    "The watcher cannot see the machines, and keeps trying. %s", error, exc_info=unexpected
+                )
+            if not alerted and time.monotonic() - last_look > BLIND_SECONDS:
+                alerted = True
+                _start("outage", partial(replanning.report, error, None, settings, "watcher", uuid4()))
+            with suppress(SasschedError, OSError):
+                revive_if_embedded(settings)
+        else:
+            if faults >= 2:
+                logger.info("The watcher sees the machines again.")
+            faults, last_look, alerted = 0, time.monotonic(), False
+            looked.set()
+        alarm.wait(pause)
+
+
+def _send_alerts(engine: Engine, settings: Settings, closed: threading.Event) -> None:
+    """Try again what is waiting, and alert on a plan that has grown old. A lasting fault is logged once."""
+    faults, urls = 0, settings.destinations
+    while not closed.wait(ALERT_SECONDS):
+        try:
+            deliver(engine, urls, backoff=True)
+            report_if_stale(engine, stale_hours=settings.stale_hours, zone=settings.zone, urls=urls)
+            faults = 0
+        except Exception as error:
+            faults += 1
+            if faults == 2:
+                said = error if isinstance(error, SasschedError) else type(error).__name__
+                logger.warning("Alerts are held up. %s", said)
+
+
+def _start(name: str, work: Callable[[], None]) -> None:
+    threading.Thread(target=work, name=f"sassched-{name}", daemon=True).start()
