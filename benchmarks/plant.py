@@ -58,7 +58,7 @@ def _replan(home: Path, seconds: float, threads: int, seed: int) -> PlantRun:
     with (
         open_database(None, home) as engine,
         patch.object(searching, "build_week", lambda *args, **kwargs: clocked(build_week, *args, **kwargs)),
-        patch.object(steps, "make_plan", lambda *args, **kwargs: clocked(make_plan, *args, **kwargs)),
+        patch.object(searching, "make_plan", lambda *args, **kwargs: clocked(make_plan, *args, **kwargs)),
     ):
         outcome = clocked(replan, Run(engine, settings, MONDAY_MORNING), clocked)
     peak = peak_megabytes()

@@ -4,7 +4,7 @@ import random
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
-from sassched.db.plans import load_plan, load_snapshot
+from sassched.db.plans import load_old_plan, load_plan, load_snapshot
 from sassched.runs import replaying
 from sassched.shop.snapshot import snapshot_of
 from tests.hand_shop import NOW
@@ -38,5 +38,5 @@ def two_bays(bays="AB"):
 
 def replay_differences(engine, plan_id):
     stored = load_plan(engine, plan_id)
-    rebuilt = replaying.rebuild(stored, load_snapshot(engine, plan_id))
+    rebuilt = replaying.rebuild(stored, load_snapshot(engine, plan_id), load_old_plan(engine, plan_id))
     return replaying.differences(stored.plan, rebuilt, ZoneInfo("UTC"))

@@ -20,7 +20,10 @@ CREATE TABLE sassched.plan (
     seed numeric NOT NULL,
     version text NOT NULL,
     settings jsonb NOT NULL,
-    search jsonb NOT NULL
+    search jsonb NOT NULL,
+    previous_plan_id bigint,  -- no foreign key: it outlives the plan that it names
+    jobs_moved bigint CHECK (jobs_moved >= 0),
+    batches_reordered integer CHECK (batches_reordered >= 0)
 );
 COMMENT ON TABLE sassched.plan IS 'Every published plan. The one with the highest plan_id is current.';
 COMMENT ON COLUMN sassched.plan.plan_id IS 'The plan. Later plans have higher numbers.';
@@ -42,6 +45,12 @@ COMMENT ON COLUMN sassched.plan.seed IS 'The seed of the search.';
 COMMENT ON COLUMN sassched.plan.version IS 'The version of sassched that made it.';
 COMMENT ON COLUMN sassched.plan.settings IS 'The planning settings of the run.';
 COMMENT ON COLUMN sassched.plan.search IS 'The record of the search.';
+COMMENT ON COLUMN sassched.plan.previous_plan_id IS
+    'The plan that was current before it, which may be pruned. Null for the first plan.';
+COMMENT ON COLUMN sassched.plan.jobs_moved IS
+    'Jobs that are on another machine than in the previous plan. Null for the first plan.';
+COMMENT ON COLUMN sassched.plan.batches_reordered IS
+    'Batches that directly follow one they came before in the previous plan. Null for the first plan.';
 
 CREATE TABLE sassched.batch (
     plan_id bigint NOT NULL REFERENCES sassched.plan ON DELETE CASCADE,
@@ -124,6 +133,45 @@ COMMENT ON COLUMN sassched.finding.row_key IS 'The row, by its key. Null: the wh
 COMMENT ON COLUMN sassched.finding.column_name IS 'The column. Null: the whole row.';
 COMMENT ON COLUMN sassched.finding.message IS 'What is wrong or doubtful.';
 
+CREATE TABLE sassched.lot_change (
+    plan_id bigint NOT NULL REFERENCES sassched.plan ON DELETE CASCADE,
+    lot_id text NOT NULL,
+    change text NOT NULL CHECK (change IN ('added', 'removed', 'moved', 'updated')),
+    jobs_moved bigint NOT NULL CHECK (jobs_moved >= 0),
+    machines_before text[] NOT NULL,
+    machines_after text[] NOT NULL,
+    state_before text,
+    state_after text,
+    finish_before timestamptz,
+    finish_after timestamptz,
+    tardiness_seconds_before bigint,
+    tardiness_seconds_after bigint,
+    ordinal integer NOT NULL,
+    PRIMARY KEY (plan_id, lot_id)
+);
+COMMENT ON TABLE sassched.lot_change IS
+    'The lots that every plan changed from the one before. A row holds both sides, so it needs no other plan.';
+COMMENT ON COLUMN sassched.lot_change.plan_id IS 'The plan.';
+COMMENT ON COLUMN sassched.lot_change.lot_id IS 'The lot.';
+COMMENT ON COLUMN sassched.lot_change.change IS
+    'added or removed (from the week), moved (it has jobs on another machine) or updated (only its forecast).';
+COMMENT ON COLUMN sassched.lot_change.jobs_moved IS
+    'Its jobs that are on another machine than in the previous plan.';
+COMMENT ON COLUMN sassched.lot_change.machines_before IS 'Its machines in the previous plan.';
+COMMENT ON COLUMN sassched.lot_change.machines_after IS 'Its machines in this plan.';
+COMMENT ON COLUMN sassched.lot_change.state_before IS
+    'on_time, late or unplanned in the previous plan. Null if added.';
+COMMENT ON COLUMN sassched.lot_change.state_after IS
+    'on_time, late or unplanned in this plan. Null if removed.';
+COMMENT ON COLUMN sassched.lot_change.finish_before IS
+    'Its finish in the previous plan. Null if added or unplanned then.';
+COMMENT ON COLUMN sassched.lot_change.finish_after IS
+    'Its finish in this plan. Null if removed or unplanned.';
+COMMENT ON COLUMN sassched.lot_change.tardiness_seconds_before IS
+    'Its tardiness in the previous plan, in seconds.';
+COMMENT ON COLUMN sassched.lot_change.tardiness_seconds_after IS 'Its tardiness in this plan, in seconds.';
+COMMENT ON COLUMN sassched.lot_change.ordinal IS 'The row''s place in the plan as it was published.';
+
 CREATE TABLE sassched.snapshot_content (
     digest bytea PRIMARY KEY,
     format integer NOT NULL,
@@ -146,6 +194,7 @@ CREATE TABLE sassched.plan_snapshot (
 CREATE INDEX plan_snapshot_digest ON sassched.plan_snapshot (digest);
 COMMENT ON TABLE sassched.plan_snapshot IS 'Internal: the inputs that every plan was built on.';
 COMMENT ON COLUMN sassched.plan_snapshot.plan_id IS 'The plan.';
-COMMENT ON COLUMN sassched.plan_snapshot.table_name IS 'The input table.';
+COMMENT ON COLUMN sassched.plan_snapshot.table_name IS
+    'The input table, or previous_batch or previous_downtime: what a rerun took from the plan before.';
 COMMENT ON COLUMN sassched.plan_snapshot.read_at IS 'The moment the snapshot stands for.';
 COMMENT ON COLUMN sassched.plan_snapshot.digest IS 'The table''s content.';

@@ -74,7 +74,10 @@ SELECT
     on_time_lots,
     unplanned_lots,
     lots_later,
-    lots_on_hold
+    lots_on_hold,
+    previous_plan_id,
+    jobs_moved,
+    batches_reordered
 FROM sassched.plan;
 COMMENT ON VIEW sassched.plan_history IS 'One row for each published plan, with its totals.';
 COMMENT ON COLUMN sassched.plan_history.plan_id IS 'The plan. Later plans have higher numbers.';
@@ -92,3 +95,54 @@ COMMENT ON COLUMN sassched.plan_history.on_time_lots IS 'Lots that finish by the
 COMMENT ON COLUMN sassched.plan_history.unplanned_lots IS 'Lots that could not be planned.';
 COMMENT ON COLUMN sassched.plan_history.lots_later IS 'Open lots left out as due after the horizon.';
 COMMENT ON COLUMN sassched.plan_history.lots_on_hold IS 'Lots left out as on hold.';
+COMMENT ON COLUMN sassched.plan_history.previous_plan_id IS
+    'The plan that was current before it, which may be pruned. Null for the first plan.';
+COMMENT ON COLUMN sassched.plan_history.jobs_moved IS
+    'Jobs that are on another machine than in the previous plan. Null for the first plan.';
+COMMENT ON COLUMN sassched.plan_history.batches_reordered IS
+    'Batches that directly follow one they came before in the previous plan. Null for the first plan.';
+
+CREATE VIEW sassched.plan_change AS
+SELECT
+    plan_id,
+    previous_plan_id,
+    trigger,
+    published_at,
+    lot_id,
+    change,
+    lot_change.jobs_moved,
+    machines_before,
+    machines_after,
+    state_before,
+    state_after,
+    finish_before,
+    finish_after,
+    trim_scale(round(tardiness_seconds_before / 60.0, 4)) AS tardiness_minutes_before,
+    trim_scale(round(tardiness_seconds_after / 60.0, 4)) AS tardiness_minutes_after
+FROM sassched.lot_change JOIN sassched.plan USING (plan_id);
+COMMENT ON VIEW sassched.plan_change IS 'One row for each lot that a plan changed from the plan before it.';
+COMMENT ON COLUMN sassched.plan_change.plan_id IS 'The plan.';
+COMMENT ON COLUMN sassched.plan_change.previous_plan_id IS
+    'The plan that was current before it, which may be pruned.';
+COMMENT ON COLUMN sassched.plan_change.trigger IS
+    'What started the run, such as manual, nightly or breakdown.';
+COMMENT ON COLUMN sassched.plan_change.published_at IS
+    'When the plan was published, by the database''s clock.';
+COMMENT ON COLUMN sassched.plan_change.lot_id IS 'The lot.';
+COMMENT ON COLUMN sassched.plan_change.change IS
+    'added or removed (from the week), moved (it has jobs on another machine) or updated (only its forecast).';
+COMMENT ON COLUMN sassched.plan_change.jobs_moved IS
+    'Its jobs that are on another machine than in the previous plan.';
+COMMENT ON COLUMN sassched.plan_change.machines_before IS 'Its machines in the previous plan.';
+COMMENT ON COLUMN sassched.plan_change.machines_after IS 'Its machines in this plan.';
+COMMENT ON COLUMN sassched.plan_change.state_before IS
+    'on_time, late or unplanned in the previous plan. Null if added.';
+COMMENT ON COLUMN sassched.plan_change.state_after IS
+    'on_time, late or unplanned in this plan. Null if removed.';
+COMMENT ON COLUMN sassched.plan_change.finish_before IS
+    'Its finish in the previous plan. Null if added or unplanned then.';
+COMMENT ON COLUMN sassched.plan_change.finish_after IS
+    'Its finish in this plan. Null if removed or unplanned.';
+COMMENT ON COLUMN sassched.plan_change.tardiness_minutes_before IS
+    'Its tardiness in the previous plan, in minutes.';
+COMMENT ON COLUMN sassched.plan_change.tardiness_minutes_after IS 'Its tardiness in this plan, in minutes.';

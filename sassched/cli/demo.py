@@ -5,20 +5,24 @@ import shlex
 import shutil
 import sys
 from contextlib import ExitStack
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sassched.cli.console import out, waiting
 
 if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
     from sassched.runs.run import Outcome
 
-SEARCH_SECONDS = 5
+SEARCH_SECONDS, RERUN_SECONDS = 4, 2
+BROKEN_SAW, REPAIR_HOURS = "SAW-03", 24
+MOST_CHANGES = 10
 
 
 def demo() -> None:
-    """Plan a sample week, end to end, in a database of its own."""
+    """Plan a sample week, break a saw and plan again, in a database of its own."""
     from sassched._settings import Settings, load_settings
 
     own = load_settings()
@@ -34,12 +38,23 @@ def demo() -> None:
             engine = stack.enter_context(demo_database(settings, fresh=True))
             snapshot = demo_snapshot(datetime.now(UTC), settings.zone)
             insert_snapshot(engine, snapshot)
-        outcome = planning.plan_through_prefect(Run(engine, settings, snapshot.now))
-    printing.print_findings(outcome.plan)
-    printing.print_plan(
-        f"\nPublished plan {outcome.plan_id} of the sample week.", outcome.plan, settings.zone
-    )
-    _print_gain(outcome)
+        plan = stack.enter_context(planning.prefect_session(settings))
+        first = plan(Run(engine, settings, snapshot.now))
+        printing.print_findings(first.plan)
+        printing.print_plan(
+            f"\nPublished plan {first.plan_id} of the sample week.", first.plan, settings.zone
+        )
+        _print_gain(first)
+
+        out.print(
+            f"\nNow {BROKEN_SAW} breaks down, and its repair will take {REPAIR_HOURS} hours.", style="bold"
+        )
+        _break_saw(engine, snapshot.now + timedelta(hours=REPAIR_HOURS))
+        rerun = plan(Run(engine, settings.changed(seconds=RERUN_SECONDS), snapshot.now, "breakdown"))
+        printing.print_plan(
+            f"\nPublished plan {rerun.plan_id}, after the breakdown.", rerun.plan, settings.zone
+        )
+        _print_rerun(first, rerun)
     out.print(f"\nThe demo's database is kept in {settings.home}. To see every machine's batches:")
     out.print(f"  {_command()} status --demo")
 
@@ -57,6 +72,32 @@ def _print_gain(outcome: "Outcome") -> None:
     if before := dispatched.weighted_tardiness_seconds:
         gain = 1 - outcome.plan.weighted_tardiness_seconds / before
         out.print(f"Gain: {gain:.0%} less weighted tardiness.", style="bold")
+
+
+def _break_saw(engine: "Engine", until: datetime) -> None:
+    from sqlalchemy import text
+
+    from sassched.db.faults import explained
+
+    update = "UPDATE sassched.machine SET status = 'down', down_until = :until WHERE machine_id = :saw"
+    with explained(engine), engine.begin() as connection:
+        connection.execute(text(update), {"until": until, "saw": BROKEN_SAW})
+
+
+def _print_rerun(first: "Outcome", rerun: "Outcome") -> None:
+    from sassched.cli.printing import print_change, print_comparison
+    from sassched.runs.searching import carried_plan
+
+    if rerun.plan.change:
+        print_change(rerun.plan.change, most=MOST_CHANGES)
+    waited = carried_plan(rerun.week)
+    print_comparison(
+        "Against keeping the plan and waiting for the repair",
+        {"Before the breakdown": first.plan, "Waiting": waited, "Replanned": rerun.plan},
+    )
+    if (harm := waited.weighted_tardiness_seconds - first.plan.weighted_tardiness_seconds) > 0:
+        saved = waited.weighted_tardiness_seconds - rerun.plan.weighted_tardiness_seconds
+        out.print(f"Replanning avoids {min(1, saved / harm):.0%} of the added tardiness.", style="bold")
 
 
 def _command() -> str:

@@ -8,9 +8,10 @@ from rich.table import Table
 
 from sassched.cli.console import err, out
 from sassched.runs import wording
-from sassched.shop.plan import Plan
+from sassched.shop.cells import some
+from sassched.shop.plan import Change, Plan
 
-_RIGHT = {"Jobs", "Late by", "Setup", "Late lots", "Weighted tardiness", "Setups"}
+_RIGHT = {"Jobs", "Jobs moved", "Late by", "Setup", "Late lots", "Weighted tardiness", "Setups"}
 
 
 def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None) -> None:
@@ -21,6 +22,16 @@ def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = N
         out.print(sentence)
     _print_table("Late lots", wording.late_lots(plan, zone), most)
     _print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
+
+
+def print_change(change: Change, *, most: int) -> None:
+    """The lots that moved and those that became late, `most` of each."""
+    rows = wording.moved_lots(change)
+    _print_table("Moved lots", rows[:most], None)
+    if len(rows) > most:
+        out.print(f"And {len(rows) - most:,} more: the view sassched.plan_change lists them all.")
+    if late := [lot.lot_id for lot in change.newly_late]:
+        out.print(f"\nNewly late: {some(late, most)}.")
 
 
 def print_batches(plan: Plan, zone: ZoneInfo) -> None:

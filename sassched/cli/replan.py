@@ -8,6 +8,7 @@ from sassched.cli.console import err, out
 from sassched.cli.notices import say_if_embedded
 
 MOST_ROWS = 50
+MOST_CHANGES = 10
 
 
 def replan(
@@ -26,6 +27,9 @@ def replan(
     method: Annotated[
         str | None, Option(metavar="NAME", help="tuned, paper, job-sa or descent.  [default: tuned]")
     ] = None,
+    from_scratch: Annotated[
+        bool, Option("--from-scratch", help="Ignore the current plan: freeze nothing, and move jobs freely.")
+    ] = False,
     direct: Annotated[bool, Option("--direct", help="Run the same steps without Prefect.")] = False,
 ) -> None:
     """Plan the week, publish the plan and alert on late lots."""
@@ -54,9 +58,11 @@ def replan(
 
         planning.print_warnings_as_they_come()
         plan = planning.plan_directly if direct else planning.plan_through_prefect
-        outcome = plan(Run(engine, settings, start))
+        outcome = plan(Run(engine, settings, start, from_scratch=from_scratch))
     printing.print_findings(outcome.plan, most=MOST_ROWS)
     printing.print_plan(f"Published plan {outcome.plan_id}.", outcome.plan, settings.zone, most=MOST_ROWS)
+    if outcome.plan.change:
+        printing.print_change(outcome.plan.change, most=MOST_CHANGES)
     delivery = outcome.delivery
     if delivery.sent or delivery.pending:
         out.print(f"\nAlerts: {wording.count(delivery.sent, 'message')} sent, {delivery.pending:,} waiting.")

@@ -17,7 +17,7 @@ def replay(
 ) -> None:
     """Rebuild a stored plan from its snapshot and say whether it matches. Nothing is published."""
     from sassched._settings import load_settings
-    from sassched.db.plans import load_plan, load_snapshot
+    from sassched.db.plans import load_old_plan, load_plan, load_snapshot
     from sassched.runs.database import current_database, demo_database
 
     settings = load_settings()
@@ -28,11 +28,11 @@ def replay(
             current = load_plan(engine)
             hint = f"The current plan is {current.id}." if current else "No plan has been published yet."
             raise InputError(f"There is no plan {plan_id}. {hint}")
-        snapshot = load_snapshot(engine, plan_id)
+        snapshot, old = load_snapshot(engine, plan_id), load_old_plan(engine, plan_id)
     with waiting(f"Replaying plan {plan_id}") as show:
         from sassched.runs import replaying, wording
 
-        rebuilt = replaying.rebuild(stored, snapshot, show)
+        rebuilt = replaying.rebuild(stored, snapshot, old, show)
     differences = replaying.differences(stored.plan, rebuilt, settings.zone)
     if not differences:
         batches, lots = len(rebuilt.assignments), len(rebuilt.forecasts)

@@ -4,12 +4,14 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import Connection, Engine, text
 
 from sassched._errors import InputError
 from sassched.db.faults import explained
-from sassched.db.snapshots import fetch_snapshot
-from sassched.shop.plan import Assignment, Finding, Forecast, Plan
+from sassched.db.snapshots import fetch_old_plan, fetch_snapshot, fetch_table
+from sassched.shop.plan import Assignment, Change, Finding, Forecast, LotChange, Plan
+from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import Snapshot
 
 # For each list in a Plan, its table and the class of its rows.
@@ -47,7 +49,13 @@ def load_plan(engine: Engine, plan_id: int | None = None) -> StoredPlan | None:
         if row is None:
             return None
         lists = {name: _rows(connection, row.plan_id, *stored) for name, stored in PLAN_ROWS.items()}
-    plan = Plan(row.planned_from, **lists, lots_later=row.lots_later, lots_on_hold=row.lots_on_hold)
+        change = None
+        if row.previous_plan_id is not None:
+            lots = _rows(connection, row.plan_id, "lot_change", LotChange)
+            change = Change(row.previous_plan_id, row.jobs_moved, row.batches_reordered, lots)
+    plan = Plan(
+        row.planned_from, **lists, lots_later=row.lots_later, lots_on_hold=row.lots_on_hold, change=change
+    )
     return StoredPlan(
         row.plan_id, row.trigger, row.published_at, int(row.seed), row.version, row.settings, row.search, plan
     )
@@ -62,7 +70,22 @@ def load_snapshot(engine: Engine, plan_id: int) -> Snapshot:
     return snapshot
 
 
+def load_table(engine: Engine, plan_id: int, name: str) -> pd.DataFrame:
+    """One of the input tables that a plan was built on."""
+    with explained(engine), engine.connect() as connection:
+        return fetch_table(connection, plan_id, name)
+
+
+def load_old_plan(engine: Engine, plan_id: int) -> OldPlan | None:
+    """What a rerun took from the plan before it, which may be pruned by now. None if it took nothing."""
+    with explained(engine), engine.connect() as connection:
+        return fetch_old_plan(connection, plan_id)
+
+
 def _rows(connection: Connection, plan_id: int, table: str, kind: type) -> tuple[Any, ...]:
     columns = ", ".join(column_names(kind))
     query = text(f"SELECT {columns} FROM sassched.{table} WHERE plan_id = :plan_id ORDER BY ordinal")
-    return tuple(kind(*row) for row in connection.execute(query, {"plan_id": plan_id}))
+    return tuple(
+        kind(*(tuple(cell) if isinstance(cell, list) else cell for cell in row))
+        for row in connection.execute(query, {"plan_id": plan_id})
+    )

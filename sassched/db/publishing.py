@@ -1,7 +1,7 @@
 """Publishing a plan: all of it in one transaction, or nothing."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from operator import attrgetter
 from typing import Any
@@ -11,13 +11,12 @@ import numpy as np
 from sqlalchemy import Connection, text
 
 from sassched import __version__
-from sassched.alerts.messages import Alert
-from sassched.alerts.outbox import add_alerts
 from sassched.db.copying import copy_rows
 from sassched.db.lock import Lock
 from sassched.db.plans import PLAN_ROWS, column_names
-from sassched.db.snapshots import store_snapshot
-from sassched.shop.plan import Plan
+from sassched.db.snapshots import store_old_plan, store_snapshot
+from sassched.shop.plan import LotChange, Plan
+from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import Snapshot
 
 
@@ -31,10 +30,12 @@ def publish(
     settings: Mapping[str, Any],
     search: Mapping[str, Any],
     run_id: UUID,
-    alerts: Sequence[Alert],
-    destinations: Sequence[str],
+    old: OldPlan | None = None,
+    announce: Callable[[Connection, int], object] | None = None,
 ) -> int:
-    """Make a plan current, with its snapshot and its alerts for the Apprise URLs, and return its id.
+    """Make a plan current, with all that it was built on, and return its id.
+
+    `announce` gets the connection and that id, and writes the plan's alerts in the same transaction.
 
     LockLost leaves open whether the commit happened. That is safe to repeat under a new lock: if
     `run_id` has published already, nothing is written and the id of that plan is returned.
@@ -49,16 +50,30 @@ def publish(
         records = {"settings": _json(settings), "search": _json(search)}
         plan_id = _insert_plan(connection, run | records | _totals(plan))
         for attribute, (table, kind) in PLAN_ROWS.items():
-            cells = attrgetter(*(field.name for field in fields(kind)))
-            rows = ((plan_id, index, *cells(row)) for index, row in enumerate(getattr(plan, attribute), 1))
-            copy_rows(connection, table, ["plan_id", "ordinal", *column_names(kind)], rows)
+            _insert_rows(connection, plan_id, table, kind, getattr(plan, attribute))
+        if plan.change:
+            _insert_rows(connection, plan_id, "lot_change", LotChange, plan.change.lots)
         store_snapshot(connection, plan_id, snapshot)
-        add_alerts(connection, alerts, destinations, run_id=run_id, plan_id=plan_id)
+        if old:
+            store_old_plan(connection, plan_id, snapshot.now, old)
+        if announce:
+            announce(connection, plan_id)
         return plan_id
 
 
+def _insert_rows(
+    connection: Connection, plan_id: int, table: str, kind: type, rows: Iterable[object]
+) -> None:
+    cells = attrgetter(*(field.name for field in fields(kind)))
+    numbered = (
+        (plan_id, index, *(list(cell) if isinstance(cell, tuple) else cell for cell in cells(row)))
+        for index, row in enumerate(rows, 1)
+    )
+    copy_rows(connection, table, ["plan_id", "ordinal", *column_names(kind)], numbered)
+
+
 def _totals(plan: Plan) -> dict[str, Any]:
-    late = plan.lots("late")
+    late, change = plan.lots("late"), plan.change
     return {
         "planned_from": plan.planned_from,
         "total_tardiness_seconds": plan.tardiness_seconds,
@@ -69,6 +84,9 @@ def _totals(plan: Plan) -> dict[str, Any]:
         "unplanned_lots": len(plan.lots("unplanned")),
         "lots_later": plan.lots_later,
         "lots_on_hold": plan.lots_on_hold,
+        "previous_plan_id": change and change.previous_plan_id,
+        "jobs_moved": change and change.jobs_moved,
+        "batches_reordered": change and change.batches_reordered,
     }
 
 

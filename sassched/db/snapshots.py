@@ -1,55 +1,96 @@
-"""Keeping the snapshot that a plan was built on.
+"""Keeping the snapshot that a plan was built on, and what it took from the plan before.
 
 Format 1 is one JSON object for each table, from column name to the list of its cells, compressed with zlib.
 Instants are microseconds since 1970 UTC, times of day are seconds, and infinite numbers are "inf" or "-inf".
+The old plan's batches are kept the same way, with instants as ISO 8601 text.
 """
 
 import hashlib
 import json
 import math
 import zlib
+from collections.abc import Iterable
+from dataclasses import fields
+from datetime import UTC, datetime
+from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection, text
 
 from sassched._errors import SasschedError
 from sassched.db.cells import columns_of, frame_of
-from sassched.shop.snapshot import COLUMNS, Snapshot
+from sassched.shop.plan import Assignment
+from sassched.shop.rerun import OldPlan
+from sassched.shop.snapshot import COLUMNS, Snapshot, table
 
 FORMAT = 1
+_OLD_BATCHES, _OLD_DOWNTIME = "previous_batch", "previous_downtime"
 
 
 def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> None:
-    """Link a plan to the content of each input table, and store the contents not seen before."""
     for name in COLUMNS:
-        content = _encode(name, getattr(snapshot, name))
-        digest = {"digest": hashlib.sha256(content).digest()}
-        if not connection.scalar(
-            text("SELECT true FROM sassched.snapshot_content WHERE digest = :digest"), digest
-        ):
-            connection.execute(
-                text("INSERT INTO sassched.snapshot_content VALUES (:digest, :format, :content)"),
-                digest | {"format": FORMAT, "content": zlib.compress(content)},
-            )
-        connection.execute(
-            text("INSERT INTO sassched.plan_snapshot VALUES (:plan_id, :name, :read_at, :digest)"),
-            digest | {"plan_id": plan_id, "name": name, "read_at": snapshot.now},
-        )
+        _store(connection, plan_id, name, snapshot.now, _encode(name, getattr(snapshot, name)))
+
+
+def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: OldPlan) -> None:
+    columns = {f.name: [getattr(batch, f.name) for batch in old.assignments] for f in fields(Assignment)}
+    batches = json.dumps(columns, separators=(",", ":"), default=lambda at: at.astimezone(UTC).isoformat())
+    _store(connection, plan_id, _OLD_BATCHES, now, batches.encode())
+    _store(connection, plan_id, _OLD_DOWNTIME, now, _encode("downtime", old.downtime))
 
 
 def fetch_snapshot(connection: Connection, plan_id: int) -> Snapshot | None:
     """The snapshot of a plan, or None if there is no such plan."""
-    query = """SELECT table_name, read_at, format, content
-        FROM sassched.plan_snapshot JOIN sassched.snapshot_content USING (digest) WHERE plan_id = :plan_id"""
-    rows = connection.execute(text(query), {"plan_id": plan_id}).all()
-    if not rows:
+    now, contents = _fetch(connection, plan_id, COLUMNS)
+    return Snapshot(now, **{name: frame_of(name, cells) for name, cells in contents.items()}) if now else None
+
+
+def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame:
+    """One table of a plan's snapshot. It is empty if there is no such plan."""
+    _, contents = _fetch(connection, plan_id, [name])
+    return frame_of(name, contents[name]) if contents else table(name)
+
+
+def fetch_old_plan(connection: Connection, plan_id: int) -> OldPlan | None:
+    _, contents = _fetch(connection, plan_id, [_OLD_BATCHES, _OLD_DOWNTIME])
+    if not contents:
         return None
+    columns = {
+        name: map(datetime.fromisoformat, cells) if name.endswith("_at") else cells
+        for name, cells in contents[_OLD_BATCHES].items()
+    }
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return OldPlan(tuple(Assignment(**row) for row in rows), frame_of("downtime", contents[_OLD_DOWNTIME]))
+
+
+def _store(connection: Connection, plan_id: int, name: str, now: datetime, content: bytes) -> None:
+    """Link a plan to the content, and store the content if it has not been seen before."""
+    digest = {"digest": hashlib.sha256(content).digest()}
+    if not connection.scalar(
+        text("SELECT true FROM sassched.snapshot_content WHERE digest = :digest"), digest
+    ):
+        connection.execute(
+            text("INSERT INTO sassched.snapshot_content VALUES (:digest, :format, :content)"),
+            digest | {"format": FORMAT, "content": zlib.compress(content)},
+        )
+    connection.execute(
+        text("INSERT INTO sassched.plan_snapshot VALUES (:plan_id, :name, :read_at, :digest)"),
+        digest | {"plan_id": plan_id, "name": name, "read_at": now},
+    )
+
+
+def _fetch(
+    connection: Connection, plan_id: int, names: Iterable[str]
+) -> tuple[datetime | None, dict[str, Any]]:
+    """The moment that the plan's inputs stand for, and the columns of each of these that it has."""
+    query = """SELECT table_name, read_at, format, content
+        FROM sassched.plan_snapshot JOIN sassched.snapshot_content USING (digest)
+        WHERE plan_id = :plan_id AND table_name = ANY(:names)"""
+    rows = connection.execute(text(query), {"plan_id": plan_id, "names": list(names)}).all()
     if any(row.format != FORMAT for row in rows):
         raise SasschedError(f"The snapshot of plan {plan_id} was stored by a newer sassched.")
-    frames = {
-        row.table_name: frame_of(row.table_name, json.loads(zlib.decompress(row.content))) for row in rows
-    }
-    return Snapshot(rows[0].read_at, **frames)
+    contents = {row.table_name: json.loads(zlib.decompress(row.content)) for row in rows}
+    return rows[0].read_at if rows else None, contents
 
 
 def _encode(name: str, frame: pd.DataFrame) -> bytes:

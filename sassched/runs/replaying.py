@@ -12,21 +12,26 @@ from sassched._settings import Settings
 from sassched.db.plans import StoredPlan
 from sassched.runs import searching, steps
 from sassched.shop.plan import Assignment, Forecast, Plan
-from sassched.shop.planning import make_plan
+from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import Snapshot
 from sassched.solver.repeat import recorded_searches, repeat
 
 
-def rebuild(stored: StoredPlan, snapshot: Snapshot, show: Callable[[str], None] = lambda _: None) -> Plan:
-    """The plan that this version makes from the stored snapshot, settings and search record."""
+def rebuild(
+    stored: StoredPlan,
+    snapshot: Snapshot,
+    old: OldPlan | None = None,
+    show: Callable[[str], None] = lambda _: None,
+) -> Plan:
+    """The plan that this version makes from the stored snapshot, old plan, settings and search record."""
     try:
         settings = Settings(timezone="UTC").changed("Its setting {}", **_known(stored.settings))
         searches = recorded_searches(stored.search)
         show("Compiling or loading the search")
         steps.warm_up(settings.method)
-        week, request = searching.prepare(snapshot, settings)
+        week, request = searching.prepare(snapshot, settings, old, stored.trigger)
         result = repeat(request, searches, lambda share: show(f"Repeating the search: {share:.0%}"))
-        return make_plan(week, result.schedule)
+        return searching.plan_of(week, result.schedule)
     except SasschedError as error:
         reason = str(error).rstrip(".")
         raise SasschedError(f"Plan {stored.id} cannot be rebuilt. {reason}. {likely_cause(stored)}") from None

@@ -1,19 +1,52 @@
-"""From a plan's inputs to its search. A run and a replay both come through here."""
+"""From a plan's inputs to its search, and on to the plan. A run and a replay both come through here."""
 
 from sassched._settings import Settings
+from sassched.problem import Schedule
 from sassched.runs import wording
 from sassched.runs.run import Run
+from sassched.shop.plan import Plan
+from sassched.shop.planning import make_plan
+from sassched.shop.rerun import OldPlan, continued
 from sassched.shop.snapshot import Snapshot
 from sassched.shop.week import Week, build_week
 from sassched.solver import PaperParameters, Result
 from sassched.solver.options import Options, checked_options
+from sassched.solver.previous import Previous
 from sassched.solver.spread import Request
+from sassched.solver.starts import carried_forward
 
 
-def prepare(snapshot: Snapshot, settings: Settings) -> tuple[Week, Request]:
+def prepare(
+    snapshot: Snapshot, settings: Settings, old: OldPlan | None, trigger: str
+) -> tuple[Week, Request]:
     """The week and its search. Only what is stored with a plan may shape them: a replay needs it."""
     week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
-    return week, Request(week.problem, search_options(settings))
+    if old is None:
+        return week, Request(week.problem, search_options(settings))
+    week = continued(week, snapshot, old, settings.freeze_minutes)
+    seconds = 60 * (settings.nightly_cost_share if trigger == "nightly" else 1)
+    costs = seconds * settings.move_cost_minutes, seconds * settings.reorder_cost_minutes
+    return week, Request(week.problem, search_options(settings), Previous(week.carried or {}, *costs))
+
+
+def plan_of(week: Week, schedule: Schedule) -> Plan:
+    """The schedule's plan, or the old plan carried forward if that is less late.
+
+    The search may accept a little lateness to save a reordering, and knows the shifts only up to `reach`.
+    """
+    plan = make_plan(week, schedule)
+    if week.carried is None or not week.problem.lots:
+        return plan
+    return min(
+        plan,
+        carried_plan(week),
+        key=lambda it: (len(it.lots("unplanned")), round(it.weighted_tardiness_seconds, 6)),
+    )
+
+
+def carried_plan(week: Week) -> Plan:
+    """The old plan, retimed: what comes of changing nothing. Jobs that it has no place for go last."""
+    return make_plan(week, carried_forward(week.problem, Previous(week.carried or {}, 0, 0)))
 
 
 def search(run: Run, request: Request) -> Result:

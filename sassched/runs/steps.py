@@ -2,24 +2,33 @@
 
 import logging
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Thread
 from typing import Any
 
 from sassched import solver
 from sassched.alerts.delivery import DeliveryReport, deliver
-from sassched.alerts.messages import late_lot_alerts
+from sassched.alerts.outbox import announce
 from sassched.db import publishing
 from sassched.db.lock import Lock
+from sassched.db.plans import StoredPlan, load_plan, load_table
 from sassched.db.reading import read_snapshot
 from sassched.runs import searching, wording
 from sassched.runs.run import Run
+from sassched.shop.changes import change_from
 from sassched.shop.plan import Plan
-from sassched.shop.planning import make_plan
+from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import Snapshot
 from sassched.shop.week import Week
 
 logger = logging.getLogger("sassched")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    snapshot: Snapshot
+    current: StoredPlan | None
+    old: OldPlan | None  # what the search starts from
 
 
 @dataclass(frozen=True)
@@ -29,41 +38,54 @@ class Solved:
     search: dict[str, Any]
 
 
-def read(run: Run, lock: Lock) -> Snapshot:
-    """Read the lots, the machines and their rules as they stand at one moment."""
+def read(run: Run, lock: Lock) -> Inputs:
+    """Read the lots, the machines and their rules as they stand at one moment, and the current plan."""
     run.show("Reading the lots and machines")
+    current, old = load_plan(run.engine), None
+    if current and not run.from_scratch:
+        old = OldPlan(current.plan.assignments, load_table(run.engine, current.id, "downtime"))
     snapshot = read_snapshot(run.engine, run.now)
-    with (
-        lock.transaction()
-    ):  # a fault that made this step repeat may have cost the lock: don't search in vain
+    # A fault that made this step repeat may have cost the lock: don't search in vain.
+    with lock.transaction():
         logger.info("Read %d lots and %d machines.", len(snapshot.lot), len(snapshot.machine))
-    return snapshot
+    return Inputs(snapshot, current, old)
 
 
-def solve(run: Run, snapshot: Snapshot) -> Solved:
+def solve(run: Run, inputs: Inputs) -> Solved:
     """Apply the shop's rules, search for the best schedule and verify it."""
     run.show("Searching")
-    week, request = searching.prepare(snapshot, run.settings)
+    week, request = searching.prepare(inputs.snapshot, run.settings, inputs.old, run.trigger)
     result = searching.search(run, request)
-    plan = make_plan(week, result.schedule)
+    plan = searching.plan_of(week, result.schedule)
+    if current := inputs.current:
+        plan = replace(plan, change=change_from(current.id, current.plan, week, plan))
     logger.info("Searched for %.1f s. %s", result.seconds, " ".join(wording.summary(plan)))
     return Solved(week, plan, dict(result.record))
 
 
-def publish(run: Run, lock: Lock, snapshot: Snapshot, solved: Solved) -> int:
+def publish(run: Run, lock: Lock, inputs: Inputs, solved: Solved) -> int:
     """Make the plan current and write its alerts, in one transaction."""
     run.show("Publishing the plan")
     plan_id = publishing.publish(
         lock,
         solved.plan,
-        snapshot=snapshot,
+        snapshot=inputs.snapshot,
+        old=inputs.old,
         trigger=run.trigger,
         seed=run.settings.seed,
         settings=run.settings.record(),
         search=solved.search,
         run_id=run.id,
-        alerts=late_lot_alerts(solved.plan, run.settings.zone),
-        destinations=run.settings.destinations,
+        announce=lambda connection, plan_id: announce(
+            connection,
+            solved.plan,
+            plan_id=plan_id,
+            run_id=run.id,
+            trigger=run.trigger,
+            zone=run.settings.zone,
+            threshold_minutes=run.settings.alert_threshold_minutes,
+            urls=run.settings.destinations,
+        ),
     )
     logger.info("Published plan %d.", plan_id)
     return plan_id

@@ -1,9 +1,10 @@
 """A plan in a few plain sentences and rows, for the terminal and for Prefect's UI alike."""
 
+from collections import Counter
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from sassched.shop.plan import Finding, Forecast, Plan
+from sassched.shop.plan import Change, Finding, Forecast, LotChange, Plan
 
 
 def count(number: int, noun: str) -> str:
@@ -27,8 +28,9 @@ def planned_from(plan: Plan, zone: ZoneInfo) -> str:
 def summary(plan: Plan) -> list[str]:
     """Sentences that hold none of the users' own text."""
     left = f"Left out: {count(plan.lots_later, 'lot')} due after the horizon, {plan.lots_on_hold:,} on hold."
+    changed = [change(plan.change)] if plan.change else []
     if not plan.forecasts:
-        return ["There are no lots to plan.", left]
+        return ["There are no lots to plan.", left, *changed]
     on_time, late, unplanned = (len(plan.lots(state)) for state in ("on_time", "late", "unplanned"))
     machines = {assignment.machine_id for assignment in plan.assignments}
     return [
@@ -36,6 +38,43 @@ def summary(plan: Plan) -> list[str]:
         f"Total tardiness {duration(plan.tardiness_seconds)}; "
         f"setups {duration(plan.setup_seconds)} on {count(len(machines), 'machine')}.",
         left,
+        *changed,
+    ]
+
+
+def change(since: Change) -> str:
+    """What the plan changed from the one before, in one sentence."""
+    kinds = Counter(lot.change for lot in since.lots)
+    recovered = sum(
+        lot.state_before in ("late", "unplanned") and lot.state_after == "on_time" for lot in since.lots
+    )
+    parts = [
+        f"{count(since.jobs_moved, 'job')} moved to another machine" if since.jobs_moved else "no job moved"
+    ]
+    if reordered := since.batches_reordered:
+        parts.append(f"{reordered:,} {'batch' if reordered == 1 else 'batches'} reordered")
+    lots = {
+        "added": kinds["added"],
+        "removed": kinds["removed"],
+        "newly late": len(since.newly_late),
+        "on time again": recovered,
+    }
+    parts += [f"{count(number, 'lot')} {words}" for words, number in lots.items() if number]
+    return f"Since plan {since.previous_plan_id}: {', '.join(parts)}."
+
+
+def moved_lots(since: Change) -> list[dict[str, str]]:
+    """One row for each lot with jobs on another machine, the most first."""
+    return [
+        {
+            "Lot": lot.lot_id,
+            "Jobs moved": f"{lot.jobs_moved:,}",
+            "Was on": ", ".join(lot.machines_before),
+            "Now on": ", ".join(lot.machines_after),
+            "Finishes": _shift(lot),
+        }
+        for lot in sorted(since.lots, key=lambda lot: -lot.jobs_moved)
+        if lot.jobs_moved
     ]
 
 
@@ -59,6 +98,13 @@ def unplanned_lots(plan: Plan, zone: ZoneInfo) -> list[dict[str, str]]:
 def finding(found: Finding) -> str:
     place = ", ".join(part for part in (found.table, found.row, found.column) if part)
     return f"{place}: {found.message}"
+
+
+def _shift(lot: LotChange) -> str:
+    if not lot.finish_before or not lot.finish_after:
+        return ""
+    seconds = (lot.finish_after - lot.finish_before).total_seconds()
+    return f"{duration(abs(seconds))} {'later' if seconds > 0 else 'sooner'}" if seconds else "as before"
 
 
 def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -31,10 +32,11 @@ class Calendars:
             weekly[row.machine_id].add((int(row.weekday), int(row.start_time), int(end)))
         self._patterns: dict[str, Pattern] = {machine: tuple(sorted(own)) for machine, own in weekly.items()}
 
-        self._downtime: dict[str, list[Window]] = {}
-        for row in records(downtimes):
-            window = math.floor(min(row.starts_at, FAR)), math.ceil(min(row.ends_at, FAR))
-            self._downtime.setdefault(row.machine_id, []).append(window)
+        self._downtime = downtime_by_machine(downtimes)
+
+    def downtime(self, machine: str) -> list[Window]:
+        """The machine's downtime, row by row."""
+        return downtime_of(self._downtime, machine)
 
     def pattern(self, machine: str) -> Pattern:
         """The machine's shifts. With none it always works."""
@@ -42,8 +44,7 @@ class Calendars:
 
     def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
         """The merged down windows from `since` on: all downtime, and time off shift up to `until`."""
-        downtime = [*self._downtime.get(ANY, ()), *self._downtime.get(machine, ())]
-        windows = [(max(start, since), end) for start, end in downtime if end > since]
+        windows = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
         if pattern := self.pattern(machine):
             if (pattern, since, until) not in self._off_shift:
                 self._off_shift[pattern, since, until] = self._unroll(pattern, since, until)
@@ -73,6 +74,18 @@ class Calendars:
                     gaps.append((covered, min(start, until)))
                 covered = max(covered, end)
         return [*gaps, (covered, until)] if covered < until else gaps
+
+
+def downtime_by_machine(downtimes: pd.DataFrame) -> dict[str, list[Window]]:
+    windows: dict[str, list[Window]] = {}
+    for row in records(downtimes):
+        window = math.floor(min(row.starts_at, FAR)), math.ceil(min(row.ends_at, FAR))
+        windows.setdefault(row.machine_id, []).append(window)
+    return windows
+
+
+def downtime_of(by_machine: Mapping[str, list[Window]], machine: str) -> list[Window]:
+    return [*by_machine.get(ANY, ()), *by_machine.get(machine, ())]
 
 
 def further(time: int) -> int:

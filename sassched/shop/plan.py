@@ -51,6 +51,37 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class LotChange:
+    """One lot in two plans in a row. It is `updated` if only its forecast differs."""
+
+    lot_id: str
+    change: Literal["added", "removed", "moved", "updated"]
+    jobs_moved: int
+    machines_before: tuple[str, ...]
+    machines_after: tuple[str, ...]
+    state_before: State | None
+    state_after: State | None
+    finish_before: datetime | None
+    finish_after: datetime | None
+    tardiness_seconds_before: int | None
+    tardiness_seconds_after: int | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a plan changed from the one before. Lots that did not change are left out."""
+
+    previous_plan_id: int
+    jobs_moved: int
+    batches_reordered: int
+    lots: tuple[LotChange, ...]
+
+    @property
+    def newly_late(self) -> list[LotChange]:
+        return [lot for lot in self.lots if lot.state_after == "late" != lot.state_before]
+
+
+@dataclass(frozen=True)
 class Plan:
     planned_from: datetime
     assignments: tuple[Assignment, ...]
@@ -58,6 +89,7 @@ class Plan:
     findings: tuple[Finding, ...] = ()
     lots_later: int = 0  # open, but due after the horizon
     lots_on_hold: int = 0
+    change: Change | None = None  # None for the first plan
 
     @property
     def tardiness_seconds(self) -> int:

@@ -18,22 +18,22 @@ from sassched.shop.week import Week
 
 
 def make_plan(week: Week, schedule: Schedule) -> Plan:
-    """The running jobs and the schedule's batches, and a forecast for every lot of the week.
+    """The fixed batches and the schedule's batches, and a forecast for every lot of the week.
 
     Raises InvalidScheduleError if the schedule breaks a timing rule.
     """
     verify(week.problem, schedule)
     sequences = sequences_of(schedule)
     unplanned = dict(week.unplanned)
-    batches = _placed(week, sequences)
+    batches = placed(week, sequences)
     while endless := _first_past_far(batches):
         unplanned |= dict.fromkeys(endless, TOO_LONG)
         sequences = {
             machine: [(lot, quantity) for lot, quantity in sequence if lot not in endless]
             for machine, sequence in sequences.items()
         }
-        batches = _placed(week, sequences)
-    batches = sorted([*week.fixed, *batches], key=attrgetter("machine"))
+        batches = placed(week, sequences)
+    batches = _joined(sorted([*week.fixed, *batches], key=attrgetter("machine")))
     return Plan(
         planned_from=week.now,
         assignments=tuple(_assignments(week, batches)),
@@ -44,7 +44,7 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
     )
 
 
-def _placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
+def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
     """The sequences, timed. A machine that works past its unrolled shifts gets more, and is timed again."""
     problem = week.problem
     products = {lot.id: lot.product for lot in problem.lots}
@@ -75,6 +75,19 @@ def _placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
         )
         for setup, batch in timed
     ]
+
+
+def _joined(batches: Sequence[PlacedBatch]) -> list[PlacedBatch]:
+    """Neighbours of one lot, such as frozen jobs and the next ones, as one. A running job stays apart."""
+    joined: list[PlacedBatch] = []
+    for batch in batches:
+        last = joined[-1] if joined else None
+        if last and not last.running and (last.machine, last.lot) == (batch.machine, batch.lot):
+            quantity, seconds = last.quantity + batch.quantity, last.run_seconds + batch.run_seconds
+            joined[-1] = replace(last, quantity=quantity, end=batch.end, run_seconds=seconds)
+        else:
+            joined.append(batch)
+    return joined
 
 
 def _first_past_far(batches: Sequence[PlacedBatch]) -> set[str]:

@@ -42,10 +42,10 @@ _IN_TROUBLE = (("PMIC-200", -3.0), ("SIC-150", 5.0), ("CIS-300", 3.0))
 _FIRST_DUE, _LAST_DUE = 14, 166  # hours, for the other lots
 
 
-def demo_snapshot(now: datetime, timezone: ZoneInfo) -> Snapshot:
+def demo_snapshot(now: datetime, timezone: ZoneInfo, seed: int = _SEED) -> Snapshot:
     """The sample week. Every time in it is a fixed span from `now`, so it plans alike on any day."""
     now = now.astimezone(UTC).replace(microsecond=0)
-    lots = list(_lots(now, random.Random(_SEED), f"{now.astimezone(timezone):%y%V}"))
+    lots = list(_lots(now, random.Random(seed), f"{now.astimezone(timezone):%y%V}"))
     maintenance = {
         "machine_id": "SAW-02",
         "starts_at": now + timedelta(hours=30),

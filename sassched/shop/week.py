@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError, SasschedError
-from sassched.problem import Lot, Problem, limits, values
+from sassched.problem import Lot, Problem, Sequences, limits, values
 from sassched.shop import checks
 from sassched.shop.assembly import assemble
 from sassched.shop.calendars import Calendars
@@ -33,6 +33,7 @@ class Week:
     findings: tuple[Finding, ...]
     lots_later: int
     lots_on_hold: int
+    carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
 
 
 def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 7) -> Week:

@@ -56,7 +56,7 @@ PLAN = Plan(
 
 def publish_under(lock, plan=PLAN, **changes):
     arguments = {"snapshot": SNAPSHOT, "trigger": "manual", "seed": 1, "settings": {}, "search": {}}
-    return publish(lock, plan, **arguments | {"run_id": uuid4(), "alerts": [], "destinations": []} | changes)
+    return publish(lock, plan, **arguments | {"run_id": uuid4()} | changes)
 
 
 def published(engine, plan=PLAN, **changes):

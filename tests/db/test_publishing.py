@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
 from uuid import uuid4
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from sqlalchemy import event
 
 from sassched import __version__
 from sassched._errors import InputError, SasschedError
-from sassched.alerts.messages import Alert
+from sassched.alerts.outbox import announce
 from sassched.db.faults import is_passing
 from sassched.db.lock import LockLost, planning_lock
 from sassched.db.plans import load_plan, load_snapshot
@@ -21,9 +22,13 @@ from sassched.shop.plan import Plan
 from sassched.shop.snapshot import snapshot_of, table
 from tests.db.samples import NOW, ODD, PLAN, SNAPSHOT, assert_same, at, publish_under, published, sql
 
-ALERT = Alert("late_lots", "title", "body")
 END_LOCK_HOLDER = """SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE locktype = 'advisory'
     AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"""
+
+
+def alert(connection, plan_id):
+    about = {"plan_id": plan_id, "run_id": uuid4(), "trigger": "nightly"}
+    announce(connection, PLAN, **about, zone=ZoneInfo("UTC"), threshold_minutes=60, urls=[])
 
 
 def test_a_plan_comes_back_as_it_was_published(engine):
@@ -99,13 +104,13 @@ def test_a_failure_at_the_last_row_publishes_nothing(engine):
     first = published(engine)
     sql(engine, "ALTER TABLE sassched.alert ADD CHECK (false)")
     with pytest.raises(SasschedError, match="check constraint"):
-        published(engine, alerts=[ALERT])
+        published(engine, announce=alert)
     assert load_plan(engine).id == first
     assert sql(engine, "SELECT DISTINCT plan_id FROM sassched.batch") == [(first,)]
 
 
 def test_a_run_publishes_once(engine):
-    run = {"run_id": uuid4(), "alerts": [ALERT]}
+    run = {"run_id": uuid4(), "announce": alert}
     assert published(engine, **run) == published(engine, **run)
     assert sql(engine, "SELECT count(*) FROM sassched.plan, sassched.alert") == [(1,)]
 
@@ -146,7 +151,7 @@ def test_a_connection_lost_while_publishing_leaves_nothing(engine, step):
                 sql(engine, END_LOCK_HOLDER)
 
         with pytest.raises(LockLost):
-            publish_under(lock, alerts=[ALERT])
+            publish_under(lock, announce=alert)
     assert load_plan(engine) is None
 
 
