@@ -49,7 +49,7 @@ class MailReceiver(_Receiver):
 
 
 class WebhookReceiver(_Receiver):
-    """`messages` are the accepted JSON payloads, with `title` and `message`.
+    """`messages` are the accepted JSON payloads, with `title`, `message` and `alert_id`.
 
     Set `answer` to a function from the payload to an HTTP status to refuse or delay messages.
     """

@@ -1,4 +1,4 @@
--- Alerts are written in the transaction that publishes their plan, and delivered from here.
+-- Alerts are written here, a plan's in the transaction that publishes it, and delivered from here.
 
 CREATE TABLE sassched.alert (
     alert_id uuid PRIMARY KEY,
@@ -13,7 +13,7 @@ CREATE INDEX alert_plan ON sassched.alert (plan_id);
 COMMENT ON TABLE sassched.alert IS 'Every alert, delivered or not.';
 COMMENT ON COLUMN sassched.alert.alert_id IS 'The alert''s id, the same in every copy that is sent.';
 COMMENT ON COLUMN sassched.alert.plan_id IS 'The plan it is about, while that is kept.';
-COMMENT ON COLUMN sassched.alert.kind IS 'What it is about, such as late_lots.';
+COMMENT ON COLUMN sassched.alert.kind IS 'What it is: changes, digest, failure or stale.';
 COMMENT ON COLUMN sassched.alert.title IS 'Its subject line.';
 COMMENT ON COLUMN sassched.alert.body IS 'Its message, in plain text.';
 COMMENT ON COLUMN sassched.alert.created_at IS 'When it was written.';
@@ -40,3 +40,12 @@ COMMENT ON COLUMN sassched.alert_delivery.attempts IS 'How often sending was tri
 COMMENT ON COLUMN sassched.alert_delivery.last_attempt_at IS 'When it was last tried.';
 COMMENT ON COLUMN sassched.alert_delivery.last_error IS 'Why the last attempt failed, if it did.';
 COMMENT ON COLUMN sassched.alert_delivery.delivered_at IS 'When the destination accepted it. Null: pending.';
+
+CREATE TABLE sassched.alerted_lot (
+    lot_id text PRIMARY KEY,
+    tardiness_seconds bigint
+);
+COMMENT ON TABLE sassched.alerted_lot IS
+    'Internal: the lots of the current plan that people were last told are late or unplanned.';
+COMMENT ON COLUMN sassched.alerted_lot.lot_id IS 'The lot.';
+COMMENT ON COLUMN sassched.alerted_lot.tardiness_seconds IS 'The tardiness they were told. Null: unplanned.';

@@ -6,12 +6,13 @@ never send the same one, and one that dies leaves it pending.
 
 import logging
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import partial
+from uuid import UUID
 
-from sqlalchemy import Engine, text
+from sqlalchemy import URL, Engine, text
 
+from sassched.alerts.couriers import dispatch, stay_resident, wait_for
 from sassched.alerts.destinations import Destination, check_urls, destinations_of, send
 from sassched.db.faults import explained
 
@@ -23,7 +24,13 @@ _PENDING = """FROM sassched.alert_delivery delivery JOIN sassched.alert USING (a
     WHERE delivered_at IS NULL AND destination_digest = ANY(:digests)"""
 _CLAIM = f"SELECT alert_id, title, body {_PENDING} {{}} LIMIT 1 FOR UPDATE OF delivery SKIP LOCKED"
 _OLDEST = _CLAIM.format("ORDER BY created_at")
-_NEWEST_UNTRIED = _CLAIM.format("AND attempts = 0 ORDER BY created_at DESC")
+_LONGEST_UNTRIED = _CLAIM.format("AND alert_id <> :refused ORDER BY last_attempt_at NULLS FIRST, created_at")
+
+# Pauses start at 2 s and grow by a fifth to 3 minutes, so each is about a fifth of the outage so far.
+# A new alert is tried at once.
+_DUE = f"""SELECT destination_digest {_PENDING} GROUP BY destination_digest
+    HAVING min(attempts) = 0 OR clock_timestamp() - max(last_attempt_at)
+        >= least(2 * 1.2 ^ least(max(attempts) - 1, 30), 180) * interval '1 second'"""
 
 _RECORD = """UPDATE sassched.alert_delivery
     SET attempts = attempts + 1, last_attempt_at = clock_timestamp(), last_error = :error,
@@ -36,6 +43,10 @@ _MARK_LOGGED = """UPDATE sassched.alert SET logged_at = clock_timestamp()
             AND (delivered_at IS NOT NULL OR destination_digest = ANY(:digests)))
     RETURNING created_at, title, body"""
 
+# By database and destination: its latest round of sending, and the failure that was last logged.
+_rounds: dict[tuple[URL, str], Future[tuple[int, str | None]]] = {}
+_logged: dict[tuple[URL, str], str] = {}
+
 
 @dataclass(frozen=True)
 class DeliveryReport:
@@ -45,53 +56,86 @@ class DeliveryReport:
     failures: tuple[str, ...] = ()  # one line, free of secrets, for each destination that failed
 
 
-def deliver(engine: Engine, urls: Sequence[str]) -> DeliveryReport:
+def deliver(engine: Engine, urls: Sequence[str], *, backoff: bool = False) -> DeliveryReport:
     """Send what is pending for these Apprise URLs, and log once each alert that none of them will get.
 
     A destination that fails is reported, and tried again by the next call. Only the database can raise.
+
+    `backoff` is for a process that calls this every few seconds. Retries are then spaced, and a failure is
+    logged once. In such a process no call waits more than a second for a destination: the sending goes on
+    in the background, and the report counts it as pending.
     """
     destinations = destinations_of(urls)
     digests = {"digests": [destination.digest for destination in destinations]}
+    if backoff:
+        stay_resident()
+    idle = [destination for destination in destinations if not (backoff and _is_busy(engine, destination))]
     with explained(engine):
         with engine.begin() as connection:
             unaddressed = sorted(connection.execute(text(_MARK_LOGGED), digests))
             for alert in unaddressed:
                 logger.warning("%s\n%s", alert.title, alert.body)
-        with ThreadPoolExecutor(max(1, len(destinations)), "sassched-alerts") as pool:
-            outcomes = list(pool.map(partial(_drain, engine), destinations))
+            due = set(connection.scalars(text(_DUE), digests) if backoff else digests["digests"])
+        started = {
+            (engine.url, destination.digest): dispatch(_round, engine, destination, backoff)
+            for destination in idle
+            if destination.digest in due
+        }
+        _rounds.update(started)
+        outcomes = wait_for(started.values())
         with engine.connect() as connection:
             pending = connection.scalar(text(f"SELECT count(*) {_PENDING}"), digests)
     failures = tuple(failure for _, failure in outcomes if failure)
-    for failure in failures:
-        logger.warning("An alert was not delivered, and will be tried again. %s", failure)
     return DeliveryReport(sum(sent for sent, _ in outcomes), pending, len(unaddressed), failures)
 
 
+def _is_busy(engine: Engine, destination: Destination) -> bool:
+    latest = _rounds.get((engine.url, destination.digest))
+    return latest is not None and not latest.done()
+
+
+def _round(engine: Engine, destination: Destination, quiet: bool) -> tuple[int, str | None]:
+    """How many alerts a destination accepted, and the line that says why it took no more."""
+    sent, error = _drain(engine, destination)
+    key = (engine.url, destination.digest)
+    if error is None:
+        if sent and _logged.pop(key, None):
+            logger.info("%s accepts alerts again.", destination.label)
+        return sent, None
+    failure = f"{destination.label}: {error}."
+    if not quiet or _logged.get(key) != failure:
+        logger.warning("An alert was not delivered, and will be tried again. %s", failure)
+    _logged[key] = failure
+    return sent, failure
+
+
 def _drain(engine: Engine, destination: Destination) -> tuple[int, str | None]:
-    """Send oldest first until one fails, so that a dead destination costs at most two timeouts.
+    """Send oldest first, and stop at the second failure: a dead destination costs at most two timeouts.
 
-    The newest alert is then tried too: one message that is always refused must not block all later ones.
+    After the first failure the others take turns, so that a message that is always refused blocks none.
     """
-    sent = 0
+    sent, refused, first_error = 0, None, None
     while True:
-        tried, error = _attempt(engine, destination, _OLDEST)
-        if not tried:
-            return sent, None
+        alert_id, error = _attempt(engine, destination, refused)
+        if alert_id is None or (error and refused):
+            return sent, first_error
         if error:
-            break
-        sent += 1
-    tried, second_error = _attempt(engine, destination, _NEWEST_UNTRIED)
-    return sent + (tried and not second_error), f"{destination.label}: {error}."
+            refused, first_error = alert_id, error
+        else:
+            sent += 1
 
 
-def _attempt(engine: Engine, destination: Destination, claim: str) -> tuple[bool, str | None]:
-    """Whether the query found an alert to send, and why sending failed if it did."""
+def _attempt(
+    engine: Engine, destination: Destination, refused: UUID | None
+) -> tuple[UUID | None, str | None]:
+    """The alert that was tried, if one is pending, and why sending failed if it did."""
+    claim = text(_LONGEST_UNTRIED if refused else _OLDEST)
     with engine.begin() as connection:
         connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
-        alert = connection.execute(text(claim), {"digests": [destination.digest]}).first()
+        alert = connection.execute(claim, {"digests": [destination.digest], "refused": refused}).first()
         if alert is None:
-            return False, None
-        error = send(destination, alert.title, f"{alert.body}\n\nAlert {alert.alert_id}")
+            return None, None
+        error = send(destination, alert.alert_id, alert.title, alert.body)
         key = {"alert_id": alert.alert_id, "digest": destination.digest}
         connection.execute(text(_RECORD), key | {"error": error, "accepted": error is None})
-    return True, error
+    return alert.alert_id, error

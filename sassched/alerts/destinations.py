@@ -6,9 +6,11 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
 from sassched._errors import InputError
+from sassched.alerts.couriers import dispatch
 
 if TYPE_CHECKING:
     from apprise import NotifyBase
@@ -54,28 +56,40 @@ def destinations_of(urls: Sequence[str]) -> list[Destination]:
     return list(found.values())
 
 
-def send(destination: Destination, title: str, body: str) -> str | None:
-    """Send plain text. Returns None if it was accepted, else the reason in words of our own."""
-    from apprise import Apprise, AppriseResultStatus, NotifyFormat, NotifyType, OverflowMode
+def send(destination: Destination, alert_id: UUID, title: str, body: str) -> str | None:
+    """Send plain text with its id. Returns None if it was accepted, else the reason in words of our own."""
+    from apprise import OverflowMode
 
     service = _service(destination.url)
     if service is None:
         return "Apprise cannot use the URL"
-    if not _PLAIN.match(destination.url):
+    body += f"\n\nAlert {alert_id}"
+    if _PLAIN.match(destination.url):
+        _attach_id(service, alert_id)
+    else:
         body = _MENTION.sub("@\N{ZERO WIDTH SPACE}", body)
         if "overflow=" not in destination.url:
             service.overflow_mode = OverflowMode.SPLIT  # a chat would refuse a long message for ever
     try:
-        with Apprise(service).notify(
-            body, title, NotifyType.WARNING, body_format=NotifyFormat.TEXT, timeout=_SEND_SECONDS
-        ) as result:
-            if result:
-                return None
-            if result.status == AppriseResultStatus.TIMEOUT:
-                return f"no answer in {_SEND_SECONDS} s"
-            return _reason(" ".join(entry.message for entry in result.logs()))
+        return dispatch(_notify, service, title, body).result(_SEND_SECONDS)
+    except TimeoutError:
+        return f"no answer in {_SEND_SECONDS} s"
     except Exception as fault:  # from any of Apprise's many plugins; its text may hold the URL
         return f"sending failed with {type(fault).__name__}"
+
+
+def _notify(service: "NotifyBase", title: str, body: str) -> str | None:
+    from apprise import Apprise, NotifyFormat, NotifyType
+
+    with Apprise(service).notify(body, title, NotifyType.WARNING, body_format=NotifyFormat.TEXT) as result:
+        return None if result else _reason(" ".join(entry.message for entry in result.logs()))
+
+
+def _attach_id(mail_or_webhook: Any, alert_id: UUID) -> None:
+    """Put the id where a program finds it without reading the text."""
+    mail_or_webhook.headers["X-Sassched-Alert-Id"] = str(alert_id)
+    if mail_or_webhook.protocol in ("json", "form"):
+        mail_or_webhook.payload_extras["alert_id"] = str(alert_id)
 
 
 def _reason(apprise_log: str) -> str:
@@ -97,11 +111,12 @@ def _name(url: str) -> str:
 
 
 def _service(url: str) -> "NotifyBase | None":
-    from apprise import Apprise  # slow to import, and most runs have no destination
+    from apprise import Apprise, AppriseAsset  # slow to import, and most runs have no destination
 
     logging.getLogger("apprise").propagate = False  # its messages quote URLs and payloads
     warnings.filterwarnings("ignore", "'imghdr' is deprecated", DeprecationWarning)  # from its mail plugin
     try:
-        return Apprise.instantiate(url)
+        # With a timeout, Apprise sends from one small pool of threads, which hanging destinations would fill.
+        return Apprise.instantiate(url, asset=AppriseAsset(service_timeout=0))
     except Exception:  # some plugins' URL parsers raise
         return None

@@ -1,13 +1,25 @@
 """What an alert says. Messages are plain text, and no user's text enters a title."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
+from sassched.alerts.news import News, Turn
+from sassched.runs.wording import count, duration, moment, summary
 from sassched.shop.plan import Forecast, Plan
 
-_MOST_LINES = 200  # of late lots, and of unplanned ones
+_MOST_LINES = 200  # under one heading
+
+_HEADINGS: dict[Turn, str] = {
+    "late": "newly late",
+    "later": "later than last reported",
+    "unplanned": "newly unplanned",
+    "on time again": "on time again",
+    "planned again": "planned again",
+}
 
 
 @dataclass(frozen=True)
@@ -17,48 +29,92 @@ class Alert:
     body: str
 
 
-def late_lot_alerts(plan: Plan, timezone: ZoneInfo) -> list[Alert]:
-    """One alert on the plan's late lots, latest first, and its unplanned ones. None if all is well."""
-    late = sorted(plan.lots("late"), key=lambda lot: (-(lot.tardiness_seconds or 0), lot.lot_id))
-    unplanned = sorted(plan.lots("unplanned"), key=lambda lot: (lot.due_at, lot.lot_id))
-    counts = []
-    lines = [f"Plan from {_plant_time(plan.planned_from, timezone)}. Times are in {timezone}."]
-    for state, lots in (("late", late), ("unplanned", unplanned)):
-        if lots:
-            counts.append(f"{len(lots)} {state} lot{'' if len(lots) == 1 else 's'}")
-            lines += ["", f"{state.capitalize()}:", *(_line(lot, timezone) for lot in lots[:_MOST_LINES])]
-        if len(lots) > _MOST_LINES:
-            lines.append(f"and {len(lots) - _MOST_LINES} more: see the view sassched.current_forecast.")
-    return [Alert("late_lots", f"sassched: {' and '.join(counts)}", "\n".join(lines))] if counts else []
+def changes(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
+    """Only what is new."""
+    counts = [(len(items), heading) for heading, items in _grouped(news).items()]
+    (number, heading), *others = counts
+    title = ", ".join([f"{count(number, 'lot')} {heading}", *(f"{n:,} {words}" for n, words in others)])
+    lines = [_opening(plan, plan_id, trigger, zone), summary(plan)[0], *_news_lines(news, zone)]
+    return Alert("changes", f"sassched: {title}", _body(lines))
 
 
-def _line(lot: Forecast, timezone: ZoneInfo) -> str:
-    if lot.finishes_at is None:
-        outlook = f"not planned: {lot.reason}"
+def digest(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
+    """The totals, what is new, and every other lot that is late or unplanned."""
+    late, unplanned = plan.lots("late"), plan.lots("unplanned")
+    if late or unplanned:
+        title = f"{count(len(late), 'lot')} late, {len(unplanned):,} unplanned"
     else:
-        outlook = (
-            f"finishes {_plant_time(lot.finishes_at, timezone)}, {_span(lot.tardiness_seconds or 0)} late"
-        )
-    return _one_line(f"- {lot.lot_id} ({lot.product}): due {_plant_time(lot.due_at, timezone)}, {outlook}")
+        title = "every lot is on time" if plan.forecasts else "no lots to plan"
+    lines = [_opening(plan, plan_id, trigger, zone), *summary(plan), *_news_lines(news, zone)]
+    new = {item.lot.lot_id for item in news}
+    for heading, lots in (("still late", late), ("still unplanned", unplanned)):
+        known = sorted((lot for lot in lots if lot.lot_id not in new), key=_worst_first)
+        lines += _section(heading, [_line(lot, zone) for lot in known])
+    return Alert("digest", f"sassched nightly: {title}", _body(lines))
 
 
-def _plant_time(instant: datetime, timezone: ZoneInfo) -> str:
-    return f"{instant.astimezone(timezone):%a %Y-%m-%d %H:%M}"
+def failure(*, run_id: UUID | None, trigger: str, cause: str, at: datetime, zone: ZoneInfo) -> Alert:
+    lines = [
+        f"A run ({trigger}) failed at {moment(at, zone)}, {zone.key} time:",
+        cause,
+        "",
+        "The last published plan stays current. This alert is not repeated while the same failure goes on.",
+    ]
+    return Alert("failure", "sassched: a run failed", _body([*lines, f"Run {run_id}"] if run_id else lines))
 
 
-def _span(seconds: int) -> str:
-    if seconds < 60:
-        return f"{seconds} s"
-    hours, minutes = divmod((seconds + 30) // 60, 60)
-    days, hours = divmod(hours, 24)
-    return " ".join(
-        f"{count} {unit}" for count, unit in ((days, "d"), (hours, "h"), (minutes, "min")) if count
-    )
+def stale(*, published_at: datetime | None, seconds: float, zone: ZoneInfo) -> Alert:
+    if published_at is None:
+        state = "No plan has been published yet."
+    else:
+        state = f"The current plan was published at {moment(published_at, zone)} ({zone.key})."
+    body = f"{state}\nLook for failed runs in sassched's log or in Prefect's UI."
+    return Alert("stale", f"sassched: no new plan for {duration(seconds)}", body)
+
+
+def _opening(plan: Plan, plan_id: int, trigger: str, zone: ZoneInfo) -> str:
+    return f"Plan {plan_id} ({trigger}), from {moment(plan.planned_from, zone)}. Times are in {zone.key}."
+
+
+def _grouped(news: Sequence[News]) -> dict[str, list[News]]:
+    ordered = sorted(news, key=lambda item: _worst_first(item.lot))
+    groups = {words: [item for item in ordered if item.turn == turn] for turn, words in _HEADINGS.items()}
+    return {heading: items for heading, items in groups.items() if items}
+
+
+def _worst_first(lot: Forecast) -> tuple[int, datetime, str]:
+    return -(lot.tardiness_seconds or 0), lot.due_at, lot.lot_id
+
+
+def _news_lines(news: Sequence[News], zone: ZoneInfo) -> list[str]:
+    lines = []
+    for heading, items in _grouped(news).items():
+        lines += _section(heading, [_line(item.lot, zone, item.told_seconds) for item in items])
+    return lines
+
+
+def _section(heading: str, lines: list[str]) -> list[str]:
+    rest = len(lines) - _MOST_LINES
+    more = [f"and {rest:,} more: see the view sassched.current_forecast."] if rest > 0 else []
+    return ["", f"{heading.capitalize()}:", *lines[:_MOST_LINES], *more] if lines else []
+
+
+def _line(lot: Forecast, zone: ZoneInfo, told_seconds: int | None = None) -> str:
+    start = f"- {lot.lot_id} ({lot.product}): due {moment(lot.due_at, zone)}"
+    if lot.finishes_at is None:
+        return f"{start}, not planned: {lot.reason}"
+    lateness = f"{duration(lot.tardiness_seconds)} late" if lot.tardiness_seconds else "on time"
+    before = f" (was {duration(told_seconds)} late)" if told_seconds else ""
+    return f"{start}, finishes {moment(lot.finishes_at, zone)}, {lateness}{before}"
+
+
+def _body(lines: list[str]) -> str:
+    return "\n".join(map(_one_line, lines))
 
 
 def _one_line(line: str) -> str:
     """Show line breaks and control characters as escapes, so that an id cannot pose as another line."""
     return "".join(
-        ascii(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Zl", "Zp") else letter
+        ascii(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") else letter
         for letter in line
     )

@@ -1,44 +1,26 @@
-import io
 import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from uuid import uuid4
 
 import pytest
 
 from sassched._errors import InputError
+from sassched.alerts import couriers, destinations
 from sassched.alerts.delivery import DeliveryReport, check_urls, deliver
 from sassched.alerts.destinations import destinations_of
 from sassched.alerts.messages import Alert
-from tests.db.samples import published, sql
-from tests.receivers import MailReceiver, WebhookReceiver
+from sassched.alerts.outbox import add_alert
+from tests.db.samples import sql
+from tests.receivers import WebhookReceiver
+from tests.waiting import eventually
 
 SECRET = "hunter2"
 
 
-@pytest.fixture
-def mail():
-    with MailReceiver() as receiver:
-        yield receiver
-
-
-@pytest.fixture
-def webhook():
-    with WebhookReceiver() as receiver:
-        yield receiver
-
-
-@pytest.fixture
-def full_log(caplog):
-    """All that reaches the root logger. caplog would also listen to loggers that pass nothing on."""
-    handler = logging.StreamHandler(io.StringIO())
-    caplog.set_level(logging.DEBUG)
-    logging.getLogger().addHandler(handler)
-    yield handler.stream.getvalue
-    logging.getLogger().removeHandler(handler)
-
-
 def alert(engine, urls, title="late", body="L1 is late"):
-    published(engine, alerts=[Alert("late_lots", title, body)], destinations=urls)
+    with engine.begin() as connection:
+        add_alert(connection, uuid4(), Alert("changes", title, body), urls)
 
 
 def titles(webhook):
@@ -54,6 +36,7 @@ def test_each_destination_gets_an_alert_once_with_its_id(engine, mail, webhook):
     assert [message["message"] for message in webhook.messages] == [f"L1 is late\n\nAlert {alert_id}"]
     assert [message["Subject"] for message in mail.messages] == ["late"]
     assert str(alert_id) in mail.messages[0].get_body(("plain",)).get_content()
+    assert webhook.messages[0]["alert_id"] == mail.messages[0]["X-Sassched-Alert-Id"] == str(alert_id)
 
 
 def test_a_dead_destination_gets_its_alerts_in_order_when_it_is_back(engine, mail, webhook):
@@ -80,6 +63,75 @@ def test_a_message_that_is_always_refused_does_not_block_the_next(engine, webhoo
     assert "HTTP status 400" in report.failures[0]
 
 
+def test_alerts_that_failed_in_passing_get_past_ones_that_are_always_refused(engine, webhook):
+    for title in ("refused", "refused", "next"):
+        alert(engine, [webhook.url], title)
+    webhook.answer = lambda _: 503
+    for _ in range(2):
+        deliver(engine, [webhook.url])
+    webhook.answer = lambda payload: 400 if payload["title"] == "refused" else 200
+    for _ in range(2):
+        deliver(engine, [webhook.url])
+    assert titles(webhook) == ["next"]
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """Calls with backoff wait for their outcome, however loaded the machine is."""
+    monkeypatch.setattr(couriers, "_BRIEF_SECONDS", 60)
+
+
+def test_retries_are_spaced_from_seconds_to_minutes(engine, webhook, patient):
+    webhook.answer = lambda _: 503
+    alert(engine, [webhook.url])
+
+    def is_retried(attempts, seconds_since):
+        last = f"now() - interval '{seconds_since} s'"
+        sql(engine, f"UPDATE sassched.alert_delivery SET attempts = {attempts}, last_attempt_at = {last}")
+        return bool(deliver(engine, [webhook.url], backoff=True).failures)
+
+    assert is_retried(1, 2)
+    assert is_retried(8, 8)  # half a minute into an outage
+    assert not is_retried(20, 30)
+    assert is_retried(10**6, 180)
+    assert not is_retried(10**6, 120)
+    webhook.answer = lambda _: 200
+    alert(engine, [webhook.url], "new")  # is not kept waiting
+    assert deliver(engine, [webhook.url], backoff=True) == DeliveryReport(sent=2)
+
+
+def test_with_backoff_a_failure_is_logged_once_and_so_is_its_end(engine, webhook, patient, caplog):
+    caplog.set_level(logging.INFO, "sassched")
+    for status in (503, 503, 503, 200, 503):
+        webhook.answer = lambda _, status=status: status
+        alert(engine, [webhook.url])
+        deliver(engine, [webhook.url], backoff=True)
+    levels = [record.levelname for record in caplog.records if record.name == "sassched"]
+    assert levels == ["WARNING", "INFO", "WARNING"]
+
+
+def test_hanging_destinations_hold_up_no_later_call_of_a_resident_process(engine, webhook, monkeypatch):
+    monkeypatch.setattr(couriers, "_BRIEF_SECONDS", 0.02)
+    release, entered = threading.Event(), []
+    with WebhookReceiver() as hanging:
+        hanging.answer = lambda payload: (entered.append(payload["title"]), release.wait(60), 200)[-1]
+        urls = [*(f"{hanging.url}/{number}?rto=60" for number in range(8)), webhook.url]
+
+        def served_until(condition):
+            eventually(lambda: condition(deliver(engine, urls, backoff=True)), 25)
+
+        alert(engine, urls, "first")
+        served_until(lambda _: len(entered) == 8 and titles(webhook) == ["first"])
+        alert(engine, urls, "second")
+        served_until(lambda _: titles(webhook) == ["first", "second"])
+        assert entered == ["first"] * 8
+        assert deliver(engine, urls).pending >= 16  # a run's own call comes back as well
+        assert hanging.messages == []
+        release.set()
+        served_until(lambda report: report.pending == 0)
+        assert sorted(titles(hanging)) == ["first"] * 8 + ["second"] * 8
+
+
 def test_a_slow_destination_holds_up_no_other_and_is_not_sent_to_twice(engine, webhook):
     entered, release, other_served = threading.Event(), threading.Event(), threading.Event()
     webhook.answer = lambda _: (entered.set(), release.wait(30), 200)[-1]
@@ -101,6 +153,15 @@ def test_a_destination_that_never_answers_times_out(engine, webhook):
     webhook.answer = lambda _: (release.wait(30), 500)[-1]
     alert(engine, [f"{webhook.url}?rto=0.1"])
     assert deliver(engine, [f"{webhook.url}?rto=0.1"]).pending == 1
+    release.set()
+
+
+def test_sending_has_a_limit_whatever_the_url_says(engine, webhook, monkeypatch):
+    monkeypatch.setattr(destinations, "_SEND_SECONDS", 0.1)
+    release = threading.Event()
+    webhook.answer = lambda _: (release.wait(30), 500)[-1]
+    alert(engine, [f"{webhook.url}?rto=60"])
+    assert "no answer in 0.1 s" in deliver(engine, [f"{webhook.url}?rto=60"]).failures[0]
     release.set()
 
 

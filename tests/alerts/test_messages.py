@@ -1,46 +1,77 @@
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
-from sassched.alerts.messages import late_lot_alerts
+from sassched.alerts import messages
+from sassched.alerts.news import news_in
 from sassched.shop.plan import Forecast, Plan
 from tests.db.samples import NOW, at
 
-SEOUL = ZoneInfo("Asia/Seoul")
 ON_TIME = Forecast("L0", "A", 1, 1.0, at(60), "on_time", at(30), 0)
 LATE = Forecast("L1", "A", 1, 1.0, at(0), "late", at(0.5), 30)
+VERY_LATE = Forecast("L2", "B", 1, 1.0, at(60), "late", at(1590), 1530 * 60)
+UNPLANNED = Forecast("L3", "C", 1, 1.0, at(120), "unplanned", reason="no machine is qualified")
 
 
-def alerts_for(*forecasts):
-    return late_lot_alerts(Plan(NOW, (), forecasts), SEOUL)
+def alert_on(*forecasts, told=None, word=messages.changes):
+    plan = Plan(NOW, (), forecasts)
+    news = news_in(plan, told or {}, 3600)
+    return word(plan, news, plan_id=7, trigger="manual", zone=ZoneInfo("Asia/Seoul"))
 
 
-def test_no_alert_when_all_is_well():
-    assert alerts_for(ON_TIME) == alerts_for() == []
-
-
-def test_one_alert_lists_the_lots_in_plant_time():
-    later = Forecast("L2", "B", 1, 1.0, at(60), "late", at(1590), 1530 * 60)
-    unplanned = Forecast("L3", "C", 1, 1.0, at(120), "unplanned", reason="no machine is qualified")
-    [alert] = alerts_for(ON_TIME, LATE, later, unplanned)
-    assert alert.title == "sassched: 2 late lots and 1 unplanned lot"
+def test_one_alert_lists_what_is_new_in_plant_time():
+    others = replace(ON_TIME, lot_id="L4"), replace(LATE, lot_id="L5")
+    told = {"L0": 600, "L2": 7200, "L4": None, "L5": 30}
+    alert = alert_on(ON_TIME, LATE, VERY_LATE, UNPLANNED, *others, told=told)
+    assert alert.title == (
+        "sassched: 1 lot newly late, 1 later than last reported, 1 newly unplanned, 1 on time again, "
+        "1 planned again"
+    )
     assert alert.body.splitlines() == [
-        "Plan from Mon 2027-03-01 17:00. Times are in Asia/Seoul.",
+        "Plan 7 (manual), from 2027-03-01 17:00. Times are in Asia/Seoul.",
+        "6 lots: 2 on time, 3 late, 1 unplanned.",
         "",
-        "Late:",
-        "- L2 (B): due Mon 2027-03-01 18:00, finishes Tue 2027-03-02 19:30, 1 d 1 h 30 min late",
-        "- L1 (A): due Mon 2027-03-01 17:00, finishes Mon 2027-03-01 17:00, 30 s late",
+        "Newly late:",
+        "- L1 (A): due 2027-03-01 17:00, finishes 2027-03-01 17:00, 1 min late",
         "",
-        "Unplanned:",
-        "- L3 (C): due Mon 2027-03-01 19:00, not planned: no machine is qualified",
+        "Later than last reported:",
+        "- L2 (B): due 2027-03-01 18:00, finishes 2027-03-02 19:30, 25 h 30 min late (was 2 h 00 min late)",
+        "",
+        "Newly unplanned:",
+        "- L3 (C): due 2027-03-01 19:00, not planned: no machine is qualified",
+        "",
+        "On time again:",
+        "- L0 (A): due 2027-03-01 18:00, finishes 2027-03-01 17:30, on time (was 10 min late)",
+        "",
+        "Planned again:",
+        "- L4 (A): due 2027-03-01 18:00, finishes 2027-03-01 17:30, on time",
     ]
 
 
+def test_the_digest_names_every_late_and_unplanned_lot_once_and_the_latest_first():
+    told = {"L1": 30, "L2": 1530 * 60, "L3": None}
+    new = replace(LATE, lot_id="L9")
+    alert = alert_on(ON_TIME, LATE, VERY_LATE, UNPLANNED, new, told=told, word=messages.digest)
+    assert alert.title == "sassched nightly: 3 lots late, 1 unplanned"
+    totals, *sections = alert.body.split("\n\n")
+    assert "Total tardiness 25 h 31 min" in totals
+    assert [[line.partition(" (")[0] for line in section.splitlines()] for section in sections] == [
+        ["Newly late:", "- L9"],
+        ["Still late:", "- L2", "- L1"],
+        ["Still unplanned:", "- L3"],
+    ]
+
+
+def test_the_digest_says_when_all_is_well():
+    assert alert_on(ON_TIME, word=messages.digest).title == "sassched nightly: every lot is on time"
+    assert alert_on(word=messages.digest).title == "sassched nightly: no lots to plan"
+
+
 def test_an_id_stays_on_its_line():
-    [alert] = alerts_for(replace(LATE, lot_id="L1\r\nBcc: x\x1b[2J"))
+    alert = alert_on(replace(LATE, lot_id="L1\r\nBcc: x\x1b[2J"))
     assert alert.body.splitlines()[-1].startswith(r"- L1\r\nBcc: x\x1b[2J (A)")
 
 
 def test_a_very_long_list_says_where_the_rest_is():
-    [alert] = alerts_for(*(replace(LATE, lot_id=f"L{number}") for number in range(205)))
-    assert alert.title == "sassched: 205 late lots"
+    alert = alert_on(*(replace(LATE, lot_id=f"L{number}") for number in range(205)))
+    assert alert.title == "sassched: 205 lots newly late"
     assert alert.body.endswith("and 5 more: see the view sassched.current_forecast.")

@@ -1,0 +1,53 @@
+"""Sending an alert that the database cannot take. Only this process remembers it."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from uuid import UUID, uuid4
+
+from sassched.alerts.couriers import dispatch, wait_for
+from sassched.alerts.destinations import Destination, destinations_of, send
+from sassched.alerts.messages import Alert
+
+logger = logging.getLogger("sassched")
+
+
+@dataclass(frozen=True)
+class _Unstored:
+    alert: Alert
+    id: UUID = field(default_factory=uuid4)
+    since: float = field(default_factory=time.monotonic)
+    taken: set[str] = field(default_factory=set)  # destinations that have it or are being sent it
+
+
+_by_cause: dict[str, _Unstored] = {}
+_guard = threading.Lock()
+
+
+def send_once(cause: str, alert: Alert, urls: Sequence[str]) -> None:
+    """Send the first alert of this cause to each destination that has not accepted it yet."""
+    destinations = destinations_of(urls)
+    with _guard:
+        first = cause not in _by_cause
+        unstored = _by_cause.setdefault(cause, _Unstored(alert))
+        waiting = [destination for destination in destinations if destination.digest not in unstored.taken]
+        unstored.taken.update(destination.digest for destination in waiting)
+    if first and not destinations:
+        logger.warning("%s\n%s", alert.title, alert.body)
+    wait_for([dispatch(_send, unstored, destination) for destination in waiting])
+
+
+def forget(*, older_than: float) -> None:
+    """A plan was published this many seconds ago, which ended the failures before it."""
+    with _guard:
+        ended = time.monotonic() - older_than
+        for cause in [cause for cause, unstored in _by_cause.items() if unstored.since <= ended]:
+            del _by_cause[cause]
+
+
+def _send(unstored: _Unstored, destination: Destination) -> None:
+    if error := send(destination, unstored.id, unstored.alert.title, unstored.alert.body):
+        logger.warning("An alert could be neither stored nor delivered. %s: %s.", destination.label, error)
+        unstored.taken.discard(destination.digest)

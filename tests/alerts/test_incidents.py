@@ -1,0 +1,112 @@
+from concurrent.futures import ThreadPoolExecutor
+from uuid import uuid4
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import create_engine
+
+from sassched.alerts import incidents
+from sassched.alerts.delivery import deliver
+from sassched.alerts.incidents import report_failure, report_if_stale
+from sassched.alerts.outbox import announce
+from sassched.shop.plan import Plan
+from tests.db.samples import NOW, published, sql
+
+SEOUL = ZoneInfo("Asia/Seoul")
+EMPTY = Plan(NOW, (), ())
+
+
+def fail(engine, urls, message="It broke."):
+    report_failure(engine, run_id=uuid4(), trigger="nightly", message=message, zone=SEOUL, urls=urls)
+
+
+def causes(webhook):
+    return [message["message"].splitlines()[1] for message in webhook.messages]
+
+
+def test_a_failure_is_reported_once_until_a_plan_is_published(engine, webhook):
+    for message in ("No answer in 30 s.", "No answer in 31 s.", "No machines.", "No answer in 30 s."):
+        fail(engine, [webhook.url], message)
+    published(engine, EMPTY)
+    for _ in range(2):
+        fail(engine, [webhook.url], "No machines.")
+    assert causes(webhook) == ["No answer in 30 s.", "No machines.", "No machines."]
+    assert sql(engine, "SELECT kind, count(*) FROM sassched.alert GROUP BY kind") == [("failure", 3)]
+
+
+def test_a_failure_waits_for_a_destination_that_is_down(engine, webhook):
+    webhook.stop()
+    fail(engine, [webhook.url], "Odd \0 \udc80 text")
+    webhook.start()
+    deliver(engine, [webhook.url])
+    assert causes(webhook) == [r"Odd \x00 \udc80 text"]
+
+
+def test_with_the_database_away_a_failure_is_sent_directly_and_once(engine, mail, webhook, tmp_path):
+    away = create_engine(engine.url.update_query_dict({"host": str(tmp_path)}))
+    urls = [mail.url, webhook.url]
+    mail.stop()
+    fail(away, urls)
+    mail.start()
+    fail(None, urls)
+    fail(away, urls)
+    assert [each["X-Sassched-Alert-Id"] for each in mail.messages] == [webhook.messages[0]["alert_id"]]
+    assert causes(webhook) == ["It broke."]
+
+
+def test_a_plan_from_any_process_ends_a_failure_that_was_sent_directly(engine, webhook):
+    def announced(connection, plan_id):
+        run = {"plan_id": plan_id, "run_id": uuid4(), "trigger": "manual"}
+        announce(connection, EMPTY, **run, zone=SEOUL, threshold_minutes=60, urls=[])
+
+    fail(None, [webhook.url])
+    published(engine, EMPTY, announce=announced)
+    fail(None, [webhook.url])
+    assert len(webhook.messages) == 2
+    for expected in (2, 3):
+        report_if_stale(engine, stale_hours=26, zone=SEOUL, urls=[])
+        fail(None, [webhook.url])
+        assert len(webhook.messages) == expected
+        published(engine, EMPTY)  # as another process would
+
+
+def test_with_neither_database_nor_destination_a_failure_is_logged_once(caplog):
+    for _ in range(2):
+        fail(None, [])
+    assert caplog.text.count("It broke.") == 1
+
+
+def test_reporting_a_failure_never_raises(engine, caplog):
+    report_failure(engine, run_id=None, trigger="manual", message="It broke.", zone=None, urls=[])
+    assert "could not be sent (AttributeError)" in caplog.text
+
+
+def test_a_failure_alert_holds_no_secret(engine, webhook, monkeypatch):
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", "admin:hunter1")
+    with_password = create_engine(engine.url.set(password="hunter2"))
+    urls = [webhook.url.replace("//", "//ann:hunter3@") + "/hunter4"]
+    leaks = f"admin:hunter1 hunter2 hunter3 {urls[0]} postgres://bo:hunter5@db/plant password=hunter6"
+    fail(with_password, urls, leaks)
+    with_password.dispose()
+    assert causes(webhook) == ["*** *** *** *** postgres://***@db/plant password=***"]
+
+
+def test_each_stale_spell_is_reported_once_however_many_look(engine, webhook):
+    def look(_=None):
+        return report_if_stale(engine, stale_hours=26, zone=SEOUL, urls=[webhook.url])
+
+    for _ in range(2):
+        published(engine, EMPTY)
+        sql(engine, "UPDATE sassched.plan SET published_at = now() - interval '25 h'")
+        assert not look()
+        sql(engine, "UPDATE sassched.plan SET published_at = now() - interval '27 h'")
+        with ThreadPoolExecutor(3) as pool:
+            assert sum(pool.map(look, range(6))) == 1
+    assert [each["title"][:30] for each in webhook.messages] == ["sassched: no new plan for 27 h"] * 2
+
+
+def test_before_the_first_plan_the_time_counts_from_the_start(engine, webhook, monkeypatch):
+    arguments = {"stale_hours": 26, "zone": SEOUL, "urls": [webhook.url]}
+    assert not report_if_stale(engine, **arguments)
+    monkeypatch.setattr(incidents, "_STARTED", incidents._STARTED - 27 * 3600)
+    assert [report_if_stale(engine, **arguments) for _ in range(2)] == [True, False]
+    assert "No plan has been published yet." in webhook.messages[0]["message"]
