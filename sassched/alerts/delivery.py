@@ -41,7 +41,7 @@ _MARK_LOGGED = """UPDATE sassched.alert SET logged_at = clock_timestamp()
     WHERE logged_at IS NULL AND NOT EXISTS (
         SELECT FROM sassched.alert_delivery delivery WHERE delivery.alert_id = alert.alert_id
             AND (delivered_at IS NOT NULL OR destination_digest = ANY(:digests)))
-    RETURNING created_at, title, body"""
+    RETURNING created_at, kind, title, body"""
 
 # By database and destination: its latest round of sending, and the failure that was last logged.
 _rounds: dict[tuple[URL, str], Future[tuple[int, str | None]]] = {}
@@ -74,7 +74,8 @@ def deliver(engine: Engine, urls: Sequence[str], *, backoff: bool = False) -> De
         with engine.begin() as connection:
             unaddressed = sorted(connection.execute(text(_MARK_LOGGED), digests))
             for alert in unaddressed:
-                logger.warning("%s\n%s", alert.title, alert.body)
+                if alert.kind != "failure":  # the run has shown its error itself
+                    logger.warning("%s\n%s", alert.title, alert.body)
             due = set(connection.scalars(text(_DUE), digests) if backoff else digests["digests"])
         started = {
             (engine.url, destination.digest): dispatch(_round, engine, destination, backoff)
@@ -99,7 +100,7 @@ def _round(engine: Engine, destination: Destination, quiet: bool) -> tuple[int, 
     sent, error = _drain(engine, destination)
     key = (engine.url, destination.digest)
     if error is None:
-        if sent and _logged.pop(key, None):
+        if sent and _logged.pop(key, None) is not None:
             logger.info("%s accepts alerts again.", destination.label)
         return sent, None
     failure = f"{destination.label}: {error}."

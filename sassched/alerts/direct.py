@@ -30,12 +30,9 @@ def send_once(cause: str, alert: Alert, urls: Sequence[str]) -> None:
     """Send the first alert of this cause to each destination that has not accepted it yet."""
     destinations = destinations_of(urls)
     with _guard:
-        first = cause not in _by_cause
         unstored = _by_cause.setdefault(cause, _Unstored(alert))
         waiting = [destination for destination in destinations if destination.digest not in unstored.taken]
         unstored.taken.update(destination.digest for destination in waiting)
-    if first and not destinations:
-        logger.warning("%s\n%s", alert.title, alert.body)
     wait_for([dispatch(_send, unstored, destination) for destination in waiting])
 
 

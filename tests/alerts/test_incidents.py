@@ -69,10 +69,11 @@ def test_a_plan_from_any_process_ends_a_failure_that_was_sent_directly(engine, w
         published(engine, EMPTY)  # as another process would
 
 
-def test_with_neither_database_nor_destination_a_failure_is_logged_once(caplog):
-    for _ in range(2):
-        fail(None, [])
-    assert caplog.text.count("It broke.") == 1
+def test_without_a_destination_a_failure_is_kept_and_its_error_is_not_shown_again(engine, caplog):
+    fail(None, [])
+    fail(engine, [])
+    assert "It broke." not in caplog.text
+    assert sql(engine, "SELECT kind FROM sassched.alert WHERE logged_at IS NOT NULL") == [("failure",)]
 
 
 def test_reporting_a_failure_never_raises(engine, caplog):
