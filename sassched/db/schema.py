@@ -33,6 +33,9 @@ def upgrade(engine: Engine) -> None:
         if not connection.scalar(text("SELECT true FROM pg_namespace WHERE nspname = 'sassched'")):
             connection.execute(text("CREATE SCHEMA sassched"))
         _migrate(connection)
+        # deploy/roles.sql leaves this procedure, so that its roles reach what a migration adds.
+        if connection.scalar(text("SELECT to_regproc('sassched.grant_to_roles') IS NOT NULL")):
+            connection.execute(text("CALL sassched.grant_to_roles()"))
 
 
 def require_current(engine: Engine) -> None:
