@@ -4,6 +4,7 @@ import argparse
 import random
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
@@ -95,8 +96,7 @@ def followed(snapshot: Snapshot, week: Week, plan: Plan, until: datetime) -> Sna
                 machine["job_started_at"] = week.now + timedelta(seconds=start)
             start = end
     lots = snapshot.lot.assign(quantity_done=snapshot.lot["quantity_done"] + snapshot.lot["lot_id"].map(done))
-    changed = {"now": until, "machine": table("machine", machines.values()), "lot": table("lot", lots)}
-    return Snapshot(**vars(snapshot) | changed)
+    return replace(snapshot, now=until, machine=table("machine", machines.values()), lot=table("lot", lots))
 
 
 def planned(snapshot: Snapshot, settings: Settings, old: OldPlan | None = None) -> tuple[Week, Plan]:

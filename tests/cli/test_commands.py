@@ -14,7 +14,7 @@ from sqlalchemy import text
 
 from sassched import __version__, solver
 from sassched.db.inputs import insert_snapshot
-from sassched.db.plans import load_plan
+from sassched.db.plans import load_old_plan, load_plan
 from tests.hand_shop import NOW, hand_shop
 from tests.receivers import WebhookReceiver
 
@@ -82,6 +82,17 @@ def test_replan_and_status(plant):
     assert "embedded" not in done.stderr
     batch = r"M2 +L2 +B +2 +15 min +2027-03-01 17:15 +2027-03-01 19:05"
     assert re.search(batch, sassched("status").stdout)
+
+
+def test_a_rerun_says_what_changed(plant):
+    sassched(*REPLAN, "--direct")
+    with plant.begin() as connection:
+        connection.execute(text("UPDATE sassched.machine SET status = 'down' WHERE machine_id = 'M1'"))
+    printed = sassched(*REPLAN, "--direct", "--from-scratch").stdout
+    assert "Since plan 1: 3 jobs moved to another machine, 1 lot newly late." in printed
+    assert re.search(r"L1 +3 +M1 +M2 +4 h 05 min later", printed)
+    assert "Newly late: L1." in printed
+    assert load_old_plan(plant, 2) is None
 
 
 def test_replay(plant, closed_port, monkeypatch):
@@ -182,8 +193,10 @@ def test_the_demo_keeps_to_itself_and_can_be_run_twice(plant, prefect_server, mo
     for done in (first, second):
         assert re.search(r"50 lots: \d+ on time, [1-9]\d* late, 0 unplanned", done.stdout)
         assert re.search(r"Gain: [1-9]\d*% less weighted tardiness", done.stdout)
+        assert re.search(r"Since plan 1: [1-9]\d* jobs moved to another machine", done.stdout)
+        assert re.search(r"Replanning avoids [1-9]\d*% of the added tardiness", done.stdout)
     assert "SAW-10" in sassched("status", "--demo").stdout
-    assert "Plan 1 matches its replay" in sassched("replay", "1", "--demo").stdout
+    assert "Plan 2 matches its replay" in sassched("replay", "2", "--demo").stdout
 
     monkeypatch.delenv("SASSCHED_DATABASE_URL")
     embedded = sassched("status")
