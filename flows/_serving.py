@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
-from functools import partial
 from uuid import UUID
 
 from prefect import flow
@@ -67,7 +66,7 @@ class Link:
         if not (requests := self._requests):
             return None
         flow_run_id, trigger = requests.pop(0)
-        return Request(trigger, partial(self._context.copy().run, self._run_requested, flow_run_id))
+        return Request(trigger, lambda run: self._context.copy().run(self._run_requested, flow_run_id, run))
 
     def keep(self, settled: threading.Event, on_request: Callable[[], None]) -> None:
         """Stay in touch for ever. `settled` is set once the server is in use, or is known to be away."""

@@ -49,12 +49,16 @@ def replan(run: Run, call: Caller = directly) -> Outcome:
             try:
                 plan_id, solved = _publish_under_lock(run, call)
                 break
+            except Skipped:
+                run.on_settled()
+                raise
             except LockLost as loss:
                 if start == retries.STARTS:
                     raise
                 logger.warning("%s Starting over.", loss)
         # The lock may have gone just after a commit. Then that plan is the run's, not the one found since.
         stored = directly(load_plan, run.engine, plan_id) if start > 1 else None
+    run.on_settled()
     plan = stored.plan if stored else solved.plan
     outcome = Outcome(run.id, plan_id, plan, solved.week, _alert(run, call))
     _prune(run)

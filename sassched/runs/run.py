@@ -31,6 +31,7 @@ class Run:
     spread: "Callable[[Run, Request], Result] | None" = None  # searches on other machines
     needless: "Callable[[Run], str | None] | None" = None  # asked under the lock: why not to plan, if so
     stop: Event | None = None  # ends the search, and the run with it, unpublished
+    on_settled: Callable[[], None] = lambda: None  # called once it has published, or is skipped
 
 
 class Skipped(SasschedError):

@@ -42,4 +42,5 @@ class Alarm:
                         self._quiet.set()
                         self.ring()
             self._quiet.set()
+            self.ring()
             time.sleep(_RECONNECT_SECONDS)

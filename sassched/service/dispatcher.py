@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from uuid import uuid4
 
 from sassched._errors import SasschedError
@@ -21,12 +22,16 @@ logger = logging.getLogger("sassched")
 
 @dataclass
 class _Attempt:
-    """A run, and the machines as they were when it was started."""
+    """A run, and the machines as they were when it was started.
+
+    The next may start once this one is `settled`. Until it is `over` it may wait for Prefect or on alerts.
+    """
 
     trigger: str
     floor: Floor
     yields: bool = False
     stop: threading.Event = field(default_factory=threading.Event)
+    settled: threading.Event = field(default_factory=threading.Event)
     over: threading.Event = field(default_factory=threading.Event)
 
 
@@ -57,7 +62,7 @@ class Dispatcher:
         """Look once, and start the run that is most wanted. Returns the seconds until the next look."""
         engine, settings = self._template.engine, self._template.settings
         attempt = self._attempt
-        busy = attempt is not None and not attempt.over.is_set()  # before the look, which then sees its plan
+        busy = attempt is not None and not attempt.settled.is_set()  # first, so that the look sees its plan
         found = floor.compare(engine, patient=False)
         now, last = last_nightly(engine)
         if attempt and busy:
@@ -108,6 +113,7 @@ class Dispatcher:
 
     def _start(self, attempt: _Attempt, run: Run, plan: Callable[[Run], Outcome]) -> None:
         run = replace(run, id=uuid4(), trigger=attempt.trigger, stop=attempt.stop)
+        run = replace(run, on_settled=partial(self._settle, attempt))
         self._attempt = attempt
         threading.Thread(
             target=self._carry_out, args=(attempt, run, plan), name="sassched-run", daemon=True
@@ -120,16 +126,21 @@ class Dispatcher:
         except Skipped:
             pass
         except Exception as error:
-            last = self._setbacks.get(run.trigger)
-            pause = min(2 * last.pause, LONGEST_PAUSE_SECONDS) if last else FIRST_PAUSE_SECONDS
-            self._setbacks[run.trigger] = _Setback(attempt.floor, pause, time.monotonic() + pause)
-            logger.error(
-                "The %s run failed. %s If it is still wanted, it is tried again in %g s.",
-                run.trigger,
-                error,
-                pause,
-                exc_info=not isinstance(error, SasschedError),
-            )
+            unexpected = not isinstance(error, SasschedError)
+            logger.error("The %s run failed. %s", run.trigger, error, exc_info=unexpected)
+            if plan is self._plan:  # a requested run is the business of whoever asked for it
+                self._set_back(attempt)
         finally:
+            self._settle(attempt)
             attempt.over.set()
+
+    def _settle(self, attempt: _Attempt) -> None:
+        if not attempt.settled.is_set():
+            attempt.settled.set()
             self._wake()
+
+    def _set_back(self, attempt: _Attempt) -> None:
+        last = self._setbacks.get(attempt.trigger)
+        pause = min(2 * last.pause, LONGEST_PAUSE_SECONDS) if last else FIRST_PAUSE_SECONDS
+        logger.info("Next try in %g s, or when the machines change.", pause)
+        self._setbacks[attempt.trigger] = _Setback(attempt.floor, pause, time.monotonic() + pause)

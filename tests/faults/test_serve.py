@@ -3,13 +3,11 @@
 import re
 import socket
 import threading
-import time
 from datetime import UTC, datetime
 from uuid import uuid4
 
 import httpx
 import psutil
-import psycopg
 import pytest
 
 from tests.faults.plant import FLIP
@@ -18,6 +16,7 @@ from tests.waiting import eventually
 pytestmark = pytest.mark.xdist_group("serve")
 
 LOGIN = ("engineer", f"secret{uuid4().hex}")
+STALE = "SELECT 1 FROM sassched.alert WHERE kind = 'stale'"
 OUTAGE = """UPDATE sassched.plan
     SET planned_from = planned_from - interval '7 days', published_at = published_at - interval '7 days'"""
 
@@ -89,12 +88,10 @@ def test_a_breakdown_during_a_solve_causes_one_more_run(plant, serve, api):
 
 
 def test_fifty_changes_in_a_second(plant, serve):
-    last, begun = plant.last_plan(), time.monotonic()
-    with psycopg.connect(plant.url, autocommit=True) as feeder:
-        feeder.execute("SET synchronous_commit = off")
-        for number in range(50):
-            feeder.execute(FLIP, ["M1" if number else "M2"])
-            time.sleep(max(0, begun + number / 50 - time.monotonic()))
+    last = plant.last_plan()
+    plant.sql(f"""DO $$ BEGIN FOR number IN 1..50 LOOP
+        {FLIP % "CASE number WHEN 1 THEN 'M2' ELSE 'M1' END"}; COMMIT; PERFORM pg_sleep(0.018);
+    END LOOP; END $$""")
     plant.assert_sound()
     assert 1 <= len(plant.triggers(last)) <= 2
 
@@ -170,6 +167,11 @@ def test_mail_and_webhook_down_then_back(plant, serve, monkeypatch):
 def test_prefect_away_then_back(plant, serve, api):
     (server,) = [child for child in psutil.Process(serve.pid).children() if "lasting" in child.cmdline()]
     since = len(serve.log)
+    with plant.publishing_held() as wait_for_run:  # it hangs during one run, and is dead for the next
+        plant.flip()
+        wait_for_run()
+        server.suspend()
+    plant.assert_sound()
     server.kill()
     plant.flip()
     plant.assert_sound()
@@ -184,18 +186,19 @@ def test_two_serves_and_five_replans_at_once(plant, serve, no_prefect):
     second = plant.start("serve", **no_prefect).ready()
     last = plant.last_plan()
     with plant.publishing_held() as wait_for_run:
-        plant.sql(OUTAGE)
-        plant.flip()
+        plant.sql(f"{OUTAGE}; {FLIP % repr('M2')}")
         wait_for_run()
         replans = [plant.start("replan", "--direct", "--iterations", "500") for _ in range(5)]
         waiting = "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
         eventually(lambda: plant.sql(waiting) == [(6,)], 400)
+        eventually(lambda: plant.sql(STALE))
     assert [command.wait(120) for command in replans] == [0] * 5
     eventually(lambda: "nightly" in plant.triggers(last))
     plant.assert_sound()
     second.terminate()
     assert second.wait(60) == 0
     assert sorted(plant.triggers(last)) == ["breakdown", *["manual"] * 5, "nightly"]
+    assert len(plant.sql(STALE)) == 1
 
 
 def test_sigterm_mid_search_and_a_breakdown_while_it_is_off_for_a_week(plant, serve, api, no_prefect):

@@ -82,7 +82,9 @@ def test_a_run_publishes_the_best_plan_and_alerts(replan, run):
     )
     assert [(lot.lot_id, lot.tardiness_seconds) for lot in stored.plan.lots("late")] == [("L2", 25 * 60)]
     assert stored.settings == SETTINGS.record()
-    assert [message["title"] for message in hook.messages] == ["sassched: 1 late lot and 1 unplanned lot"]
+    assert [message["title"] for message in hook.messages] == [
+        "sassched: 1 lot newly late, 1 newly unplanned"
+    ]
 
 
 def test_a_passing_fault_is_retried(replan, run, monkeypatch):

@@ -68,15 +68,16 @@ def test_the_nightly_search_makes_way_twice_and_then_is_short(run):
 def test_a_failed_run_alerts_once_and_pauses_for_longer_each_time(run, monkeypatch, caplog):
     monkeypatch.setattr(dispatcher, "FIRST_PAUSE_SECONDS", 0.1)
     monkeypatch.setattr(dispatcher, "LONGEST_PAUSE_SECONDS", 0.3)
+    caplog.set_level("INFO", "sassched")
     sql(run.engine, "DELETE FROM sassched.machine")
     watcher, _ = dispatching(run)
 
     def failures():
-        return [record for record in caplog.records if "run failed. " in record.msg]
+        return [record for record in caplog.records if "Next try" in record.msg]
 
     eventually(lambda: watcher.turn() and len(failures()) >= 4)
     first, second, third, fourth = failures()[:4]
-    assert [each.args[2] for each in (first, second, third, fourth)] == [0.1, 0.2, 0.3, 0.3]
+    assert [each.args[0] for each in (first, second, third, fourth)] == [0.1, 0.2, 0.3, 0.3]
     assert fourth.created - third.created >= 0.29
     ((body,),) = sql(run.engine, "SELECT body FROM sassched.alert")
     assert "the machine table is empty" in body
