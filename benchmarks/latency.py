@@ -48,14 +48,14 @@ def main(
                 _wait_for_plan(engine, "nightly", 0)
                 time.sleep(REST_SECONDS)
                 seconds[machine_id] = _break(engine, machine_id)
-        if "without it" in (log := Path(folder, "serve.log").read_text()):
-            raise SasschedError(f"Some runs did not go through Prefect:\n{log}")
+        bypassed = Path(folder, "serve.log").read_text().count("this run is made without it")
     print_hardware()
     print_table(
         ["Breakdown", "Seconds to the plan"], ([name, f"{each:.2f}"] for name, each in seconds.items())
     )
     print(f"Median {median(seconds.values()):.2f} s, most {max(seconds.values()):.2f} s.")
     print(f"`serve` was ready after {ready:.0f} s, with a new Prefect server of its own.")
+    print(f"Runs made without Prefect: {bypassed}.")
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import shutil
 import socket
 import sys
 import threading
+from typing import Any
 
 
 def _end_with_parent(temporary: bool) -> None:
@@ -18,13 +19,29 @@ def _end_with_parent(temporary: bool) -> None:
     os._exit(0)
 
 
+def _with_quick_retries(app: Any) -> Any:
+    """A 503 means that SQLite was busy for an instant. Told nothing, a client would wait two seconds."""
+
+    async def answer(scope: Any, receive: Any, send: Any) -> None:
+        async def send_with_hint(message: Any) -> None:
+            if message.get("status") == 503:
+                message["headers"] = [*message["headers"], (b"retry-after", b"0.3")]
+            await send(message)
+
+        await app(scope, receive, send_with_hint)
+
+    return answer
+
+
 def _serve(listener: socket.socket, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
     from starlette.middleware.trustedhost import TrustedHostMiddleware
 
     # A web page must not reach it by pointing a name of its own at loopback.
-    app = TrustedHostMiddleware(create_app(ephemeral=temporary), ["127.0.0.1", "localhost"])
+    app = TrustedHostMiddleware(
+        _with_quick_retries(create_app(ephemeral=temporary)), ["127.0.0.1", "localhost"]
+    )
     uvicorn.Server(uvicorn.Config(app, lifespan="on", log_level="error")).run([listener])
 
 

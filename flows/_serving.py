@@ -33,7 +33,8 @@ from sassched.service.triggers import Request, plan_directly
 
 DEPLOYMENT = "serve"
 EVENT = "sassched.machine.changed"
-ANSWER_SECONDS = 5
+ANSWER_SECONDS = 3
+RETRIES = 1  # a server on SQLite answers 503 when two writes meet
 ASK_SECONDS = 2.0  # between two looks for requested runs
 _FLUSH_SECONDS = 1.0
 
@@ -141,7 +142,7 @@ def linked(server: OwnServer | None) -> Iterator[Link]:
     silence_console()
     with ExitStack() as stack:
         stack.enter_context(
-            temporary_settings({"client.max_retries": 0, "api.request_timeout": ANSWER_SECONDS})
+            temporary_settings({"client.max_retries": RETRIES, "api.request_timeout": ANSWER_SECONDS})
         )
         if server:
             stack.enter_context(
