@@ -1,7 +1,6 @@
 """Settings: `sassched.toml`, then `SASSCHED_*` variables, then flags. No message here repeats a value."""
 
 import codecs
-import difflib
 import os
 import re
 import tomllib
@@ -24,6 +23,8 @@ from pydantic_settings import (
 )
 
 from sassched._errors import InputError
+from sassched._mappings import Source, read_headings, read_sources
+from sassched._spelling import did_you_mean
 
 PREFIX = "SASSCHED_"
 CONFIG_VARIABLE = "SASSCHED_CONFIG"
@@ -31,6 +32,7 @@ CONFIG_FILE = Path("sassched.toml")
 CONFIG_BYTES = 2**20
 DEFAULT_SECONDS = 60.0
 
+_FILE_ONLY = ("sources", "headings")
 _NAME = re.compile(r"[\w .-]{1,60}")
 
 
@@ -92,6 +94,13 @@ class Settings(BaseSettings):
     poll_seconds: Number = Field(default=5, ge=0.1, le=60)
     prefect_port: Whole = Field(default=4200, ge=0, le=65_535)
     dask_address: SecretStr | None = None
+    source_database_url: SecretStr | None = None
+    source_timeout_seconds: Number = Field(default=60, ge=0.001, le=86_400)
+    sources: Annotated[dict[str, Source], NoDecode] = Field(default_factory=dict)
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    encoding: str | None = None
+    headings: Annotated[dict[str, dict[str, str]], NoDecode] = Field(default_factory=dict)
 
     @classmethod
     def settings_customise_sources(
@@ -104,7 +113,7 @@ class Settings(BaseSettings):
     ) -> tuple[PydanticBaseSettingsSource, ...]:
         return (init_settings,)
 
-    @field_validator("database_url")
+    @field_validator("database_url", "source_database_url")
     @classmethod
     def _is_postgres(cls, url: SecretStr | None) -> SecretStr | None:
         if url is not None and not re.match(r"(?i)postgres(ql)?(\+\w+)?://", url.get_secret_value()):
@@ -132,7 +141,7 @@ class Settings(BaseSettings):
         try:
             return ZoneInfo(name).key
         except (LookupError, ValueError, OSError):
-            hint = _did_you_mean(name, available_timezones())
+            hint = did_you_mean(name, available_timezones())
             raise ValueError(f"should be an IANA time zone, such as Asia/Seoul.{hint}") from None
 
     @field_validator("nightly_cron")
@@ -148,6 +157,21 @@ class Settings(BaseSettings):
         except StopIteration:
             raise ValueError("names a day that never comes") from None
         return " ".join(cron.split())
+
+    @field_validator("date_order", mode="before")
+    @classmethod
+    def _in_any_case(cls, order: object) -> object:
+        return order.lower() if isinstance(order, str) else order
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_codec(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                "text".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError("should name a text encoding, such as utf-8, cp1252 or cp949") from None
+        return name
 
     @field_validator("alert_urls", mode="before")
     @classmethod
@@ -183,7 +207,12 @@ _Layer = tuple[Mapping[str, Any], Callable[[str], str]]
 
 def load_settings() -> Settings:
     """The settings of the file and the environment. Flags come after, through `Settings.changed`."""
-    return _checked([_from_file(), _from_environment()])
+    path, given = _from_file()
+    sources, headings = (given.pop(name, None) for name in _FILE_ONLY)
+    settings = _checked([(given, lambda name: f"{path}: {name}"), _from_environment()])
+    return settings.changed(
+        sources=read_sources(path, sources, settings.encoding), headings=read_headings(path, headings)
+    )
 
 
 def _checked(layers: list[_Layer]) -> Settings:
@@ -206,14 +235,18 @@ def _checked(layers: list[_Layer]) -> Settings:
 def _from_environment() -> _Layer:
     known = [CONFIG_VARIABLE, *(PREFIX + name.upper() for name in Settings.model_fields)]
     for variable, value in sorted(os.environ.items()):
-        if variable.upper().startswith(PREFIX) and variable.upper() not in known and value.strip():
+        if not variable.upper().startswith(PREFIX) or not value.strip():
+            continue
+        if variable[len(PREFIX) :].lower() in _FILE_ONLY:
+            raise InputError(f"The environment variable {variable} can be set only in {CONFIG_FILE}.")
+        if variable.upper() not in known:
             names = [name.removeprefix(PREFIX) for name in known]
-            hint = _did_you_mean(variable[len(PREFIX) :], names, PREFIX) or _choices(known)
+            hint = did_you_mean(variable[len(PREFIX) :], names, PREFIX) or _choices(known)
             raise InputError(f"The environment variable {variable} is not a setting.{hint}")
     return _filled(EnvSettingsSource(Settings)()), lambda name: PREFIX + name.upper()
 
 
-def _from_file() -> _Layer:
+def _from_file() -> tuple[Path, dict[str, Any]]:
     named = os.environ.get(CONFIG_VARIABLE, "").strip()
     path = Path(named).expanduser() if named else CONFIG_FILE
     try:
@@ -221,18 +254,18 @@ def _from_file() -> _Layer:
             content = file.read(CONFIG_BYTES + 1)
     except OSError as error:
         if not named and isinstance(error, FileNotFoundError):
-            return {}, str
+            return path, {}
         origin = f", which {CONFIG_VARIABLE} names" if named else ""
         raise InputError(f"Cannot read {path}{origin}: {error.strerror}.") from None
     given = _parsed(path, content)
     for key in given:
         if key not in Settings.model_fields:
-            hint = _did_you_mean(key, Settings.model_fields) or _choices(Settings.model_fields)
+            hint = did_you_mean(key, Settings.model_fields) or _choices(Settings.model_fields)
             raise InputError(f"{path}: {key if _NAME.fullmatch(key) else 'a key'} is not a setting.{hint}")
     given = _filled(given)
     if isinstance(home := given.get("home"), str) and not home.startswith("~"):
         given["home"] = path.parent / home
-    return given, lambda name: f"{path}: {name}"
+    return path, given
 
 
 def _parsed(path: Path, content: bytes) -> dict[str, Any]:
@@ -251,12 +284,6 @@ def _filled(given: Mapping[str, Any]) -> dict[str, Any]:
     """Text without the spaces around it; an empty value counts as not given."""
     stripped = {name: value.strip() if isinstance(value, str) else value for name, value in given.items()}
     return {name: value for name, value in stripped.items() if value != ""}
-
-
-def _did_you_mean(word: str, choices: Iterable[str], prefix: str = "") -> str:
-    spellings = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(word.lower(), spellings, n=1)
-    return f" Did you mean {prefix}{spellings[close[0]]}?" if close else ""
 
 
 def _choices(names: Iterable[str]) -> str:

@@ -146,3 +146,15 @@ COMMENT ON COLUMN sassched.plan_change.finish_after IS
 COMMENT ON COLUMN sassched.plan_change.tardiness_minutes_before IS
     'Its tardiness in the previous plan, in minutes.';
 COMMENT ON COLUMN sassched.plan_change.tardiness_minutes_after IS 'Its tardiness in this plan, in minutes.';
+
+CREATE VIEW sassched.current_finding AS
+SELECT plan_id, severity, table_name, row_key, column_name, message
+FROM sassched.finding
+WHERE plan_id = (SELECT max(plan_id) FROM sassched.plan);
+COMMENT ON VIEW sassched.current_finding IS 'What was wrong or doubtful in the inputs of the current plan.';
+COMMENT ON COLUMN sassched.current_finding.plan_id IS 'The plan.';
+COMMENT ON COLUMN sassched.current_finding.severity IS 'error or warning.';
+COMMENT ON COLUMN sassched.current_finding.table_name IS 'The input table.';
+COMMENT ON COLUMN sassched.current_finding.row_key IS 'The row, by its key. Null: the whole table.';
+COMMENT ON COLUMN sassched.current_finding.column_name IS 'The column. Null: the whole row.';
+COMMENT ON COLUMN sassched.current_finding.message IS 'What is wrong or doubtful.';

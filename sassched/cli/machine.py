@@ -1,12 +1,15 @@
 """`sassched machine`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
 from sassched._errors import InputError
 from sassched.cli.console import out
 from sassched.cli.notices import say_if_embedded
+
+if TYPE_CHECKING:
+    from sassched._settings import Settings
 
 app = Typer(help="Report a breakdown or a repair.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -31,6 +34,7 @@ def down(
     from sassched.runs.start_time import start_time
 
     settings = load_settings()
+    _require_own_table(settings)
     back = start_time(until, settings.zone, "--until")
     _require_text({"MACHINE": machine_id, "--reason": reason or ""})
     say_if_embedded(settings)
@@ -51,13 +55,22 @@ def up(machine_id: MachineId) -> None:
     from sassched.runs.database import current_database
 
     settings = load_settings()
+    _require_own_table(settings)
     _require_text({"MACHINE": machine_id})
     say_if_embedded(settings)
     with current_database(settings) as engine:
         in_downtime = mark_up(engine, machine_id)
     out.print(f"{machine_id} is up.")
-    if in_downtime:
+    if in_downtime and "downtime" not in settings.sources:
         out.print("A row of sassched.downtime still keeps it from working now.")
+
+
+def _require_own_table(settings: "Settings") -> None:
+    if source := settings.sources.get("machine"):
+        raise InputError(
+            f"The machines' state comes from a source ({source.place}), which sassched only reads. "
+            "Record the breakdown or repair in the system behind it; `sassched serve` then finds it."
+        )
 
 
 def _require_text(given: dict[str, str]) -> None:

@@ -1,11 +1,17 @@
 """`sassched status`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from sassched.cli.console import out
+from sassched.cli.console import err, out
 from sassched.cli.notices import say_if_embedded
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from sassched._settings import Settings
+    from sassched.db.machines import DownMachine
 
 
 def status(
@@ -17,22 +23,23 @@ def status(
     """Print the current plan."""
     from sassched._settings import load_settings
     from sassched.cli import printing
-    from sassched.db.machines import down_machines, may_see_machines
     from sassched.db.plans import load_plan
     from sassched.runs import wording
     from sassched.runs.database import current_database, demo_database
     from sassched.service import health
 
     settings = load_settings()
-    if not demo:
+    if demo:
+        settings = settings.changed(sources={})
+    else:
         say_if_embedded(settings)
     with demo_database(settings) if demo else current_database(settings) as engine:
         if check:
-            well, line = health.check(engine, settings.stale_hours)
+            well, line = health.check(engine, settings)
             out.print(line)
             raise Exit(0 if well else 1)
         current = load_plan(engine)
-        down = down_machines(engine) if may_see_machines(engine) else []
+        down = _down_now(engine, settings)
     if current is None:
         out.print(f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`.")
     else:
@@ -47,3 +54,18 @@ def status(
     for machine_id, until, reason in down:
         back = f"until {wording.moment(until, settings.zone)}" if until else "with no return time"
         out.print(" ".join(f"{machine_id}, {back}{f': {reason}' if reason else ''}".split()))
+
+
+def _down_now(engine: "Engine", settings: "Settings") -> list["DownMachine"]:
+    from sassched.db import machines
+    from sassched.db.reading import read_tables
+    from sassched.db.source_faults import SourceFault
+
+    if "machine" not in settings.sources:
+        return machines.down_machines(engine) if machines.may_see_machines(engine) else []
+    try:
+        _, tables = read_tables(engine, ["machine"], settings)
+    except SourceFault as fault:  # the plan is worth showing all the same
+        err.print(f"Warning: {fault}", style="yellow")
+        return []
+    return machines.down_in(tables["machine"])

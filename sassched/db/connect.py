@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import psycopg
-from sqlalchemy import Engine, create_engine, event, text
+from sqlalchemy import URL, Engine, create_engine, event, text
 from sqlalchemy.exc import DBAPIError
 
 from sassched._errors import SasschedError
@@ -44,6 +44,13 @@ def open_database(
         else:
             engine = stack.enter_context(_engine(url))
         yield engine
+
+
+def plain_connection(address: URL) -> psycopg.Connection[Any]:
+    """A connection to a database that is not sassched's: no pool, and no session settings."""
+    login = address.translate_connect_args(username="user", database="dbname")
+    options: dict[str, Any] = _CONNECTION_DEFAULTS | login | dict(address.query)
+    return psycopg.connect(**options, prepare_threshold=None)
 
 
 @contextmanager

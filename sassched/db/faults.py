@@ -61,12 +61,18 @@ def explained(engine: Engine) -> Iterator[None]:
         raise DatabaseFault(_message(cause, describe(engine.url)), is_passing(fault)) from None
 
 
+def reason(cause: BaseException | None) -> str:
+    """What Postgres or its driver says, in one line without a full stop."""
+    if isinstance(cause, psycopg.Error) and cause.sqlstate:
+        return (cause.diag.message_primary or type(cause).__name__).rstrip(".")
+    first_line = str(cause).strip().partition("\n")[0]
+    return " ".join(first_line.rpartition("failed: ")[2].removeprefix("FATAL:").split()).rstrip(".")
+
+
 def _message(cause: BaseException | None, place: str) -> str:
+    said = reason(cause)
     if not isinstance(cause, psycopg.Error) or not cause.sqlstate:
-        first_line = str(cause).strip().partition("\n")[0]
-        said = " ".join(first_line.rpartition("failed: ")[2].removeprefix("FATAL:").split())
-        return f"Cannot use {place}: {said.rstrip('.')}."
-    said = (cause.diag.message_primary or type(cause).__name__).rstrip(".")
+        return f"Cannot use {place}: {said}."
     if cause.sqlstate == _NO_PRIVILEGE:
         return f"A privilege is missing in {place}: {said}. Ask its administrator to grant it."
     if cause.sqlstate in _MISSING_OBJECT:

@@ -1,9 +1,11 @@
 """Marking a machine down or up, and what people are shown of that. Planning never does this."""
 
 import difflib
+from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
+import pandas as pd
 from sqlalchemy import Connection, Engine, text
 
 from sassched._errors import InputError
@@ -24,9 +26,7 @@ _ALL_DOWN = """SELECT machine_id,
         CASE WHEN down_until BETWEEN '1970-01-01' AND '9000-01-01' THEN down_until END, down_reason
     FROM sassched.machine WHERE status = 'down' ORDER BY machine_id"""
 
-_CHANGED = """SELECT machine_id, max(changed_at) FROM (SELECT machine_id, changed_at FROM sassched.machine
-    UNION ALL SELECT machine_id, changed_at FROM sassched.downtime) changes
-    WHERE changed_at IS NOT NULL GROUP BY machine_id"""
+_CHANGED = "SELECT machine_id, max(changed_at) FROM sassched.{} WHERE changed_at IS NOT NULL GROUP BY 1"
 
 
 class DownMachine(NamedTuple):
@@ -60,10 +60,20 @@ def down_machines(engine: Engine) -> list[DownMachine]:
         return [DownMachine(*row) for row in connection.execute(text(_ALL_DOWN))]
 
 
-def change_times(engine: Engine) -> dict[str | None, datetime]:
-    """When each machine's state or downtime was last written. None is the downtime of all machines."""
+def down_in(machine: pd.DataFrame) -> list[DownMachine]:
+    """The same for the frame of a source, which gives no reasons."""
+    down = machine[machine["status"] == "down"].dropna(subset="machine_id")
+    return [
+        DownMachine(machine_id, until.to_pydatetime() if 1970 <= until.year < 9000 else None, None)
+        for machine_id, until in zip(down["machine_id"], down["down_until"], strict=True)
+    ]
+
+
+def change_times(engine: Engine, tables: Iterable[str]) -> dict[str | None, datetime]:
+    """When each machine's rows in these tables were last written. None is the downtime of all machines."""
     with explained(engine), engine.connect() as connection:
-        return {row.machine_id: row.max for row in connection.execute(text(_CHANGED))}
+        rows = [row for table in tables for row in connection.execute(text(_CHANGED.format(table)))]
+    return {row.machine_id: row.max for row in sorted(rows, key=lambda row: row.max)}
 
 
 def _update(connection: Connection, statement: str, machine_id: str, **values: object) -> None:

@@ -3,6 +3,7 @@
 Format 1 is one JSON object for each table, from column name to the list of its cells, compressed with zlib.
 Instants are microseconds since 1970 UTC, times of day are seconds, and infinite numbers are "inf" or "-inf".
 The old plan's batches are kept the same way, with instants as ISO 8601 text.
+Findings from reading the sources, if there are any, are a list of objects.
 """
 
 import hashlib
@@ -10,7 +11,7 @@ import json
 import math
 import zlib
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import asdict, fields
 from datetime import UTC, datetime
 from typing import Any
 
@@ -19,17 +20,21 @@ from sqlalchemy import Connection, text
 
 from sassched._errors import SasschedError
 from sassched.db.cells import columns_of, frame_of
-from sassched.shop.plan import Assignment
+from sassched.shop.plan import Assignment, Finding
 from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import COLUMNS, Snapshot, table
 
 FORMAT = 1
 _OLD_BATCHES, _OLD_DOWNTIME = "previous_batch", "previous_downtime"
+_FINDINGS = "source_finding"
 
 
 def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> None:
     for name in COLUMNS:
         _store(connection, plan_id, name, snapshot.now, _encode(name, getattr(snapshot, name)))
+    if snapshot.findings:
+        findings = json.dumps([asdict(found) for found in snapshot.findings], separators=(",", ":"))
+        _store(connection, plan_id, _FINDINGS, snapshot.now, findings.encode())
 
 
 def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: OldPlan) -> None:
@@ -41,8 +46,10 @@ def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: Old
 
 def fetch_snapshot(connection: Connection, plan_id: int) -> Snapshot | None:
     """The snapshot of a plan, or None if there is no such plan."""
-    now, contents = _fetch(connection, plan_id, COLUMNS)
-    return Snapshot(now, **{name: frame_of(name, cells) for name, cells in contents.items()}) if now else None
+    now, contents = _fetch(connection, plan_id, [*COLUMNS, _FINDINGS])
+    findings = tuple(Finding(**found) for found in contents.pop(_FINDINGS, ()))
+    frames = {name: frame_of(name, cells) for name, cells in contents.items()}
+    return Snapshot(now, **frames, findings=findings) if now else None
 
 
 def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame:

@@ -44,7 +44,7 @@ def read(run: Run, lock: Lock) -> Inputs:
     current, old = load_plan(run.engine), None
     if current and not run.from_scratch:
         old = OldPlan(current.plan.assignments, load_table(run.engine, current.id, "downtime"))
-    snapshot = read_snapshot(run.engine, run.now)
+    snapshot = read_snapshot(run.engine, run.now, run.settings)
     # A fault that made this step repeat may have cost the lock: don't search in vain.
     with lock.transaction():
         logger.info("Read %d lots and %d machines.", len(snapshot.lot), len(snapshot.machine))

@@ -63,7 +63,7 @@ class Dispatcher:
         engine, settings = self._template.engine, self._template.settings
         attempt = self._attempt
         busy = attempt is not None and not attempt.settled.is_set()  # first, so that the look sees its plan
-        found = floor.compare(engine, patient=False)
+        found = floor.compare(engine, settings, patient=False)
         now, last = last_nightly(engine)
         if attempt and busy:
             if attempt.yields and not attempt.stop.is_set() and floor.changes(attempt.floor, found.floor):

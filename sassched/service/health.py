@@ -1,35 +1,66 @@
 """Whether the current plan can be trusted, for monitoring."""
 
+import time
 from datetime import timedelta
 
 from sqlalchemy import Engine
 
+from sassched._settings import Settings
 from sassched.db.machines import change_times, may_see_machines
+from sassched.db.source_faults import SourceFault
 from sassched.db.watching import current_basis, database_time
 from sassched.runs.wording import duration
 from sassched.service import floor
 
 GRACE = timedelta(minutes=5)  # for a rerun to follow a change
+RERUN_SECONDS = 5.0  # that a rerun may take besides its search
+LONGEST_WAIT_SECONDS = 30.0
 
 
-def check(engine: Engine, stale_hours: float) -> tuple[bool, str]:
+def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[bool, str]:
     """Whether all is well, and one line that says why."""
     now, basis = database_time(engine), current_basis(engine, ["machine"])
     if basis is None:
         return False, "STALE: no plan has been published."
     age = max(0.0, (now - basis.published_at).total_seconds())
     published = f"plan {basis.plan_id} was published {duration(age)} ago"
-    if age > stale_hours * 3600:
-        return False, f"STALE: {published}, and stale_hours is {stale_hours:g}."
-    if not may_see_machines(engine):
+    if age > settings.stale_hours * 3600:
+        return False, f"STALE: {published}, and stale_hours is {settings.stale_hours:g}."
+    own = [name for name in floor.TABLES if name not in settings.sources]
+    if own and not may_see_machines(engine):
         return True, f"OK: {published}. This role cannot read the machines' state."
-    found = floor.compare(engine)
+    try:
+        found = floor.compare(engine, settings)
+    except SourceFault as fault:
+        return (
+            False,
+            f"STALE: {published}, and the machines' state is unknown. {' '.join(str(fault).split())}",
+        )
     if not found.changes:
         return True, f"OK: {published} and reflects the machines' state."
-    written, words = change_times(engine), floor.in_words(found.changes)
-    # A row that was removed has left no time, so it counts from the plan.
+    written, words = change_times(engine, own), floor.in_words(found.changes)
+    # A row that was removed, or that comes from a source, has left no time, so it counts from the plan.
     times = (change.since or written.get(change.machine_id, basis.published_at) for change in found.changes)
-    if (behind := now - max(min(times), basis.published_at)) > GRACE:
-        lag = duration(behind.total_seconds())
-        return False, f"STALE: plan {basis.plan_id} has not reflected the machines' state for {lag}: {words}."
-    return True, f"OK: {published}, and a rerun is due: {words}."
+    if (behind := now - max(min(times), basis.published_at)) <= GRACE:
+        return True, f"OK: {published}, and a rerun is due: {words}."
+    stale = f"STALE: plan {basis.plan_id}"
+    if len(own) == len(floor.TABLES):
+        return (
+            False,
+            f"{stale} has not reflected the machines' state for {duration(behind.total_seconds())}: {words}.",
+        )
+    if wait:
+        _await_rerun(engine, settings, basis.plan_id)
+        return check(engine, settings, wait=False)
+    return False, f"{stale} does not reflect the machines' state, and no rerun has followed: {words}."
+
+
+def _await_rerun(engine: Engine, settings: Settings, plan_id: int) -> None:
+    """A source's change may be a moment old, so the watcher gets the time that it needs."""
+    needed = settings.poll_seconds + settings.breakdown_seconds + RERUN_SECONDS
+    deadline = time.monotonic() + min(needed, LONGEST_WAIT_SECONDS)
+    while time.monotonic() < deadline:
+        basis = current_basis(engine, ["machine"])
+        if basis is None or basis.plan_id != plan_id:
+            return
+        time.sleep(0.25)

@@ -16,6 +16,7 @@ from sassched._settings import Settings
 from sassched.alerts.couriers import stay_resident
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_if_stale
+from sassched.db.source_faults import SourceFault
 from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
 from sassched.runs.run import Outcome, Run
@@ -25,6 +26,8 @@ from sassched.service.triggers import Request
 
 RETRY_SECONDS = 1.0  # after a look at the database that failed
 BLIND_SECONDS = 300.0  # of such looks, before people are alerted
+SOURCE_BLIND_SECONDS = 45.0  # the same for a source: as long as a run keeps trying
+LONGEST_SOURCE_PAUSE_SECONDS = 30.0  # a failing source is asked ever less often, up to this
 ALERT_SECONDS = 2.0  # between looks for alerts to send, and at the plan's age
 STOP_SECONDS = 3.0  # for a run to end
 
@@ -50,7 +53,7 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
         _start("listener", partial(alarm.listen, engine))
         _start("alerts", partial(_send_alerts, engine, settings, closed))
         settled.wait()
-        _start("watcher", partial(_watch, dispatcher, alarm, settings, looked, closed))
+        _start("watcher", partial(_watch, dispatcher, alarm, engine, settings, looked, closed))
         looked.wait()
         yield
     finally:
@@ -59,7 +62,12 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
 
 
 def _watch(
-    dispatcher: Dispatcher, alarm: Alarm, settings: Settings, looked: threading.Event, closed: threading.Event
+    dispatcher: Dispatcher,
+    alarm: Alarm,
+    engine: Engine,
+    settings: Settings,
+    looked: threading.Event,
+    closed: threading.Event,
 ) -> None:
     faults, last_look, alerted = 0, time.monotonic(), False
     while not closed.is_set():
@@ -74,17 +82,27 @@ def _watch(
                 logger.warning(
                     "The watcher cannot see the machines, and keeps trying. %s", error, exc_info=unexpected
                 )
-            if not alerted and time.monotonic() - last_look > BLIND_SECONDS:
+            if isinstance(error, SourceFault):  # sassched's own database is well, and can keep the alert
+                pause, keeper = _source_pause(settings.poll_seconds, faults), engine
+                patience = SOURCE_BLIND_SECONDS if error.passing else 0.0
+            else:
+                keeper, patience = None, BLIND_SECONDS
+                with suppress(SasschedError, OSError):
+                    revive_if_embedded(settings)
+            if not alerted and faults >= 2 and time.monotonic() - last_look > patience:
                 alerted = True
-                _start("outage", partial(replanning.report, error, None, settings, "watcher", uuid4()))
-            with suppress(SasschedError, OSError):
-                revive_if_embedded(settings)
+                _start("outage", partial(replanning.report, error, keeper, settings, "watcher", uuid4()))
         else:
             if faults >= 2:
                 logger.info("The watcher sees the machines again.")
             faults, last_look, alerted = 0, time.monotonic(), False
             looked.set()
         alarm.wait(pause)
+
+
+def _source_pause(poll_seconds: float, faults: int) -> float:
+    doubled = max(poll_seconds, RETRY_SECONDS) * 2.0 ** min(faults - 1, 10)
+    return min(doubled, max(poll_seconds, LONGEST_SOURCE_PAUSE_SECONDS))
 
 
 def _send_alerts(engine: Engine, settings: Settings, closed: threading.Event) -> None:

@@ -37,7 +37,7 @@ def plan_directly(run: Run) -> Outcome:
 
 def plan_is_abreast(run: Run) -> str | None:
     """The `needless` of the watcher's runs."""
-    found = floor.compare(run.engine)
+    found = floor.compare(run.engine, run.settings)
     if found.basis and not found.changes:
         return f"plan {found.basis.plan_id} reflects the machines' state."
     return None

@@ -69,7 +69,7 @@ class Calendars:
         gaps, covered = [], since
         for day in range(first - 2, last + 2):
             for on_the_clock in by_weekday[day % 7]:  # day 1 of the calendar was a Monday
-                start, end = (_moment(self._timezone, day, time) - self._now for time in on_the_clock)
+                start, end = (wall_moment(self._timezone, day, time) - self._now for time in on_the_clock)
                 if covered < min(start, until):
                     gaps.append((covered, min(start, until)))
                 covered = max(covered, end)
@@ -94,7 +94,7 @@ def further(time: int) -> int:
 
 
 @lru_cache(maxsize=2**14)
-def _moment(timezone: ZoneInfo, day: int, seconds: int) -> int:
+def wall_moment(timezone: ZoneInfo, day: int, seconds: int) -> int:
     """The Unix time at which the plant's clocks first show this time of this day, or jump past it."""
     wall = (datetime.fromordinal(day) + timedelta(seconds=seconds)).replace(tzinfo=timezone)
     by_old_offset, by_new_offset = int(wall.timestamp()), int(wall.replace(fold=1).timestamp())

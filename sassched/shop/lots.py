@@ -11,7 +11,7 @@ from sassched.shop.cells import ANY, FAR, YEARS, cells, records, shown_instant
 from sassched.shop.plan import Finding
 from sassched.shop.snapshot import Snapshot
 
-_OVER = ("done", "cancelled")
+OVER = ("done", "cancelled")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class LiveLot:
 def live_lots(snapshot: Snapshot, horizon: float, findings: list[Finding]) -> dict[str, LiveLot]:
     """The live lots by id, in order of id."""
     frame = cells(snapshot, "lot")
-    frame = frame[~frame["status"].isin(_OVER).groupby(frame["lot_id"]).transform("all")]
+    frame = frame[~frame["status"].isin(OVER).groupby(frame["lot_id"]).transform("all")]
     if nameless := int((frame["lot_id"] == ANY).sum()):
         findings.append(
             Finding("error", "lot", None, "lot_id", f"rows with no id are not used: {nameless:,}")
@@ -46,11 +46,20 @@ def live_lots(snapshot: Snapshot, horizon: float, findings: list[Finding]) -> di
     frame = frame.drop_duplicates().sort_values(list(frame.columns))
     clashing = set(frame["lot_id"][frame["lot_id"].duplicated()])
 
+    unreadable: dict[str, dict[str, str]] = {}
+    for found in snapshot.findings:
+        if (found.severity, found.table) == ("error", "lot") and found.row and found.column:
+            unreadable.setdefault(found.row, {})[found.column] = found.message
+
     lots: dict[str, LiveLot] = {}
     for row in records(frame):
-        if row.status in _OVER or not _has_jobs_left(row, findings):
+        if row.status in OVER or not _has_jobs_left(row, findings):
             continue
-        faults = dict(_faults(row, snapshot.now))
+        faults = dict(_faults(row, snapshot.now)) | unreadable.get(row.lot_id, {})
+        if not faults:
+            findings += [
+                Finding("warning", "lot", row.lot_id, *doubt) for doubt in _doubts(row, snapshot.now)
+            ]
         if row.lot_id in clashing:
             faults["lot_id"] = "it is listed more than once, with different values"
         findings += [Finding("error", "lot", row.lot_id, column, fault) for column, fault in faults.items()]
@@ -86,6 +95,13 @@ def _faults(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
         yield "due_at", f"its due date, {shown_instant(row.due_at, now)}, is over {YEARS} years ago"
     if row.release_at > FAR:
         yield "release_at", f"its release, {shown_instant(row.release_at, now)}, is over {YEARS} years away"
+
+
+def _doubts(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
+    if row.due_at > FAR:
+        yield "due_at", f"its due date, {shown_instant(row.due_at, now)}, is over {YEARS} years away"
+    elif row.release_at > max(row.due_at, 0):
+        yield "release_at", "it is released after its due date"
 
 
 def _lot(row: Any, faults: dict[str, str], horizon: float, now: datetime) -> LiveLot:

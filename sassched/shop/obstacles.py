@@ -1,6 +1,6 @@
 """Why a lot cannot be planned, in a planner's words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from sassched.problem import limits
 from sassched.shop.cells import FAR, YEARS, some
@@ -40,6 +40,21 @@ def obstacle(
     if times:
         whys = [f"{name} {machines[name].out}" for name in sorted(times)]
         return f"no machine that can make {lot.product} is working: {some(whys)}"
-    reason = f"no machine is qualified for {lot.product}: process_time has no usable row for it"
-    findings.append(Finding("error", "lot", lot.id, "product", reason))
-    return reason
+    findings.append(Finding("error", "lot", lot.id, "product", _nobody_makes(lot)))
+    return _nobody_makes(lot)
+
+
+def coming_obstacles(
+    lot: LiveLot, pins: Sequence[str], times: Mapping[str, int], machines: Mapping[str, MachineState]
+) -> Iterator[Finding]:
+    """Warnings about a lot that is due later or on hold: what would keep it out of a plan, repairs aside."""
+    if not times:
+        yield Finding("warning", "lot", lot.id, "product", _nobody_makes(lot))
+    elif times.keys().isdisjoint(pins):
+        for name in filter(machines.__contains__, pins):
+            message = f"{name} is not qualified for {lot.product}"
+            yield Finding("warning", "pin", f"{lot.id}, {name}", "machine_id", message)
+
+
+def _nobody_makes(lot: LiveLot) -> str:
+    return f"no machine is qualified for {lot.product}: process_time has no usable row for it"

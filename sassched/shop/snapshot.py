@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from sassched.shop.plan import Finding
+
 Kind = Literal["text", "whole", "number", "instant", "time"]
 
 # The input tables of the contract. A "time" is a time of day, held as seconds after midnight.
@@ -56,6 +58,7 @@ class Snapshot:
     """One frame for each input table, as `table` makes them, and the whole second to plan from.
 
     Any cell may be missing or senseless: a snapshot holds what was read, and the checks judge it.
+    `findings` are about what a source yielded and no frame can hold. Such a cell is missing here.
     """
 
     now: datetime
@@ -66,6 +69,7 @@ class Snapshot:
     downtime: pd.DataFrame
     shift: pd.DataFrame
     pin: pd.DataFrame
+    findings: tuple[Finding, ...] = ()
 
 
 def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:

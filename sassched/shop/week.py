@@ -1,6 +1,6 @@
 """From a snapshot to the week's Problem, with all else that its Plan will need."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
@@ -14,7 +14,7 @@ from sassched.shop.cells import DAY, FAR, YEARS, records
 from sassched.shop.fixed import PlacedBatch, lots_after, machines_after, running_jobs
 from sassched.shop.lots import LiveLot, live_lots
 from sassched.shop.machines import machine_states
-from sassched.shop.obstacles import obstacle
+from sassched.shop.obstacles import coming_obstacles, obstacle
 from sassched.shop.plan import Finding
 from sassched.shop.snapshot import Snapshot
 
@@ -41,7 +41,7 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
     if not horizon_days >= 0:
         raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
     snapshot = replace(snapshot, now=snapshot.now.astimezone(UTC).replace(microsecond=0))
-    findings: list[Finding] = []
+    findings = list(snapshot.findings)
     machines = machine_states(snapshot, findings)
     lots = live_lots(snapshot, horizon_days * DAY, findings)
     of_week = [lot for lot in lots.values() if lot.standing == "week"]
@@ -80,6 +80,10 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
                 )
             )
 
+    for lot in lots.values():
+        if lot.standing != "week" and not lot.fault:
+            findings += coming_obstacles(lot, pins.get(lot.id, ()), job_times.get(lot.product, {}), machines)
+
     working = [machine for machine in machines.values() if not machine.out]
     rules = checks.setup_rules(snapshot, machines, findings)
     problem, reach = assemble(to_plan, working, job_times, rules, calendars, findings)
@@ -91,7 +95,12 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
         unplanned=unplanned,
         calendars=calendars,
         reach=reach,
-        findings=tuple(sorted(set(findings), key=lambda finding: [part or "" for part in astuple(finding)])),
+        findings=in_order(findings),
         lots_later=sum(lot.standing == "later" for lot in lots.values()),
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
     )
+
+
+def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Each finding once: errors first, then by table, row and column."""
+    return tuple(sorted(set(findings), key=lambda finding: [part or "" for part in astuple(finding)]))

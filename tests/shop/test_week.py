@@ -59,7 +59,9 @@ def test_the_week_is_the_open_lots_with_jobs_left_up_to_the_horizon():
     plan = plan_of(lot=lots, pin=pins)
     assert spans(plan) == [("M1", "edge", 1, 0, 60)]
     assert ([f.lot_id for f in plan.forecasts], plan.lots_later, plan.lots_on_hold) == (["edge"], 1, 1)
-    assert plan.findings == ()
+    assert [(found.severity, found.row, found.column) for found in plan.findings] == [
+        ("warning", "beyond", "product")
+    ]
     assert week_of(lot=lots).problem.products == ("A",)
     assert len(plan_of(lot=lots, horizon_days=7.5).forecasts) == 2
 
