@@ -1,0 +1,98 @@
+"""From the parts of the files to one frame for each table, with sound rows and unique keys."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sassched.files.columns import Column
+from sassched.files.conventions import shared
+from sassched.files.options import FileOptions
+from sassched.files.part import Part
+from sassched.files.remarks import LISTED, Remarks
+from sassched.files.tables import KEYS
+from sassched.shop.snapshot import COLUMNS
+
+
+def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks) -> dict[Part, pd.DataFrame]:
+    """The frames of one file's parts, which are taken to write numbers and dates alike."""
+    columns = [Column(part, name, options) for part in parts for name in part.cells]
+    conventions = {
+        setting: shared(
+            own for column in columns if column.setting == setting for own in column.readings.values()
+        )
+        for setting in {column.setting for column in columns}
+    }
+    frames = {}
+    for part in parts:
+        own = [column for column in columns if column.part is part]
+        frame = pd.DataFrame(
+            {column.name: column.series(conventions[column.setting], remarks) for column in own}
+        )
+        for key in KEYS[part.table]:
+            if key not in frame:
+                value = part.machine if key == "machine_id" else None
+                frame[key] = pd.Series(value, index=frame.index, dtype="str")
+                meaning = f"are for machine {value!r}, by the name" if value else f"hold for any {key}"
+                remarks.note(part.sheet.place(), f"there is no column {key}, so the rows {meaning}")
+        _check_rows(part, frame, remarks)
+        faulty = np.logical_or.reduce([column.faulty for column in own])
+        frames[part] = frame.loc[~faulty, [name for name in COLUMNS[part.table] if name in frame]]
+    return frames
+
+
+def combined(table: str, frames: dict[Part, pd.DataFrame], remarks: Remarks) -> pd.DataFrame:
+    """All the rows of one table. Rows that repeat another exactly are dropped."""
+    parts = [part for part, frame in frames.items() if len(frame)] or list(frames)[:1]
+    first = frames[parts[0]]
+    for part in parts[1:]:
+        if odd := set(first.columns) ^ set(frames[part].columns):
+            remarks.fault(
+                part.sheet,
+                f"only one of this and {parts[0].sheet.place()} has {', '.join(sorted(odd))}, so stored "
+                f"values would be emptied. Give both the same columns of {table}, or import them one by one",
+            )
+            return first
+    rows = pd.concat([frames[part] for part in parts], keys=range(len(parts)))
+    keys = list(KEYS[table])
+    sharing = rows[rows.duplicated(keys, keep=False)]
+    if sharing.empty:
+        return rows.reset_index(drop=True)
+
+    def cell(position: int) -> tuple[Part, int, int]:
+        number, record = sharing.index[position]
+        anchor_rows, anchor_columns = parts[number].anchors()
+        return parts[number], int(anchor_rows[record]), int(anchor_columns[record])
+
+    groups = sharing.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
+    repeats = sharing.duplicated().to_numpy()
+    clashes = np.flatnonzero(sharing.duplicated(keys).to_numpy() & ~repeats)
+    for position in clashes[:LISTED].tolist():
+        part, row, column = cell(position)
+        other, other_row, _ = cell(int((groups == groups[position]).argmax()))
+        same = f"the same {', '.join(keys)} as {other.sheet.place(other_row)}, with other values"
+        remarks.fault(part.sheet, same, row, column)
+    remarks.fault_count += len(clashes[LISTED:])
+    if repeats.any():
+        part, row, _ = cell(int(repeats.argmax()))
+        more = f", as do {repeats.sum() - 1:,} more" if repeats.sum() > 1 else ""
+        remarks.note(part.sheet.place(row), f"repeats an earlier row of {table}{more}; each is read once")
+    return rows[~rows.duplicated(keys)].reset_index(drop=True)
+
+
+def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
+    """The faults that no cell shows by itself."""
+    if part.table == "downtime":
+        rows, columns = part.cells["ends_at"]
+        early = (frame["ends_at"] < frame["starts_at"]).to_numpy()
+        remarks.cell_faults(part.sheet, rows[early], columns[early], lambda *_: "ends_at is before starts_at")
+        if (empty := (frame["ends_at"] == frame["starts_at"]).to_numpy()).any():
+            text = "the downtime ends as it starts. A date without a time is the start of that day"
+            remarks.note(part.sheet.place(int(rows[empty][0])), text)
+    elif part.table == "setup_time" and len(frame) > 3:
+        rows, columns = part.anchors()
+        minutes = frame["minutes"].to_numpy()
+        alone = np.count_nonzero(part.sheet.codes[rows[-1]]) == 1
+        if alone and minutes[-1] > 0 and np.isclose(minutes[-1], minutes[:-1].sum()):
+            text = "this is the sum of the rows above. Delete it, or write * as its products if it is a rule"
+            remarks.fault(part.sheet, text, int(rows[-1]), int(columns[-1]))
