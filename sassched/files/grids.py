@@ -72,13 +72,13 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     elif could_be_list or len(ours) == len(grid.labels):
         fits = False
     else:
-        times = [sheet.values[code] for code in np.unique(sheet.codes[np.ix_(rows, list(grid.labels))])]
-        numbers = [like_a_number(cell) or bool(_NO_TIME.fullmatch(str(cell))) for cell in times]
+        timely = np.array([like_a_number(own) or bool(_NO_TIME.fullmatch(str(own))) for own in sheet.values])
+        numbers = timely[sheet.codes[np.ix_(rows, np.fromiter(grid.labels, np.intp))]]
         distinct = len(products) == len(rows)
         if ours:
-            fits = distinct and all(numbers)
-        else:
-            fits = bool(corner) or (distinct and 2 * sum(numbers) > len(numbers))
+            fits = distinct and bool(numbers.all())
+        else:  # a column of nothing but words is a list's, under an unknown heading
+            fits = (distinct or bool(corner)) and (len(rows) == 1 or bool(numbers.any(axis=0).all()))
     return grid if fits else None
 
 

@@ -4,14 +4,17 @@ import re
 
 import numpy as np
 
-from sassched.files.names import Headings
+from sassched.files.names import Headings, plain
 from sassched.files.part import HEADING_ROWS, Part, filled_rows, texts_down, without_totals
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Indices, Sheet, letters, quoted
 from sassched.files.tables import KEYS, NEEDED
 from sassched.shop.snapshot import COLUMNS
 
-_PROSE = re.compile(r"[#*]+ |※|//|--|\(.*\)$|.*: |end of |(generated|printed|exported|page) ", re.IGNORECASE)
+_UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea")
+_PROSE = re.compile(
+    r"\W+$|[#*]+ |※|//|--|\(.*\)$|.*: |end of |(generated|printed|exported|page) ", re.IGNORECASE
+)
 
 
 def heading_row(sheet: Sheet, headings: Headings) -> int:
@@ -48,10 +51,13 @@ def list_part(sheet: Sheet, top: int, headings: Headings, remarks: Remarks) -> P
     filled = filled_rows(sheet)
     remarks.skipped(sheet, filled[filled < top], "above the headings")
     rows = filled[filled > top]
+    if len(rows) and all(map(_UNIT.fullmatch, sheet.texts(rows[0]).values())):
+        _check_units(sheet, int(rows[0]), places.get("minutes"), remarks)
+        rows = rows[1:]
     known = sheet.codes[:, list(places.values())]
     for unwanted, why in (
-        ((known == known[top]).all(axis=1), "as the headings again"),
-        (~known.any(axis=1), f"with nothing in the columns of {table}"),
+        (np.asarray((known == known[top]).all(axis=1)), "as the headings again"),
+        (np.asarray(~known.any(axis=1)), f"with nothing in the columns of {table}"),
     ):
         remarks.skipped(sheet, rows[unwanted[rows]], why)
         rows = rows[~unwanted[rows]]
@@ -60,6 +66,14 @@ def list_part(sheet: Sheet, top: int, headings: Headings, remarks: Remarks) -> P
     if table == "lot" and len(places) == 1 and unknown:
         remarks.fault(sheet, f"only {KEYS[table][0]} is known among {listed(texts.values())}; {mapping}", top)
     return Part(table, sheet, {column: (rows, np.full_like(rows, place)) for column, place in places.items()})
+
+
+def _check_units(sheet: Sheet, row: int, minutes: int | None, remarks: Remarks) -> None:
+    """A row of units or dashes under the headings is no data, but must not contradict them."""
+    remarks.skipped(sheet, [row], "as units or a ruled line")
+    for column, unit in sheet.texts(row).items():
+        if column == minutes and plain(unit) not in ("", "m", "min", "mins", "minutes", "분"):
+            remarks.fault(sheet, f"the times must be minutes, not {quoted(unit)}", row, column)
 
 
 def _without_footnotes(sheet: Sheet, rows: Indices, table: str, remarks: Remarks) -> Indices:

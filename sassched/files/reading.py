@@ -1,5 +1,6 @@
 """Reading the input tables from CSV files, workbooks and folders of them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -66,7 +67,7 @@ def read_files(paths: Sequence[Path], options: FileOptions, *, table: str | None
 
 def _files(paths: Sequence[Path], remarks: Remarks) -> dict[Path, tuple[Path, bool]]:
     """Each file once, and whether it was asked for by name rather than found in a folder."""
-    files = {}
+    files: dict[Path, tuple[Path, bool]] = {}
     for path in paths:
         try:
             if path.is_dir():
@@ -125,8 +126,9 @@ class _Reader:
             return []
         text, inferred = decode(data, self._encoding)
         if inferred:
+            sample = quoted(next(re.finditer(r"\w{0,20}?[^\0-\x7f]\w*", text))[0])
             self._remarks.note(
-                str(path), f"read as {inferred}; the setting encoding can name another code page"
+                str(path), f"read as {inferred}, as in {sample}; if that is garbled, set encoding"
             )
         sheet = read_text(str(path), text, self._headings[table].column)
         if not sheet.codes.any():

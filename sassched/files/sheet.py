@@ -17,7 +17,7 @@ from sassched.files import limits
 Indices = NDArray[np.intp]
 EMPTY = 0  # the code of an empty cell
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060")
 _ERROR = re.compile(r"#(N/A|NV|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?)|Err:5\d\d")
 
 

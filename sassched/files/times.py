@@ -95,7 +95,7 @@ def minute_readings(cell: Cell) -> dict[str, float]:
 
 def weekday(cell: Cell) -> int:
     text = folded(cell).strip("().")
-    if re.fullmatch(r"0?[1-7]([.,]0+)?", text):
+    if re.fullmatch(r"0?[1-7]([.,]0+)?(e\+0+)?", text):
         return int(text.lstrip("0")[0])
     if text not in WEEKDAYS:
         raise ValueError(f"{quoted(cell)} is not one weekday: 1 (Monday) to 7 (Sunday), or its name")

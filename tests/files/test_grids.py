@@ -60,6 +60,8 @@ def test_a_sheet_for_each_machine_and_a_list_of_general_rules(tmp_path):
         ("process_time", "product,machine,hours\nA,M1,2\n", "no heading for minutes"),
         ("process_time", "product,machine,hours\nA,1,2\nA,2,3\n", "no heading for minutes"),
         ("process_time", "M1,A,30\nM1,B,20\nM1,C,20\n", "no heading for machine_id"),
+        ("process_time", "machine,Artikel,Zeit\nM1,A,2\nM1,B,3\n", "no heading for product, minutes"),
+        ("setup_time", "from,to,minutes\n,,(h)\nA,B,2\n", "must be minutes, not '(h)'"),
         ("setup_time", "from,A,\nA,0,5\n", "row 1, column C: a row or column of times has no product"),
         ("setup_time", "from,Nach,minutes\n1,2,5\n", "no heading for to_product"),
         ("setup_time", "machine,A,B\nM1,10,20\n", "no heading for"),

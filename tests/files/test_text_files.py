@@ -23,6 +23,12 @@ def test_encodings(pin, encoding, name):
     assert rows(pin(f"lot,machine\r\nL1,{name}\r\n", encoding)) == [("L1", name)]
 
 
+def test_an_inferred_code_page_is_shown_and_odd_spaces_are_plain(pin):
+    path = pin("lot,machine\nL1,Säge\xa01\n", "cp1252")
+    assert rows(path) == [("L1", "Säge 1")]
+    assert "read as cp1252, as in 'Säge'" in notes(path)
+
+
 def test_a_doubtful_code_page_takes_the_setting(pin):
     path = pin("lot,machine\nL1,PRODUÇÃO\n", "cp1252")
     assert "line 2" in faults(path) and "set encoding" in faults(path)
@@ -39,6 +45,7 @@ def test_a_doubtful_code_page_takes_the_setting(pin):
         "lot_id;machine_id\nL1;M1\nL2;M2",
         "lot_id\tmachine_id\rL1\tM1\rL2\tM2\r",
         "lot_id|machine_id\nL1|M1\nL2|M2\n\x1a",
+        "```\nlot,machine\n---,-------\nL1,M1\nL2,M2\n```\n",
         "sep=:\nlot_id:machine_id\nL1:M1\nL2:M2\n",
         ' MACHINE ID , Lot-Id\n"M1"  , "L1"\n\xa0M2,="L2"\n',
         "Pins, week 9, final\n\n;;\n;Lot;;Machine;\n;L1;;M1;\n;;;;\n\n;L2;;M2;\n",
