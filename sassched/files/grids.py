@@ -16,7 +16,8 @@ from sassched.files.part import (
     without_totals,
 )
 from sassched.files.remarks import Remarks, listed
-from sassched.files.sheet import Sheet
+from sassched.files.sheet import Cell, Sheet
+from sassched.files.times import minute_readings
 
 # What runs down and what runs across, unless the corner says the opposite.
 AXES = {"process_time": ("product", "machine_id"), "setup_time": ("from_product", "to_product")}
@@ -72,7 +73,7 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     elif could_be_list or len(ours) == len(grid.labels):
         fits = False
     else:
-        timely = np.array([like_a_number(own) or bool(_NO_TIME.fullmatch(str(own))) for own in sheet.values])
+        timely = np.array([_could_be_a_time(cell) for cell in sheet.values])
         numbers = timely[sheet.codes[np.ix_(rows, np.fromiter(grid.labels, np.intp))]]
         distinct = len(products) == len(rows)
         if ours:
@@ -112,6 +113,13 @@ def grid_part(sheet: Sheet, grid: Grid, table: str, remarks: Remarks) -> Part:
         f"({listed(grid.labels.values(), 4)})",
     )
     return Part(table, sheet, cells | {"minutes": (rows, columns)})
+
+
+def _could_be_a_time(cell: Cell) -> bool:
+    try:
+        return bool(like_a_number(cell) or _NO_TIME.fullmatch(str(cell)) or minute_readings(cell))
+    except ValueError:
+        return False
 
 
 def _top(sheet: Sheet, left: int, headings: Headings) -> int:

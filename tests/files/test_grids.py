@@ -9,6 +9,7 @@ from tests.files.saving import faults, notes, rows, text_file, workbook
         "product,M1,M2\nA,30,-\nB,,12.5\n",
         "Minutes a wafer, by saw\nUpdated;today\n\n;M1;M2\nA;30;–\nB;;12,5\nAverage;30;12,5\nAsk Kim\n",
         "Product \\ Machine,M1,M2,Notes\nA,0:30:00,,new blade\nB,,12.5,\n",
+        "product,M1,M2\nA,30 min,\nB,,1.25E+01\n",
         "Machines,A,B\nM1,30,\nM2,,12.5\n",
     ],
 )
@@ -32,6 +33,11 @@ def test_setup_grids(tmp_path, name, text, machine):
         (machine, "A", "B", 20),
         (machine, "B", "A", 15),
     ]
+
+
+def test_a_grid_whose_columns_are_full_of_units_and_exponents(tmp_path):
+    path = text_file(tmp_path / "process_time.csv", "product,M1,M2\nA,30 min,1E+01\nB,1 h,2E+01\n")
+    assert [row[-1] for row in rows(path)] == [30, 10, 60, 20]
 
 
 def test_ids_that_look_like_numbers_or_headings(tmp_path):
