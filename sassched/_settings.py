@@ -89,6 +89,7 @@ class Settings(BaseSettings):
     alert_threshold_minutes: Number = Field(default=60, ge=0, le=10**6)
     stale_hours: Number = Field(default=26, gt=0, le=10**6)
     retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
+    report_folder: Path | None = None
     nightly_cron: str = "0 2 * * *"
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)
     poll_seconds: Number = Field(default=5, ge=0.1, le=60)

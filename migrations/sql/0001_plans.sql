@@ -96,6 +96,10 @@ CREATE TABLE sassched.forecast (
     finishes_at timestamptz,
     tardiness_seconds bigint CHECK (tardiness_seconds >= 0),
     reason text,
+    cause text,
+    late_chance double precision CHECK (late_chance BETWEEN 0 AND 1),
+    finishes_p90_at timestamptz,
+    at_risk boolean NOT NULL DEFAULT false,
     ordinal integer NOT NULL,
     PRIMARY KEY (plan_id, lot_id),
     CONSTRAINT forecast_finish_unless_unplanned CHECK ((state = 'unplanned') = (finishes_at IS NULL))
@@ -112,6 +116,12 @@ COMMENT ON COLUMN sassched.forecast.finishes_at IS 'When its last job ends. Null
 COMMENT ON COLUMN sassched.forecast.tardiness_seconds IS
     'Seconds from due date to finish: 0 if on time, null if unplanned.';
 COMMENT ON COLUMN sassched.forecast.reason IS 'Why the lot is unplanned.';
+COMMENT ON COLUMN sassched.forecast.cause IS 'The main cause of a late lot''s lateness, in words.';
+COMMENT ON COLUMN sassched.forecast.late_chance IS
+    'The share of simulated runs of the plan in which the lot is late. Null if the plan was not simulated.';
+COMMENT ON COLUMN sassched.forecast.finishes_p90_at IS 'The lot is finished by then in 90% of the simulated runs.';
+COMMENT ON COLUMN sassched.forecast.at_risk IS
+    'True for a lot that is on time, but whose chance of being late reaches the setting risk_threshold.';
 COMMENT ON COLUMN sassched.forecast.ordinal IS 'The row''s place in the plan as it was published.';
 
 CREATE TABLE sassched.finding (

@@ -37,6 +37,21 @@ class Forecast:
     finishes_at: datetime | None = None
     tardiness_seconds: int | None = None
     reason: str | None = None
+    cause: str | None = None  # of a late lot: the main one, in words
+    late_chance: float | None = None  # these three come from simulating the plan, if that is switched on
+    finishes_p90_at: datetime | None = None
+    at_risk: bool = False  # on time, but with a chance of being late that people should know of
+
+
+@dataclass(frozen=True)
+class Pause:
+    """A stretch of the plan in which a machine does not work. A machine's pauses do not overlap."""
+
+    machine_id: str
+    starts_at: datetime
+    ends_at: datetime
+    kind: Literal["down", "downtime", "off_shift"]
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -90,6 +105,7 @@ class Plan:
     lots_later: int = 0  # open, but due after the horizon
     lots_on_hold: int = 0
     change: Change | None = None  # None for the first plan
+    pauses: tuple[Pause, ...] = ()
 
     @property
     def tardiness_seconds(self) -> int:

@@ -1,0 +1,1 @@
+"""Answers for the planner: the HTML report, explanations, risk, what-if and quotes. Private."""
