@@ -8,7 +8,21 @@ from typing import Annotated
 import typer
 
 from sassched import __version__
-from sassched.cli import db, demo, generate, machine, replan, replay, serve, solve, status
+from sassched.cli import (
+    check,
+    db,
+    demo,
+    export,
+    generate,
+    importing,
+    machine,
+    replan,
+    replay,
+    serve,
+    solve,
+    status,
+    template,
+)
 from sassched.cli.console import out
 from sassched.cli.exits import clean_exit
 
@@ -19,6 +33,10 @@ app.command()(demo.demo)
 app.command()(replan.replan)
 app.command()(serve.serve)
 app.command()(status.status)
+app.command()(check.check)
+app.command("import")(importing.import_files)
+app.command()(template.template)
+app.command()(export.export)
 app.command()(replay.replay)
 app.command()(solve.solve)
 app.command()(generate.generate)

@@ -18,11 +18,12 @@ def insert_snapshot(engine: Engine, snapshot: Snapshot) -> None:
     with explained(engine), engine.begin() as connection:
         for name, kinds in COLUMNS.items():
             columns = columns_of(name, getattr(snapshot, name))
-            cells = [_for_postgres(kind, columns[column]) for column, kind in kinds.items()]
+            cells = [for_postgres(kind, columns[column]) for column, kind in kinds.items()]
             copy_rows(connection, name, kinds, zip(*cells, strict=True))
 
 
-def _for_postgres(kind: Kind, cells: list[Any]) -> list[Any]:
+def for_postgres(kind: Kind, cells: list[Any]) -> list[Any]:
+    """A column of `columns_of` as Postgres takes it."""
     if kind == "instant":
         return [None if cell is None else _EPOCH + timedelta(microseconds=cell) for cell in cells]
     if kind == "time":

@@ -1,0 +1,59 @@
+"""What an import changes, on the terminal."""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sassched.cli.console import out
+from sassched.db.importing import Cells, Difference
+from sassched.files.tables import KEYS
+from sassched.shop.snapshot import COLUMNS, Kind
+
+EXAMPLES = 3
+
+
+def print_difference(difference: Difference, zone: ZoneInfo) -> None:
+    """The table's counts, and the first few rows of each kind."""
+    kinds, keys = COLUMNS[difference.table], KEYS[difference.table]
+
+    def named(key: Cells) -> str:
+        cells = zip(keys, key, strict=True)
+        return ", ".join("*" if cell is None else _shown(kinds[column], cell, zone) for column, cell in cells)
+
+    def changes() -> Iterator[str]:
+        for key, (before, after) in difference.changed.items():
+            cells = (
+                f"{column} {_shown(kinds[column], old, zone)} -> {_shown(kinds[column], new, zone)}"
+                for column, old, new in zip(difference.columns, before, after, strict=True)
+                if old != new
+            )
+            yield f"{named(key)} ({', '.join(cells)})"
+
+    added, changed, removed = map(len, (difference.added, difference.changed, difference.removed))
+    counts = f"{added:,} added, {changed:,} changed, {difference.unchanged:,} unchanged, {removed:,} removed"
+    out.print(f"{difference.table}: {counts}", style="bold")
+    _print_examples("added", map(named, difference.added), added)
+    _print_examples("changed", changes(), changed)
+    _print_examples("removed", map(named, difference.removed.values()), removed)
+
+
+def _print_examples(verb: str, rows: Iterable[str], number: int) -> None:
+    if number:
+        more = f"; and {number - EXAMPLES:,} more" if number > EXAMPLES else ""
+        out.print(f"  {verb}: {'; '.join(islice(rows, EXAMPLES))}{more}".replace("\n", "\\n"))
+
+
+def _shown(kind: Kind, cell: Any, zone: ZoneInfo) -> str:
+    if cell is None:
+        return "empty"
+    if kind == "instant":
+        try:
+            instant = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=int(cell))
+            return f"{instant.astimezone(zone):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+        except OverflowError:
+            return "infinity" if cell > 0 else "-infinity"
+    if kind == "time":
+        return f"{int(cell) // 3600:02}:{int(cell) // 60 % 60:02}:{int(cell) % 60:02}".removesuffix(":00")
+    return f"{cell:.10g}" if kind == "number" else str(cell)
