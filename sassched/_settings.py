@@ -33,6 +33,7 @@ CONFIG_BYTES = 2**20
 DEFAULT_SECONDS = 60.0
 
 _FILE_ONLY = ("sources", "headings")
+_FOLDERS = ("home", "report_folder")
 _NAME = re.compile(r"[\w .-]{1,60}")
 
 
@@ -90,6 +91,10 @@ class Settings(BaseSettings):
     stale_hours: Number = Field(default=26, gt=0, le=10**6)
     retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
     report_folder: Path | None = None
+    job_time_spread: Number = Field(default=0, ge=0, le=2)
+    hours_between_breakdowns: Number | None = Field(default=None, ge=0.1, le=10**6)
+    repair_hours: Number = Field(default=2, gt=0, le=10**4)
+    risk_threshold: Number = Field(default=0.2, gt=0, le=1)
     nightly_cron: str = "0 2 * * *"
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)
     poll_seconds: Number = Field(default=5, ge=0.1, le=60)
@@ -128,11 +133,11 @@ class Settings(BaseSettings):
             raise ValueError("should look like tcp://host:8786")
         return address
 
-    @field_validator("home")
+    @field_validator(*_FOLDERS)
     @classmethod
-    def _absolute(cls, home: Path) -> Path:
+    def _absolute(cls, folder: Path | None) -> Path | None:
         try:
-            return home.expanduser().absolute()
+            return folder and folder.expanduser().absolute()
         except RuntimeError:
             raise ValueError("starts with the home of an unknown user") from None
 
@@ -188,12 +193,18 @@ class Settings(BaseSettings):
         """The alert URLs in clear."""
         return [url.get_secret_value() for url in self.alert_urls]
 
+    @property
+    def simulates(self) -> bool:
+        return bool(self.job_time_spread or self.hours_between_breakdowns)
+
     def record(self) -> dict[str, Any]:
         """What is stored with a plan: the settings that shape it, none of them secret."""
         shaping = {"timezone", "horizon_days", "seconds", "iterations", "seed", "threads", "method"}
         shaping |= {"freeze_minutes", "move_cost_minutes", "reorder_cost_minutes", "nightly_cost_share"}
         if self.method in ("paper", "job-sa"):
             shaping |= {name for name in Settings.model_fields if name.startswith("paper_")}
+        if self.simulates:
+            shaping |= {"job_time_spread", "hours_between_breakdowns", "repair_hours", "risk_threshold"}
         return self.model_dump(include=shaping)
 
     def changed(self, place: str = "--{}", **changes: object) -> "Settings":
@@ -264,8 +275,9 @@ def _from_file() -> tuple[Path, dict[str, Any]]:
             hint = did_you_mean(key, Settings.model_fields) or _choices(Settings.model_fields)
             raise InputError(f"{path}: {key if _NAME.fullmatch(key) else 'a key'} is not a setting.{hint}")
     given = _filled(given)
-    if isinstance(home := given.get("home"), str) and not home.startswith("~"):
-        given["home"] = path.parent / home
+    for name in _FOLDERS:
+        if isinstance(folder := given.get(name), str) and not folder.startswith("~"):
+            given[name] = path.parent / folder
     return path, given
 
 

@@ -58,7 +58,8 @@ def search(run: Run, request: Request) -> Result:
 
 def search_here(run: Run, request: Request) -> Result:
     return request.run(
-        lambda at: run.show(f"Searching: {at.fraction:.0%}, weighted tardiness {wording.duration(at.best)}")
+        lambda at: run.show(f"Searching: {at.fraction:.0%}, weighted tardiness {wording.duration(at.best)}"),
+        stop=run.stop,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from threading import Event
 from typing import Any, NamedTuple
 
 from sassched import __version__
@@ -28,8 +29,11 @@ class Request:
         self,
         progress: Callable[[Progress], object] | None = None,
         script: Sequence[Sequence[int]] | None = None,
+        stop: Event | None = None,
     ) -> Result:
-        return search(self.problem, self.options, previous=self.previous, script=script, progress=progress)
+        return search(
+            self.problem, self.options, previous=self.previous, script=script, progress=progress, stop=stop
+        )
 
 
 class Share(NamedTuple):
