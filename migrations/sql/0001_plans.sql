@@ -104,6 +104,7 @@ CREATE TABLE sassched.forecast (
     PRIMARY KEY (plan_id, lot_id),
     CONSTRAINT forecast_finish_unless_unplanned CHECK ((state = 'unplanned') = (finishes_at IS NULL))
 );
+CREATE INDEX forecast_lot ON sassched.forecast (lot_id);
 COMMENT ON TABLE sassched.forecast IS 'What every plan means for each of its lots.';
 COMMENT ON COLUMN sassched.forecast.plan_id IS 'The plan.';
 COMMENT ON COLUMN sassched.forecast.lot_id IS 'The lot.';

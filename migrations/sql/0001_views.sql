@@ -45,7 +45,11 @@ SELECT
     reason,
     product,
     quantity,
-    weight
+    weight,
+    cause,
+    late_chance,
+    finishes_p90_at,
+    at_risk
 FROM sassched.forecast
 WHERE plan_id = (SELECT max(plan_id) FROM sassched.plan);
 COMMENT ON VIEW sassched.current_forecast IS 'The current plan: one row for each of the week''s lots.';
@@ -60,6 +64,13 @@ COMMENT ON COLUMN sassched.current_forecast.reason IS 'Why the lot is unplanned.
 COMMENT ON COLUMN sassched.current_forecast.product IS 'The lot''s product.';
 COMMENT ON COLUMN sassched.current_forecast.quantity IS 'The jobs it had left.';
 COMMENT ON COLUMN sassched.current_forecast.weight IS 'The lot''s weight.';
+COMMENT ON COLUMN sassched.current_forecast.cause IS 'The main cause of a late lot''s lateness, in words.';
+COMMENT ON COLUMN sassched.current_forecast.late_chance IS
+    'The share of simulated runs in which the lot is late, from 0 to 1. Null if not simulated.';
+COMMENT ON COLUMN sassched.current_forecast.finishes_p90_at IS
+    'The lot is finished by then in 90% of the simulated runs. Null if not simulated.';
+COMMENT ON COLUMN sassched.current_forecast.at_risk IS
+    'True for a lot that is on time, but whose chance of being late reaches the setting risk_threshold.';
 
 CREATE VIEW sassched.plan_history AS
 SELECT

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Engine, text
 from sassched._errors import InputError
 from sassched.db.faults import explained
 from sassched.db.snapshots import fetch_old_plan, fetch_snapshot, fetch_table
-from sassched.shop.plan import Assignment, Change, Finding, Forecast, LotChange, Plan
+from sassched.shop.plan import Assignment, Change, Finding, Forecast, LotChange, MachineDay, Pause, Plan
 from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import Snapshot
 
@@ -19,6 +19,8 @@ PLAN_ROWS: dict[str, tuple[str, type]] = {
     "assignments": ("batch", Assignment),
     "forecasts": ("forecast", Forecast),
     "findings": ("finding", Finding),
+    "pauses": ("pause", Pause),
+    "load": ("machine_day", MachineDay),
 }
 _RESERVED_WORDS = {"table": "table_name", "row": "row_key", "column": "column_name"}
 

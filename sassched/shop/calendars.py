@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import lru_cache
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -33,10 +34,17 @@ class Calendars:
         self._patterns: dict[str, Pattern] = {machine: tuple(sorted(own)) for machine, own in weekly.items()}
 
         self._downtime = downtime_by_machine(downtimes)
+        self._coming: dict[str, list[tuple[int, int, str]]] = {}
+        for row in records(downtimes[downtimes["ends_at"] > 0]):
+            self._coming.setdefault(row.machine_id, []).append((*_window(row), row.reason))
 
     def downtime(self, machine: str) -> list[Window]:
         """The machine's downtime, row by row."""
         return downtime_of(self._downtime, machine)
+
+    def coming_downtime(self, machine: str) -> list[tuple[int, int, str]]:
+        """The start, end and reason of the machine's downtime that is not over, in order."""
+        return sorted([*self._coming.get(ANY, ()), *self._coming.get(machine, ())])
 
     def pattern(self, machine: str) -> Pattern:
         """The machine's shifts. With none it always works."""
@@ -79,9 +87,12 @@ class Calendars:
 def downtime_by_machine(downtimes: pd.DataFrame) -> dict[str, list[Window]]:
     windows: dict[str, list[Window]] = {}
     for row in records(downtimes):
-        window = math.floor(min(row.starts_at, FAR)), math.ceil(min(row.ends_at, FAR))
-        windows.setdefault(row.machine_id, []).append(window)
+        windows.setdefault(row.machine_id, []).append(_window(row))
     return windows
+
+
+def _window(downtime: Any) -> Window:
+    return math.floor(min(downtime.starts_at, FAR)), math.ceil(min(downtime.ends_at, FAR))
 
 
 def downtime_of(by_machine: Mapping[str, list[Window]], machine: str) -> list[Window]:

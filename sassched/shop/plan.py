@@ -1,10 +1,11 @@
 """A plan in the shop's terms: what is published and reported. All instants are aware, in UTC."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 State = Literal["on_time", "late", "unplanned"]
+PauseKind = Literal["down", "downtime", "off_shift"]
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,23 @@ class Pause:
     machine_id: str
     starts_at: datetime
     ends_at: datetime
-    kind: Literal["down", "downtime", "off_shift"]
+    kind: PauseKind
     reason: str | None = None
+
+
+@dataclass(frozen=True)
+class MachineDay:
+    """One machine's load on one local day. The five parts add up to the time from start to end."""
+
+    machine_id: str
+    day: date
+    starts_at: datetime  # midnight, or the moment that the plan starts from
+    ends_at: datetime
+    run_seconds: int
+    setup_seconds: int
+    down_seconds: int  # down, or in downtime
+    off_shift_seconds: int
+    idle_seconds: int
 
 
 @dataclass(frozen=True)
@@ -106,6 +122,12 @@ class Plan:
     lots_on_hold: int = 0
     change: Change | None = None  # None for the first plan
     pauses: tuple[Pause, ...] = ()
+    load: tuple[MachineDay, ...] = ()  # by machine, then day
+
+    @property
+    def machines(self) -> list[str]:
+        """All machines in order of id, also those that are down or have no work."""
+        return sorted({day.machine_id for day in self.load} | {a.machine_id for a in self.assignments})
 
     @property
     def tardiness_seconds(self) -> int:

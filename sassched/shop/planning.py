@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
 from itertools import groupby
 from operator import attrgetter
 
@@ -12,6 +11,7 @@ from sassched.problem.schedule import sequences_of, timeline
 from sassched.shop.calendars import further
 from sassched.shop.cells import FAR
 from sassched.shop.fixed import PlacedBatch
+from sassched.shop.load import pauses_and_load
 from sassched.shop.obstacles import TOO_LONG
 from sassched.shop.plan import Assignment, Forecast, Plan
 from sassched.shop.week import Week
@@ -34,6 +34,7 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
         }
         batches = placed(week, sequences)
     batches = _joined(sorted([*week.fixed, *batches], key=attrgetter("machine")))
+    pauses, load = pauses_and_load(week, batches)
     return Plan(
         planned_from=week.now,
         assignments=tuple(_assignments(week, batches)),
@@ -41,6 +42,8 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
         findings=week.findings,
         lots_later=week.lots_later,
         lots_on_hold=week.lots_on_hold,
+        pauses=pauses,
+        load=load,
     )
 
 
@@ -104,9 +107,9 @@ def _assignments(week: Week, batches: Sequence[PlacedBatch]) -> Iterator[Assignm
                 lot_id=batch.lot,
                 product=batch.product,
                 quantity=batch.quantity,
-                setup_starts_at=_instant(week, batch.setup_start),
-                starts_at=_instant(week, batch.start),
-                ends_at=_instant(week, batch.end),
+                setup_starts_at=week.at(batch.setup_start),
+                starts_at=week.at(batch.start),
+                ends_at=week.at(batch.end),
                 setup_seconds=batch.setup_seconds,
                 run_seconds=batch.run_seconds,
                 running=batch.running,
@@ -123,10 +126,4 @@ def _forecasts(
             yield Forecast(*about, "unplanned", reason=unplanned[lot.id])
         else:
             tardiness = max(0, finishes[lot.id] - lot.due)
-            yield Forecast(
-                *about, "late" if tardiness else "on_time", _instant(week, finishes[lot.id]), tardiness
-            )
-
-
-def _instant(week: Week, seconds: int) -> datetime:
-    return week.now + timedelta(seconds=seconds)
+            yield Forecast(*about, "late" if tardiness else "on_time", week.at(finishes[lot.id]), tardiness)

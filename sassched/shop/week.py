@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError, SasschedError
@@ -13,7 +13,7 @@ from sassched.shop.calendars import Calendars
 from sassched.shop.cells import DAY, FAR, YEARS, records
 from sassched.shop.fixed import PlacedBatch, lots_after, machines_after, running_jobs
 from sassched.shop.lots import LiveLot, live_lots
-from sassched.shop.machines import machine_states
+from sassched.shop.machines import MachineState, machine_states
 from sassched.shop.obstacles import coming_obstacles, obstacle
 from sassched.shop.plan import Finding
 from sassched.shop.snapshot import Snapshot
@@ -24,6 +24,8 @@ class Week:
     """`problem` is what is left to decide, in whole seconds from `now`. Its shifts run up to `reach`."""
 
     now: datetime
+    timezone: ZoneInfo
+    machines: tuple[MachineState, ...]  # all of them, as the machine table has them
     problem: Problem
     lots: tuple[LiveLot, ...]  # each gets a forecast
     fixed: tuple[PlacedBatch, ...]  # in running order on each machine, ahead of the problem's batches
@@ -35,6 +37,9 @@ class Week:
     lots_on_hold: int
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
 
+    def at(self, seconds: int) -> datetime:
+        return self.now + timedelta(seconds=seconds)
+
 
 def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 7) -> Week:
     """Apply the shop's rules. A bad row becomes a finding, and costs only what depends on it."""
@@ -43,6 +48,7 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
     snapshot = replace(snapshot, now=snapshot.now.astimezone(UTC).replace(microsecond=0))
     findings = list(snapshot.findings)
     machines = machine_states(snapshot, findings)
+    as_read = tuple(machines.values())
     lots = live_lots(snapshot, horizon_days * DAY, findings)
     of_week = [lot for lot in lots.values() if lot.standing == "week"]
     values.at_most(len(of_week), "lots in the week", limits.LOTS)
@@ -89,6 +95,8 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
     problem, reach = assemble(to_plan, working, job_times, rules, calendars, findings)
     return Week(
         now=snapshot.now,
+        timezone=timezone,
+        machines=as_read,
         problem=problem,
         lots=tuple(of_week),
         fixed=tuple(fixed),
