@@ -16,12 +16,14 @@ from sassched.cli import (
     generate,
     importing,
     machine,
+    quote,
     replan,
     replay,
     serve,
     solve,
     status,
     template,
+    what_if,
 )
 from sassched.cli.console import out
 from sassched.cli.exits import clean_exit
@@ -37,6 +39,8 @@ app.command()(check.check)
 app.command("import")(importing.import_files)
 app.command()(template.template)
 app.command()(export.export)
+app.command()(what_if.what_if)
+app.command()(quote.quote)
 app.command()(replay.replay)
 app.command()(solve.solve)
 app.command()(generate.generate)

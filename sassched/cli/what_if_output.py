@@ -1,0 +1,153 @@
+"""The answer of `sassched what-if`, for people and for programs."""
+
+from datetime import timedelta
+from zoneinfo import ZoneInfo
+
+from sassched.cli import asking, printing
+from sassched.cli.console import out
+from sassched.cli.json_output import print_json
+from sassched.report.present import Present
+from sassched.report.what_if import WhatIf
+from sassched.runs import wording
+from sassched.shop.cells import some
+from sassched.shop.plan import LotChange, Plan
+
+_VERDICTS = {
+    "better": "The plan gets better.",
+    "worse": "The plan gets worse.",
+    "none": "The weighted tardiness stays the same.",
+}
+
+
+def print_as_text(present: Present, answer: WhatIf) -> None:
+    printing.print_findings(answer.baseline, most=asking.MOST_ROWS)
+    out.print(f"What if {', and '.join(answer.changes)}?", style="bold")
+    out.print(asking.basis(present))
+    for note in answer.notes:
+        out.print(note, style="yellow")
+    lots = sorted(answer.difference.lots, key=_importance)
+    before, after = _totals(answer.baseline), _totals(answer.changed)
+    if not lots and answer.effect == "none":
+        out.print("\nNo difference: no lot finishes earlier or later, and no job moves.")
+    else:
+        later, earlier = (sum(sign * _shift(lot) > 0 for lot in lots) for sign in (1, -1))
+        out.print(
+            f"\n{_VERDICTS[answer.effect]} {wording.count(later, 'lot')} later, {earlier:,} earlier; "
+            f"{wording.count(answer.difference.jobs_moved, 'job')} moved to another machine."
+        )
+    for name, ids in _turned(lots).items():
+        if ids:
+            out.print(f"{name.replace('_', ' ').capitalize()}: {some(ids, asking.MOST_ROWS)}.")
+    totals = [
+        {
+            "": name.removesuffix("_minutes").replace("_", " ").capitalize(),
+            "Baseline": _amount(name, before[name]),
+            "With the change": _amount(name, after[name]),
+            "Difference": f"{'+' if gap > 0 else '-'}{_amount(name, abs(gap))}" if gap else "none",
+        }
+        for name in before
+        for gap in [round(after[name] - before[name], 6)]
+    ]
+    printing._print_table("Totals", totals, None)
+    rows = [_row(lot, present.settings.zone) for lot in lots[: asking.MOST_ROWS]]
+    printing._print_table("Lots that differ", rows, None)
+    if len(lots) > len(rows):
+        out.print(f"And {len(lots) - len(rows):,} more: --json lists them all.")
+    newly = {lot.lot_id for lot in lots if lot.state_after == "unplanned"}
+    for lot in [lot for lot in answer.changed.forecasts if lot.lot_id in newly][: asking.MOST_ROWS]:
+        out.print(f"{lot.lot_id} cannot be planned: {lot.reason}.")
+
+
+def print_as_json(present: Present, answer: WhatIf) -> None:
+    lots = sorted(answer.difference.lots, key=_importance)
+    before, after = _totals(answer.baseline), _totals(answer.changed)
+    reasons = {lot.lot_id: lot.reason for lot in answer.changed.forecasts}
+    print_json(
+        {
+            "plan_id": present.current.id if present.current else None,
+            "planned_from": answer.baseline.planned_from,
+            "changes": answer.changes,
+            "notes": answer.notes,
+            "seed": present.settings.seed,
+            "iterations": answer.iterations,
+            "effect": answer.effect,
+            "baseline": {name: round(value, 3) for name, value in before.items()},
+            "with_change": {name: round(value, 3) for name, value in after.items()},
+            "difference": {name: round(after[name] - before[name], 3) for name in before},
+            "jobs_moved": answer.difference.jobs_moved,
+            **_turned(lots),
+            "lots": [
+                {
+                    "lot_id": lot.lot_id,
+                    "state_before": lot.state_before,
+                    "state_after": lot.state_after,
+                    "finish_before": lot.finish_before,
+                    "finish_after": lot.finish_after,
+                    "tardiness_minutes_before": _span(lot.tardiness_seconds_before),
+                    "tardiness_minutes_after": _span(lot.tardiness_seconds_after),
+                    "jobs_moved": lot.jobs_moved,
+                    "machines_before": lot.machines_before,
+                    "machines_after": lot.machines_after,
+                    "reason": reasons.get(lot.lot_id),
+                }
+                for lot in lots
+            ],
+        },
+        present.settings.zone,
+    )
+
+
+def _totals(plan: Plan) -> dict[str, float]:
+    return {
+        "late_lots": len(plan.lots("late")),
+        "unplanned_lots": len(plan.lots("unplanned")),
+        "total_tardiness_minutes": plan.tardiness_seconds / 60,
+        "weighted_tardiness_minutes": plan.weighted_tardiness_seconds / 60,
+        "setup_minutes": plan.setup_seconds / 60,
+    }
+
+
+def _amount(name: str, value: float) -> str:
+    return wording.duration(round(60 * value)) if name.endswith("_minutes") else f"{value:,}"
+
+
+def _turned(lots: list[LotChange]) -> dict[str, list[str]]:
+    """The lots whose state changes, by their new one."""
+    return {
+        f"newly_{state}": [
+            lot.lot_id
+            for lot in lots
+            if lot.state_after == state != lot.state_before and (lot.state_before or state != "on_time")
+        ]
+        for state in ("late", "on_time", "unplanned")
+    }
+
+
+def _shift(lot: LotChange) -> float:
+    both = lot.finish_before and lot.finish_after and lot.finish_after - lot.finish_before
+    return both.total_seconds() if both else 0
+
+
+def _importance(lot: LotChange) -> tuple[bool, bool, int, float]:
+    tardiness = (lot.tardiness_seconds_after or 0) - (lot.tardiness_seconds_before or 0)
+    return lot.change != "added", lot.state_before == lot.state_after, -abs(tardiness), -abs(_shift(lot))
+
+
+def _row(lot: LotChange, zone: ZoneInfo) -> dict[str, str]:
+    shift = _shift(lot)
+    return {
+        "Lot": lot.lot_id,
+        "Baseline": _state(lot.state_before, lot.tardiness_seconds_before),
+        "With the change": _state(lot.state_after, lot.tardiness_seconds_after),
+        "Finishes": wording.moment(lot.finish_after, zone) if lot.finish_after else "",
+        "That is": f"{wording.duration(abs(shift))} {'later' if shift > 0 else 'earlier'}" if shift else "",
+        "Jobs moved": f"{lot.jobs_moved:,}",
+    }
+
+
+def _state(state: str | None, tardiness: int | None) -> str:
+    return f"{wording.duration(tardiness)} late" if tardiness else (state or "not in plan").replace("_", " ")
+
+
+def _span(seconds: int | None) -> timedelta | None:
+    return None if seconds is None else timedelta(seconds=seconds)
