@@ -141,3 +141,10 @@ def test_a_wrong_flag_is_named():
 def test_no_secret_is_stored_or_shown():
     settings = Settings(database_url="postgres://u:hunter2@db/plant", alert_urls="json://u:hunter2@hook")
     assert "hunter2" not in json.dumps(settings.record()) + repr(settings)
+
+
+def test_a_relative_report_folder_starts_at_the_file(tmp_path, monkeypatch):
+    (path := tmp_path / "etc" / "plant.toml").parent.mkdir()
+    path.write_text('report_folder = "reports"')
+    monkeypatch.setenv("SASSCHED_CONFIG", str(path))
+    assert load_settings().report_folder == tmp_path / "etc" / "reports"

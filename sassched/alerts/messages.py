@@ -8,7 +8,7 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from sassched.alerts.news import News, Turn
-from sassched.runs.wording import count, duration, moment, summary
+from sassched.runs.wording import at_risk, chance, count, duration, moment, summary
 from sassched.shop.plan import Forecast, Plan
 
 _MOST_LINES = 200  # under one heading
@@ -39,17 +39,20 @@ def changes(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zon
 
 
 def digest(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
-    """The totals, what is new, and every other lot that is late or unplanned."""
+    """The totals, what is new, and every other lot that is late, unplanned or at risk."""
     late, unplanned = plan.lots("late"), plan.lots("unplanned")
     if late or unplanned:
         title = f"{count(len(late), 'lot')} late, {len(unplanned):,} unplanned"
     else:
         title = "every lot is on time" if plan.forecasts else "no lots to plan"
+    if risky := at_risk(plan):
+        title += f", {len(risky):,} at risk"
     lines = [_opening(plan, plan_id, trigger, zone), *summary(plan), *_news_lines(news, zone)]
     new = {item.lot.lot_id for item in news}
     for heading, lots in (("still late", late), ("still unplanned", unplanned)):
         known = sorted((lot for lot in lots if lot.lot_id not in new), key=_worst_first)
         lines += _section(heading, [_line(lot, zone) for lot in known])
+    lines += _section("on time, but at risk", [_line(lot, zone) for lot in risky])
     return Alert("digest", f"sassched nightly: {title}", _body(lines))
 
 
@@ -105,7 +108,13 @@ def _line(lot: Forecast, zone: ZoneInfo, told_seconds: int | None = None) -> str
         return f"{start}, not planned: {lot.reason}"
     lateness = f"{duration(lot.tardiness_seconds)} late" if lot.tardiness_seconds else "on time"
     before = f" (was {duration(told_seconds)} late)" if told_seconds else ""
-    return f"{start}, finishes {moment(lot.finishes_at, zone)}, {lateness}{before}"
+    return f"{start}, finishes {moment(lot.finishes_at, zone)}, {lateness}{before}{_remark(lot, zone)}"
+
+
+def _remark(lot: Forecast, zone: ZoneInfo) -> str:
+    if lot.at_risk and lot.late_chance and lot.finishes_p90_at:
+        return f"; chance of being late {chance(lot.late_chance)}, 90% by {moment(lot.finishes_p90_at, zone)}"
+    return f"; {lot.cause}" if lot.cause else ""
 
 
 def _body(lines: list[str]) -> str:

@@ -11,17 +11,27 @@ from sassched.runs import wording
 from sassched.shop.cells import some
 from sassched.shop.plan import Change, Plan
 
-_RIGHT = {"Jobs", "Jobs moved", "Late by", "Setup", "Late lots", "Weighted tardiness", "Setups"}
+_RIGHT = {
+    "Jobs",
+    "Jobs moved",
+    "Late by",
+    "Setup",
+    "Late lots",
+    "Weighted tardiness",
+    "Setups",
+    "Chance late",
+}
 
 
 def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None) -> None:
-    """The summary, then the late and the unplanned lots, `most` of each."""
+    """The summary, then the lots that are late, unplanned or at risk, `most` of each."""
     out.print(heading, style="bold")
     out.print(wording.planned_from(plan, zone))
     for sentence in wording.summary(plan):
         out.print(sentence)
     _print_table("Late lots", wording.late_lots(plan, zone), most)
     _print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
+    _print_table("On time, but at risk", wording.lots_at_risk(plan, zone), most)
 
 
 def print_change(change: Change, *, most: int) -> None:

@@ -38,6 +38,10 @@ _FORECAST: dict[str, Callable[[Forecast], Cell]] = {
     "tardiness_minutes": lambda lot: _minutes(lot.tardiness_seconds),
     "state": lambda lot: lot.state,
     "reason": lambda lot: lot.reason,
+    "cause": lambda lot: lot.cause,
+    "late_chance": lambda lot: lot.late_chance,
+    "finishes_p90_at": lambda lot: lot.finishes_p90_at,
+    "at_risk": lambda lot: "yes" if lot.at_risk else "no",
 }
 _DISPATCH = {
     "position": "No.",
@@ -80,7 +84,11 @@ def write_workbook(path: Path, stored: StoredPlan, zone: ZoneInfo, forecast_only
         _write_table(book, book.sheet("Batches"), {column: column for column in _BATCH | _FORECAST}, batches)
         by_machine: dict[str, list[Row]] = {}
         for batch in batches:
-            remarks = {"running": batch["running"] == "yes", "LATE": batch["state"] == "late"}
+            remarks = {
+                "running": batch["running"] == "yes",
+                "LATE": batch["state"] == "late",
+                "at risk": batch["at_risk"] == "yes",
+            }
             remark = ", ".join(word for word, holds in remarks.items() if holds)
             by_machine.setdefault(str(batch["machine_id"]), []).append(batch | {"remark": remark or None})
         origin = f"Plan {stored.id}, from {stored.plan.planned_from.astimezone(zone):%Y-%m-%d %H:%M}"

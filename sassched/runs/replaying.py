@@ -31,7 +31,7 @@ def rebuild(
         steps.warm_up(settings.method)
         week, request = searching.prepare(snapshot, settings, old, stored.trigger)
         result = repeat(request, searches, lambda share: show(f"Repeating the search: {share:.0%}"))
-        return searching.plan_of(week, result.schedule)
+        return searching.plan_to_publish(week, result.schedule, settings)
     except SasschedError as error:
         reason = str(error).rstrip(".")
         raise SasschedError(f"Plan {stored.id} cannot be rebuilt. {reason}. {likely_cause(stored)}") from None

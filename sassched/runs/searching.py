@@ -2,6 +2,7 @@
 
 from sassched._settings import Settings
 from sassched.problem import Schedule
+from sassched.report.appraisal import appraised
 from sassched.runs import wording
 from sassched.runs.run import Run
 from sassched.shop.plan import Plan
@@ -27,6 +28,11 @@ def prepare(
     seconds = 60 * (settings.nightly_cost_share if trigger == "nightly" else 1)
     costs = seconds * settings.move_cost_minutes, seconds * settings.reorder_cost_minutes
     return week, Request(week.problem, search_options(settings), Previous(week.carried or {}, *costs))
+
+
+def plan_to_publish(week: Week, schedule: Schedule, settings: Settings) -> Plan:
+    """The plan with its causes and risks."""
+    return appraised(week, plan_of(week, schedule), settings)
 
 
 def plan_of(week: Week, schedule: Schedule) -> Plan:

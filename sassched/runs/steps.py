@@ -56,7 +56,7 @@ def solve(run: Run, inputs: Inputs) -> Solved:
     run.show("Searching")
     week, request = searching.prepare(inputs.snapshot, run.settings, inputs.old, run.trigger)
     result = searching.search(run, request)
-    plan = searching.plan_of(week, result.schedule)
+    plan = searching.plan_to_publish(week, result.schedule, run.settings)
     if current := inputs.current:
         plan = replace(plan, change=change_from(current.id, current.plan, week, plan))
     logger.info("Searched for %.1f s. %s", result.seconds, " ".join(wording.summary(plan)))

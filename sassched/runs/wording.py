@@ -17,6 +17,11 @@ def duration(seconds: float) -> str:
     return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
 
 
+def chance(share: float) -> str:
+    """A percentage that never claims certainty, which no simulation gives."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
 def moment(instant: datetime, zone: ZoneInfo) -> str:
     return f"{instant.astimezone(zone):%Y-%m-%d %H:%M}"
 
@@ -33,8 +38,10 @@ def summary(plan: Plan) -> list[str]:
         return ["There are no lots to plan.", left, *changed]
     on_time, late, unplanned = (len(plan.lots(state)) for state in ("on_time", "late", "unplanned"))
     machines = {assignment.machine_id for assignment in plan.assignments}
+    risky = f" ({number:,} at risk)" if (number := len(at_risk(plan))) else ""
     return [
-        f"{count(len(plan.forecasts), 'lot')}: {on_time:,} on time, {late:,} late, {unplanned:,} unplanned.",
+        f"{count(len(plan.forecasts), 'lot')}: "
+        f"{on_time:,} on time{risky}, {late:,} late, {unplanned:,} unplanned.",
         f"Total tardiness {duration(plan.tardiness_seconds)}; "
         f"setups {duration(plan.setup_seconds)} on {count(len(machines), 'machine')}.",
         left,
@@ -86,8 +93,27 @@ def late_lots(plan: Plan, zone: ZoneInfo) -> list[dict[str, str]]:
         | {
             "Finishes": moment(lot.finishes_at, zone) if lot.finishes_at else "",
             "Late by": duration(lot.tardiness_seconds or 0),
+            "Main cause": lot.cause or "",
         }
         for lot in lots
+    ]
+
+
+def at_risk(plan: Plan) -> list[Forecast]:
+    """The lots that are on time but at risk, the likeliest to be late first."""
+    lots = (lot for lot in plan.forecasts if lot.at_risk)
+    return sorted(lots, key=lambda lot: (-(lot.late_chance or 0), lot.due_at, lot.lot_id))
+
+
+def lots_at_risk(plan: Plan, zone: ZoneInfo) -> list[dict[str, str]]:
+    return [
+        _lot(lot, zone)
+        | {
+            "Finishes": moment(lot.finishes_at, zone) if lot.finishes_at else "",
+            "Chance late": chance(lot.late_chance or 0),
+            "90% by": moment(lot.finishes_p90_at, zone) if lot.finishes_p90_at else "",
+        }
+        for lot in at_risk(plan)
     ]
 
 
