@@ -8,8 +8,7 @@ from zoneinfo import ZoneInfo
 
 from sassched.cli.console import out
 from sassched.db.importing import Cells, Difference
-from sassched.files.tables import KEYS
-from sassched.shop.snapshot import COLUMNS, Kind
+from sassched.shop.snapshot import COLUMNS, KEYS, Kind
 
 EXAMPLES = 3
 

@@ -11,19 +11,10 @@ from sassched._errors import InputError
 from sassched._spelling import closest, did_you_mean
 from sassched.db import source_cells
 from sassched.db.cells import frame_of
-from sassched.shop.cells import KEYS, LISTED
+from sassched.shop.cells import LISTED
 from sassched.shop.plan import Finding
-from sassched.shop.snapshot import COLUMNS
+from sassched.shop.snapshot import COLUMNS, KEYS, REQUIRED
 
-REQUIRED = {
-    "machine": ("machine_id",),
-    "lot": ("lot_id", "product", "quantity", "due_at"),
-    "process_time": ("machine_id", "product", "minutes"),
-    "setup_time": ("minutes",),
-    "downtime": ("starts_at", "ends_at"),
-    "shift": ("weekday", "start_time", "end_time"),
-    "pin": ("lot_id", "machine_id"),
-}
 _MISSPELT = 0.8  # how like an absent column an unknown one must be to pass for it
 _SHOWN_LETTERS = 40
 

@@ -20,9 +20,9 @@ from sassched.files.options import FileOptions, how_to_set
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Shown, Unreadable, quoted, text_of
-from sassched.files.tables import KEYS, REQUIRED, STATUSES
+from sassched.files.tables import STATUSES
 from sassched.files.times import DAY, minute_readings, time_of_day, weekday
-from sassched.shop.snapshot import COLUMNS, DTYPES
+from sassched.shop.snapshot import COLUMNS, DTYPES, KEYS, REQUIRED
 
 LARGEST = 2**31 - 1  # of a Postgres integer, and ample for minutes and weights
 LONGEST_ID = 200

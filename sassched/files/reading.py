@@ -19,6 +19,7 @@ from sassched.files.options import FileOptions
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Sheet, quoted
+from sassched.files.tables import READ_ME
 from sassched.files.workbooks import Workbook, is_workbook
 from sassched.shop.snapshot import COLUMNS
 
@@ -148,7 +149,7 @@ class _Reader:
             wanted = {name: table for name, own in named.items() if not own}
         if not wanted and asked_for:
             raise InputError(f"no sheet of {listed(named)} is named after {table or 'a table'}. {_NAMING}.")
-        if skipped := [name for name in named if name not in wanted]:
+        if skipped := [name for name in named if name not in wanted and name != READ_ME]:
             remarks.note(
                 file, f"skipped the sheets {listed(skipped)}, not named after {self._table or 'a table'}"
             )

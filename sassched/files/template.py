@@ -4,7 +4,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from sassched.files.tables import STATUSES
+from sassched.files.tables import READ_ME, STATUSES
 from sassched.files.writing import DATE, TEXT, TIME, Book, Cell, new_book, width
 from sassched.shop.snapshot import COLUMNS
 
@@ -73,7 +73,7 @@ _NOTES = {
 def write_template(path: Path, now: datetime) -> None:
     """`now` is in plant time."""
     with new_book(path) as book:
-        sheet = book.sheet("Read me")
+        sheet = book.sheet(READ_ME)
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, 110)
         book.write_row(sheet, 0, ["Your plant's data for sassched"], "title")

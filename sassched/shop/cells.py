@@ -8,22 +8,13 @@ import numpy as np
 import pandas as pd
 
 from sassched.shop.plan import Finding
-from sassched.shop.snapshot import COLUMNS, Snapshot
+from sassched.shop.snapshot import COLUMNS, KEYS, Snapshot
 
 DAY = 86_400
 YEARS = 20
 FAR = YEARS * 365 * DAY  # nothing is planned further from now than this
 LISTED = 100  # findings of one kind that are given row by row
 
-KEYS = {
-    "machine": ["machine_id"],
-    "lot": ["lot_id"],
-    "process_time": ["machine_id", "product"],
-    "setup_time": ["machine_id", "from_product", "to_product"],
-    "downtime": ["machine_id", "starts_at"],
-    "shift": ["machine_id", "weekday", "start_time"],
-    "pin": ["lot_id", "machine_id"],
-}
 ANY = ""  # a missing text cell; where a table allows one, it matches anything
 _WITH_WILDCARDS = ("setup_time", "downtime", "shift")
 
@@ -74,7 +65,7 @@ def about_rows(
     """The same finding for each of the rows; past `LISTED` of them, one more that counts the rest."""
     if rows.empty:
         return []
-    keys = rows[KEYS[table]].drop_duplicates().sort_values(KEYS[table])
+    keys = rows[list(KEYS[table])].drop_duplicates().sort_values(list(KEYS[table]))
     findings = [
         Finding(severity, table, _key(table, key, now), column, message) for key in records(keys[:LISTED])
     ]

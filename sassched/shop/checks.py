@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sassched.shop.cells import ANY, DAY, KEYS, about_rows, cells
+from sassched.shop.cells import ANY, DAY, about_rows, cells
 from sassched.shop.plan import Finding
-from sassched.shop.snapshot import Snapshot
+from sassched.shop.snapshot import KEYS, Snapshot
 
 LONGEST = 365 * DAY  # one job or one setup
 
@@ -54,7 +54,7 @@ class _Sieve:
         self.rows = self.rows.assign(seconds=seconds.astype(np.int64))
 
     def keep_longest(self) -> None:
-        key = KEYS[self.table]
+        key = list(KEYS[self.table])
         repeated = self.rows.duplicated(key, keep=False)
         if repeated.any():
             times = self.rows[repeated].drop_duplicates([*key, "seconds"]).sort_values("seconds")

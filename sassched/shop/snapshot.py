@@ -39,6 +39,28 @@ COLUMNS: dict[str, dict[str, Kind]] = {
     "pin": {"lot_id": "text", "machine_id": "text"},
 }
 
+# What identifies a row. Null is a key value like any other where the column is nullable.
+KEYS: dict[str, tuple[str, ...]] = {
+    "machine": ("machine_id",),
+    "lot": ("lot_id",),
+    "process_time": ("machine_id", "product"),
+    "setup_time": ("machine_id", "from_product", "to_product"),
+    "downtime": ("machine_id", "starts_at"),
+    "shift": ("machine_id", "weekday", "start_time"),
+    "pin": ("lot_id", "machine_id"),
+}
+
+# Columns whose cells may not be empty.
+REQUIRED: dict[str, tuple[str, ...]] = {
+    "machine": ("machine_id",),
+    "lot": ("lot_id", "product", "quantity", "due_at"),
+    "process_time": ("machine_id", "product", "minutes"),
+    "setup_time": ("minutes",),
+    "downtime": ("starts_at", "ends_at"),
+    "shift": ("weekday", "start_time", "end_time"),
+    "pin": ("lot_id", "machine_id"),
+}
+
 DEFAULTS: dict[str, dict[str, object]] = {
     "machine": {"status": "up"},
     "lot": {"quantity_done": 0, "weight": 1, "status": "open"},

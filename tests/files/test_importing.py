@@ -2,7 +2,7 @@
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from uuid import uuid4
 
@@ -175,8 +175,11 @@ def test_a_mapping_a_workbook_and_sql_give_the_same_plan(engine, database_url):
     with new_book(Path("plant.xlsx")) as book:
         for name, own in rows.items():
             sheet = book.sheet(name)
-            for number, cells in enumerate([list(own[0]), *(list(row.values()) for row in reversed(own))]):
-                book.write_row(sheet, number, cells)
+            typed = (
+                [row | {"due_at": row["due_at"] - timedelta(days=1)} for row in own] if name == "lot" else own
+            )
+            for number, cells in enumerate([list(own[0]), *(list(row.values()) for row in reversed(typed))]):
+                book.write_row(sheet, number, cells)  # due dates as days, which end at the next midnight
     sassched("import", "plant.xlsx")
     plans.append(planned(engine, mapped.changed(sources={}), NOW))
 
@@ -195,7 +198,7 @@ def test_the_template_imports_and_plans_with_two_late_lots(engine, moment):
     now = datetime.fromisoformat(moment).replace(tzinfo=ZONE)
     write_template(Path("plant.xlsx"), now)
     said = sassched("import", "plant.xlsx")
-    assert [line for line in said.splitlines() if "Note" in line and "Read me" not in line] == []
+    assert [line for line in said.splitlines() if "Note" in line and "read as a grid" not in line] == []
     assert "process_time: 7 added" in said
     assert "setup_time: 7 added" in said
     plan = planned(engine, load_settings(), now)
