@@ -12,6 +12,7 @@ from sassched.cli import (
     check,
     db,
     demo,
+    explain,
     export,
     generate,
     importing,
@@ -39,6 +40,7 @@ app.command()(check.check)
 app.command("import")(importing.import_files)
 app.command()(template.template)
 app.command()(export.export)
+app.command()(explain.explain)
 app.command()(what_if.what_if)
 app.command()(quote.quote)
 app.command()(replay.replay)

@@ -1,6 +1,5 @@
 """By when a new lot can be done: without harm to any other lot, and as a rush."""
 
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -15,12 +14,16 @@ from sassched.shop.cells import FAR
 from sassched.shop.plan import Forecast, Plan
 from sassched.shop.planning import make_plan
 from sassched.shop.week import Week
-from sassched.solver.api import search
 from sassched.solver.options import Options
 from sassched.solver.previous import Previous
+from sassched.solver.spread import Request
 
-TARGETS = 5  # searches for an earlier safe date
-OVERWHELMING = 10_000  # one weight against another, where the first must not give way
+# The new lot's weight against 1 for every other, search by search. At first it pushes others a little past
+# their limits; as it gets lighter they come back. Starting light would hardly pull it forward at all.
+LADDERS = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
+OVERWHELMING = 10_000  # a rush lot's weight against the heaviest other
+# Any cost for a move keeps the search to batch moves. The order search loses the fit of tight limits.
+TOKEN_MOVE_COST = 1e-9
 
 _SECOND = timedelta(seconds=1)
 
@@ -83,19 +86,14 @@ class _Question:
         return self.offer(inserted(self.week.problem, sequences_of(schedule), self.lot, latest))
 
     def searched(self, start: Schedule, target: datetime, weights: Mapping[str, float]) -> Schedule:
-        """Search with the limits and the target as due dates, until all are met or the moves are spent."""
-        problem, met = self.week.problem, threading.Event()
+        """Search from `start` with the limits and the new lot's target as due dates."""
+        problem = self.week.problem
         dues = {**self.limits, self.lot.id: (target - self.week.now) // _SECOND}
         lots = [
             replace(lot, due=dues.get(lot.id, FAR), weight=weights.get(lot.id, 1)) for lot in problem.lots
         ]
-        result = search(
-            replace(problem, lots=lots),
-            self.options,
-            previous=Previous(sequences_of(start), 0, 0),
-            progress=lambda at: at.best or met.set(),
-            stop=met,
-        )
+        previous = Previous(sequences_of(start), TOKEN_MOVE_COST, 0)
+        result = Request(replace(problem, lots=lots), self.options, previous).run()
         return fitted(problem, sequences_of(result.schedule))
 
 
@@ -106,7 +104,7 @@ def quote(
     release: datetime | None = None,
     show: Show = lambda _: None,
 ) -> Quote:
-    settings = present.search_settings(TARGETS + (1 if present.old else 2))
+    settings = present.search_settings(sum(map(len, LADDERS)) + (1 if present.old else 2))
     cells = {"quantity": quantity, "due_at": present.snapshot.now, "release_at": release}
     snapshot, lot_id = with_new_lot(present, "QUOTE", product, **cells)
     week, request = searching.prepare(snapshot, settings, present.old, "manual")
@@ -157,21 +155,15 @@ def _rush(question: _Question, safe: Offer) -> Offer:
 
 
 def _safe(question: _Question, safe: Offer, earliest: datetime, show: Show) -> Offer:
-    """Bisect on the lot's due date. A search that misses its target may still have made room."""
-    missed = earliest
-    for attempt in range(TARGETS):
-        if safe.finishes_at <= earliest:
-            break
-        show(f"Searching for the safe date: {attempt / TARGETS:.0%}")
-        if missed >= safe.finishes_at:
-            missed = earliest
-        target, weight = missed + (safe.finishes_at - missed) // 2, 1.0
-        if attempt == TARGETS - 1:  # the last one takes any gain, however small, and gives up no limit for it
-            target, weight = earliest, 1 / OVERWHELMING
-        found = question.searched(safe.schedule, target, {question.lot.id: weight})
-        safe = _safest(safe, question.offer(found), question.reinserted(found, safely=True))
-        if safe.finishes_at > target:
-            missed = target
+    """Pull the lot towards `earliest`, keeping only what no other lot pays for."""
+    for number, ladder in enumerate(LADDERS):
+        found = safe.schedule
+        for step, weight in enumerate(ladder):
+            if safe.finishes_at <= earliest:
+                return safe
+            show(f"Searching for the safe date: {(number + step / len(ladder)) / len(LADDERS):.0%}")
+            found = question.searched(found, earliest, {question.lot.id: weight})
+            safe = _safest(safe, question.offer(found), question.reinserted(found, safely=True))
     return safe
 
 
