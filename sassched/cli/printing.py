@@ -21,6 +21,7 @@ _RIGHT = {
     "Setups",
     "Chance late",
 }
+_WIDTH_FOR_CAUSES = 110  # on a narrower terminal they come below their table
 
 
 def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None) -> None:
@@ -29,7 +30,11 @@ def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = N
     out.print(wording.planned_from(plan, zone))
     for sentence in wording.summary(plan):
         out.print(sentence)
-    _print_table("Late lots", wording.late_lots(plan, zone), most)
+    late = wording.late_lots(plan, zone)
+    narrow = out.width < _WIDTH_FOR_CAUSES
+    causes = [{"Lot": row["Lot"], "Main cause": row.pop("Main cause")} for row in late if narrow]
+    _print_table("Late lots", late, most)
+    _print_table("Why they are late", causes[:most], None)
     _print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
     _print_table("On time, but at risk", wording.lots_at_risk(plan, zone), most)
 

@@ -39,7 +39,7 @@ def _makers(problem: Problem) -> dict[str | None, set[int]]:
     """The products of the lots that are pinned to each machine and, under None, of all other lots."""
     products: dict[str | None, set[int]] = defaultdict(set)
     for lot in problem.lots:
-        for machine in lot.machines or [None]:
+        for machine in lot.machines or (None,):
             products[machine].add(product_number(problem, lot.product))
     return products
 

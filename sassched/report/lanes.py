@@ -47,7 +47,8 @@ class Lane:
         """The first time at which each reading is reached, or `FAR` if that is sooner."""
         while self._until < FAR and readings.max() > self.calendar.clock(self._until):
             self._unroll(self._until)
-        return np.minimum(readings + self._lost[np.searchsorted(self._stops, readings)], FAR)
+        lost: NDArray[np.int64] = self._lost[np.searchsorted(self._stops, readings)]
+        return (readings + lost).clip(max=FAR)
 
     def _unroll(self, past: int) -> None:
         self._until = further(past)

@@ -71,6 +71,7 @@ def test_a_person_can_follow_the_run(plant, prefect_client):
             "Due": "2027-03-01 18:40",
             "Finishes": "2027-03-01 19:05",
             "Late by": "25 min",
+            "Main cause": "M2 is down for 30 min",
         }
     ]
 

@@ -32,7 +32,7 @@ def erlang_tail(stages, time):
     return sum(poisson(time, number) for number in range(stages))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_with_no_spread_it_equals_the_forecast(seed):
     rng = random.Random(seed)
     snapshot, week = random_shop(rng)

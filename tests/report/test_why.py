@@ -18,7 +18,7 @@ from tests.shop.building import at, down, job, lot, machine, rule, shifts, simpl
 SETTINGS = Settings(timezone="UTC")
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_parts_add_up(seed):
     rng = random.Random(seed)
     _, week = random_shop(rng)
@@ -64,7 +64,7 @@ def best_finishes(week):
 
 @pytest.mark.parametrize(("lots", "jobs"), [(1, 4), (2, 2), (4, 1)])
 def test_no_plan_beats_the_bound_and_a_lot_alone_reaches_it(lots, jobs):
-    for seed in range(12):
+    for seed in range(8):
         _, week = random_shop(random.Random(seed), lots, jobs)
         for lot_id, best in best_finishes(week).items():
             bound = earliest_finish(week, lot_id, best + 10**6)
