@@ -30,7 +30,7 @@ def print_difference(difference: Difference, zone: ZoneInfo) -> None:
             )
             yield f"{named(key)} ({', '.join(cells)})"
 
-    added, changed, removed = map(len, (difference.added, difference.changed, difference.removed))
+    added, changed, removed = len(difference.added), len(difference.changed), len(difference.removed)
     counts = f"{added:,} added, {changed:,} changed, {difference.unchanged:,} unchanged, {removed:,} removed"
     out.print(f"{difference.table}: {counts}", style="bold")
     _print_examples("added", map(named, difference.added), added)

@@ -1,11 +1,19 @@
 """`sassched replan`."""
 
-from typing import Annotated
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Annotated
+from uuid import uuid4
 
 from typer import Option
 
+from sassched._errors import SasschedError
 from sassched.cli.console import err, out
 from sassched.cli.notices import say_if_embedded
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from sassched._settings import Settings
 
 MOST_ROWS = 50
 MOST_CHANGES = 10
@@ -49,9 +57,8 @@ def replan(
         err.print("Searching on this machine, as --direct does not use dask_address.")
     say_if_embedded(settings)
 
-    from sassched.runs.database import current_database
-
-    with current_database(settings) as engine:
+    with ExitStack() as stack:
+        engine = _opened(stack, settings)
         from sassched.cli import planning, printing
         from sassched.runs import wording
         from sassched.runs.run import Run
@@ -70,3 +77,17 @@ def replan(
         out.print(
             "\nThe alert was logged and is kept in sassched.alert. Set SASSCHED_ALERT_URLS to send alerts."
         )
+
+
+def _opened(stack: ExitStack, settings: "Settings") -> "Engine":
+    """The database. A run that cannot even open it has failed too, and cron has nobody watching."""
+    from sassched.runs.database import current_database
+
+    try:
+        return stack.enter_context(current_database(settings))
+    except SasschedError as fault:
+        if settings.destinations:
+            from sassched.runs.replanning import report
+
+            report(fault, None, settings, "manual", uuid4())
+        raise

@@ -90,6 +90,7 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
         return datetime.combine(now.date() + timedelta(days=ahead), time(hour))
 
     mems, led, sic = "MEMS", "LED", "SiC"
+    shifts: list[list[Cell]] = [[None, weekday, time(6), time(22)] for weekday in _WEEKDAYS[:6]]
     return {
         "lot": [
             [*COLUMNS["lot"]],
@@ -122,7 +123,7 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
             ["SAW-3", sic, None, 25, None],
         ],
         "downtime": [[*COLUMNS["downtime"]], ["SAW-1", day(2, 10), day(2, 13), "Spindle service"]],
-        "shift": [[*COLUMNS["shift"]], *([None, weekday, time(6), time(22)] for weekday in _WEEKDAYS[:6])],
+        "shift": [[*COLUMNS["shift"]], *shifts],
         "pin": [[*COLUMNS["pin"]], ["0107", "SAW-1"]],
     }
 

@@ -135,9 +135,13 @@ def test_an_unreachable_prefect_server(plant, closed_port, monkeypatch):
 
 def test_an_unreachable_database(closed_port, monkeypatch):
     monkeypatch.setenv("SASSCHED_DATABASE_URL", f"postgres://planner:hunter2@127.0.0.1:{closed_port}/plant")
-    message = failure("replan", code=1)
-    assert f'database "plant" at 127.0.0.1:{closed_port}' in message
-    assert "hunter2" not in message
+    with WebhookReceiver() as hook:
+        monkeypatch.setenv("SASSCHED_ALERT_URLS", hook.url)
+        message = failure("replan", code=1)
+    (alert,) = hook.messages
+    for said in message, alert["message"]:
+        assert f'database "plant" at 127.0.0.1:{closed_port}' in said
+        assert "hunter2" not in said
 
 
 def test_a_missing_schema_is_found_before_prefect_starts(empty_database_url, monkeypatch):
