@@ -35,7 +35,7 @@ def planned(snapshot, sequences=None, **settings):
 def drawn(seed):
     """A tight shop with shifts and a running job, searched so briefly that noise is large.
 
-    Even seeds have a current plan.
+    Even seeds have a current plan. In every other pair of seeds, jobs move for free.
     """
     rng = random.Random(seed)
     running = {"current_product": "P0", "current_lot_id": "L0", "job_started_at": at(-5)}
@@ -61,4 +61,5 @@ def drawn(seed):
         setup_time=[{"minutes": 25}],
         shift=[{"weekday": day, "start_time": 6 * 3600, "end_time": 18 * 3600} for day in range(1, 6)],
     )
-    return (unplanned if seed % 2 else planned)(snapshot, iterations=400, seed=seed)
+    costs = {"move_cost_minutes": 0, "reorder_cost_minutes": 0} if seed % 4 > 1 else {}
+    return (unplanned if seed % 2 else planned)(snapshot, iterations=1500, seed=seed, **costs)

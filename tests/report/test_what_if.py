@@ -3,13 +3,14 @@ from dataclasses import replace
 import pytest
 
 from sassched._errors import InputError
+from sassched.report import what_if as comparing
 from sassched.report.scenario import Overtime, RushLot, Scenario
 from sassched.report.what_if import what_if
 from sassched.shop.snapshot import snapshot_of, table
 from tests.hand_shop import BEST_SEQUENCES, NOW, hand_shop
 from tests.report.questions import at, drawn, planned, unplanned
 
-SEEDS = range(4)
+SEEDS = range(3)
 
 
 def finishes(plan):
@@ -89,9 +90,21 @@ def test_giving_up_a_slow_job_is_no_gain_of_the_breakdown():
     assert "restart a running job" in answer.notes[0]
 
 
+@pytest.fixture(params=["Searching the baseline", "Searching with the change"])
+def one_side_is_lucky(request, monkeypatch):
+    """The worst of noise: one side's search finds a far better plan than the other's."""
+    search = comparing._search
+
+    def unequal(asked, label, show):
+        moves = 30_000 if label == request.param else 1
+        return search(replace(asked, options=replace(asked.options, iterations=moves)), label, show)
+
+    monkeypatch.setattr(comparing, "_search", unequal)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_change_that_changes_nothing_shows_no_difference(seed):
-    # The search takes another path with these, but SLACK is on time in any plan and Sunday is not reached.
+def test_a_change_that_changes_nothing_shows_no_difference(seed, one_side_is_lucky):
+    # SLACK is on time in any plan and Sunday is not reached.
     idle = Scenario(
         due={"SLACK": at(9900)}, weight={"SLACK": 7}, overtime=[Overtime(None, at(8600), at(8700))]
     )
@@ -101,7 +114,7 @@ def test_a_change_that_changes_nothing_shows_no_difference(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_small_relaxation_is_never_worse_and_a_small_restriction_never_better(seed):
+def test_a_relaxation_is_never_worse_and_a_restriction_never_better(seed, one_side_is_lucky):
     present = drawn(seed)
     due = present.snapshot.lot["due_at"][3].to_pydatetime()
     minute = at(1) - NOW
