@@ -47,7 +47,7 @@ def drawn(seed):
                 "lot_id": f"L{n}",
                 "product": f"P{n % 4}",
                 "quantity": rng.randint(2, 7),
-                "due_at": at(rng.randint(60, 1700)),
+                "due_at": at(rng.randint(30, 500)),
                 "weight": rng.randint(1, 3),
             }
             for n in range(12)

@@ -109,6 +109,7 @@ def test_a_change_that_changes_nothing_shows_no_difference(seed, one_side_is_luc
         due={"SLACK": at(9900)}, weight={"SLACK": 7}, overtime=[Overtime(None, at(8600), at(8700))]
     )
     answer = what_if(drawn(seed), idle)
+    assert answer.baseline.tardiness_seconds > 0
     assert answer.changed.assignments == answer.baseline.assignments
     assert (answer.effect, answer.difference.lots, answer.difference.jobs_moved) == ("none", (), 0)
 
