@@ -21,7 +21,7 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	@echo 'Compiling or loading the search'
 	@.venv/bin/python -c 'from sassched.solver.methods import METHODS, warm_up; [*map(warm_up, METHODS)]'
-	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(PYTEST_ARGS)
+	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -rfEs $(PYTEST_ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links laid out as the wheel is.
 lint: .venv/.installed-dev

@@ -20,6 +20,7 @@ from sassched.cli import (
     quote,
     replan,
     replay,
+    report,
     serve,
     solve,
     status,
@@ -40,6 +41,7 @@ app.command()(check.check)
 app.command("import")(importing.import_files)
 app.command()(template.template)
 app.command()(export.export)
+app.command()(report.report)
 app.command()(explain.explain)
 app.command()(what_if.what_if)
 app.command()(quote.quote)

@@ -26,7 +26,17 @@ def demo() -> None:
     from sassched._settings import Settings, load_settings
 
     own = load_settings()
-    settings = Settings(home=own.home, timezone=own.timezone, threads=own.threads, seconds=SEARCH_SECONDS)
+    settings = Settings(
+        home=own.home,
+        timezone=own.timezone,
+        threads=own.threads,
+        seconds=SEARCH_SECONDS,
+        breakdown_seconds=RERUN_SECONDS,
+        report_folder=own.home / "demo-reports",
+        job_time_spread=0.1,
+        hours_between_breakdowns=150,
+        repair_hours=2,
+    )
     with ExitStack() as stack:
         with waiting("Filling an embedded Postgres with a sample week of a dicing shop"):
             from sassched.cli import planning, printing
@@ -50,13 +60,16 @@ def demo() -> None:
             f"\nNow {BROKEN_SAW} breaks down, and its repair will take {REPAIR_HOURS} hours.", style="bold"
         )
         _break_saw(engine, snapshot.now + timedelta(hours=REPAIR_HOURS))
-        rerun = plan(Run(engine, settings.changed(seconds=RERUN_SECONDS), snapshot.now, "breakdown"))
+        rerun = plan(Run(engine, settings, snapshot.now, "breakdown"))
         printing.print_plan(
             f"\nPublished plan {rerun.plan_id}, after the breakdown.", rerun.plan, settings.zone
         )
         _print_rerun(first, rerun)
     out.print(f"\nThe demo's database is kept in {settings.home}. To see every machine's batches:")
     out.print(f"  {_command()} status --demo")
+    if settings.report_folder and (report := settings.report_folder / "latest.html").exists():
+        out.print("Open the report, with its Gantt chart, in a browser:", style="bold")
+        out.print(f"  {report}", soft_wrap=True)
 
 
 def _print_gain(outcome: "Outcome") -> None:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from typing import ParamSpec, Protocol, TypeVar
 from uuid import UUID
 
@@ -18,10 +17,9 @@ from sassched.db.lock import LockLost, planning_lock
 from sassched.db.plans import load_plan
 from sassched.db.retention import prune
 from sassched.db.watching import has_published
+from sassched.report.folder import add_report, remove_pruned_reports
 from sassched.runs import retries, steps, wording
 from sassched.runs.run import Outcome, Run, Skipped
-from sassched.solver.api import Result, search
-from sassched.solver.spread import Request
 
 logger = logging.getLogger("sassched")
 
@@ -41,8 +39,6 @@ def directly(step: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
 
 def replan(run: Run, call: Caller = directly) -> Outcome:
     """Publish one plan and send its alerts. A run that loses its lock reads and searches again."""
-    if run.stop and not run.spread:
-        run = replace(run, spread=_search_until_stopped)
     with failure_reported(run):
         steps.warm_up(run.settings.method)  # before the lock, so that nobody waits for the compiler
         for start in range(1, retries.STARTS + 1):
@@ -62,6 +58,7 @@ def replan(run: Run, call: Caller = directly) -> Outcome:
     plan = stored.plan if stored else solved.plan
     outcome = Outcome(run.id, plan_id, plan, solved.week, _alert(run, call))
     _prune(run)
+    _keep_reports(run, plan_id)
     return outcome
 
 
@@ -107,10 +104,6 @@ def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:
         return call(steps.publish, run, lock, inputs, solved), solved
 
 
-def _search_until_stopped(run: Run, request: Request) -> Result:
-    return search(request.problem, request.options, previous=request.previous, stop=run.stop)
-
-
 def _skip_if_stopped(run: Run) -> None:
     if run.stop and run.stop.is_set():
         logger.info("The run is called off, and publishes nothing.")
@@ -124,6 +117,26 @@ def _alert(run: Run, call: Caller) -> DeliveryReport:
     except DatabaseFault as fault:
         logger.warning("The plan is published, but its alerts wait for the next run. %s", fault)
         return DeliveryReport(failures=(str(fault),))
+
+
+def _keep_reports(run: Run, plan_id: int) -> None:
+    """The next run is free to start by now, and nothing that goes wrong here fails this one."""
+    if (folder := run.settings.report_folder) is None:
+        return
+    run.show("Writing the report")
+    try:
+        if run.settings.retention_days is not None:
+            remove_pruned_reports(run.engine, folder)
+        if path := add_report(run.engine, plan_id, folder, run.settings.zone):
+            logger.info("Wrote the report to %s.", path)
+    except Exception as fault:
+        unexpected = not isinstance(fault, SasschedError | OSError)
+        logger.warning(
+            "The plan is published, but the reports in %s are not up to date. %s",
+            folder,
+            fault,
+            exc_info=unexpected,
+        )
 
 
 def _prune(run: Run) -> None:

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -195,10 +196,11 @@ def test_the_demo_keeps_to_itself_and_can_be_run_twice(plant, prefect_server, mo
         second = sassched("demo")
     assert (load_plan(plant), hook.messages) == (None, [])
     for done in (first, second):
-        assert re.search(r"50 lots: \d+ on time, [1-9]\d* late, 0 unplanned", done.stdout)
+        assert re.search(r"50 lots: \d+ on time \(\d+ at risk\), [1-9]\d* late, 0 unplanned", done.stdout)
         assert re.search(r"Gain: [1-9]\d*% less weighted tardiness", done.stdout)
         assert re.search(r"Since plan 1: [1-9]\d* jobs moved to another machine", done.stdout)
         assert re.search(r"Replanning avoids [1-9]\d*% of the added tardiness", done.stdout)
+        assert "Plan 2 · sassched" in Path(done.stdout.splitlines()[-1].strip()).read_text("utf-8")
     assert "SAW-10" in sassched("status", "--demo").stdout
     assert "Plan 2 matches its replay" in sassched("replay", "2", "--demo").stdout
 

@@ -1,0 +1,94 @@
+"""What the report's script draws the Gantt chart from. Instants are seconds since 1970."""
+
+import re
+from bisect import bisect_left
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sassched.runs import wording
+from sassched.shop.plan import Forecast, Plan
+
+DAY = 86_400
+DUE_REACH = 400 * DAY  # the chart can be moved this far from the plan's start to show a due date
+
+
+def natural(name: str) -> list[str]:
+    """A sort key that puts M2 before M10."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+
+
+def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
+    lots = {lot.lot_id: number for number, lot in enumerate(plan.forecasts)}
+    rows: dict[str, dict[str, Any]] = {
+        name: {"id": name, "batches": [], "pauses": []} for name in sorted(plan.machines, key=natural)
+    }
+    for batch in plan.assignments:
+        rows[batch.machine_id]["batches"].append(
+            {
+                "lot": lots[batch.lot_id],
+                "jobs": wording.count(batch.quantity, "job") + (", running" if batch.running else ""),
+                "setup": wording.duration(batch.setup_seconds) if batch.setup_seconds else None,
+                "setupStart": _seconds(batch.setup_starts_at),
+                "start": _seconds(batch.starts_at),
+                "end": _seconds(batch.ends_at),
+            }
+        )
+    for pause in plan.pauses:
+        start, end = _seconds(pause.starts_at), _seconds(pause.ends_at)
+        rows[pause.machine_id]["pauses"].append(
+            {"start": start, "end": end, "kind": pause.kind, "reason": pause.reason}
+        )
+    now = _seconds(plan.planned_from)
+    start = min([now, *(_seconds(batch.setup_starts_at) for batch in plan.assignments)])
+    end = max([now + 3600, *(_seconds(batch.ends_at) for batch in plan.assignments)])
+    dues = [due for lot in plan.forecasts if abs((due := _seconds(lot.due_at)) - now) < DUE_REACH]
+    first, last = min([start, *dues]), max([end, *dues])
+    return {
+        "now": now,
+        "work": [start, end],
+        "reach": [first, last],
+        "offsets": offsets(first - 30 * DAY, last + 30 * DAY, zone),
+        "lots": [_lot(lot, zone) for lot in plan.forecasts],
+        "machines": list(rows.values()),
+    }
+
+
+def offsets(start: int, end: int, zone: ZoneInfo) -> list[tuple[int, int]]:
+    """The zone's offset at `start` and from each clock change on, so that no browser's rules are needed."""
+
+    def offset(instant: int) -> int:
+        ahead = datetime.fromtimestamp(instant, zone).utcoffset()
+        return int(ahead.total_seconds()) if ahead else 0
+
+    found = [(start, offset(start))]
+    for day in range(start, end, DAY):
+        if (after := offset(day + DAY)) != found[-1][1]:
+            second = bisect_left(range(day, day + DAY), True, key=lambda at: offset(at) != found[-1][1])
+            found.append((day + second, after))
+    return found
+
+
+def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, Any]:
+    facts = [f"{wording.count(lot.quantity, 'job')} of {lot.product}, weight {lot.weight:g}"]
+    due = wording.moment(lot.due_at, zone)
+    if lot.finishes_at is None:
+        facts += [f"Due {due}", f"Unplanned: {lot.reason}"]
+    else:
+        verdict = f"late by {wording.duration(lot.tardiness_seconds)}" if lot.tardiness_seconds else "on time"
+        facts.append(f"Due {due}, finishes {wording.moment(lot.finishes_at, zone)}: {verdict}")
+    if lot.cause:
+        facts.append(f"Main cause: {lot.cause}")
+    if lot.late_chance is not None:
+        facts.append(f"Chance of being late: {wording.chance(lot.late_chance)}")
+    return {
+        "id": lot.lot_id,
+        "state": "risk" if lot.at_risk else lot.state,
+        "due": _seconds(lot.due_at),
+        "dueText": due,
+        "facts": facts,
+    }
+
+
+def _seconds(instant: datetime) -> int:
+    return int(instant.timestamp())
