@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from sassched.cli.console import waiting
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.opening import chosen_database
 
 if TYPE_CHECKING:
     from sassched.report.present import Present
@@ -29,7 +29,6 @@ def read(
 ) -> "Present":
     from sassched._settings import load_settings
     from sassched.report.present import read_present
-    from sassched.runs.database import current_database, demo_database
     from sassched.runs.start_time import start_time
 
     if seconds is None and iterations is None:
@@ -38,9 +37,7 @@ def read(
     start = start_time(now, settings.zone, "--now")
     if demo:
         settings = settings.changed(sources={})
-    else:
-        say_if_embedded(settings)
-    with demo_database(settings) if demo else current_database(settings) as engine:
+    with chosen_database(settings, demo) as engine:
         return read_present(engine, settings, start)
 
 

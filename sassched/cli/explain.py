@@ -7,10 +7,9 @@ from zoneinfo import ZoneInfo
 
 from typer import Argument, Option
 
-from sassched._errors import InputError, SasschedError
 from sassched.cli.console import out
 from sassched.cli.json_output import print_json
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.opening import chosen_database, chosen_plan
 
 if TYPE_CHECKING:
     from sassched.report.causes import Split
@@ -39,20 +38,13 @@ def explain(
 ) -> None:
     """Say where a lot's time goes, and how much of its lateness no plan could avoid."""
     from sassched._settings import load_settings
-    from sassched.db.plans import load_plan, load_snapshot
+    from sassched.db.plans import load_snapshot
     from sassched.report import explanation
     from sassched.runs import wording
-    from sassched.runs.database import current_database, demo_database
 
     settings = load_settings()
-    if not demo:
-        say_if_embedded(settings)
-    with demo_database(settings) if demo else current_database(settings) as engine:
-        if (stored := load_plan(engine, plan)) is None:
-            if current := load_plan(engine):
-                raise InputError(f"There is no plan {plan}. The current plan is {current.id}.")
-            fault = SasschedError if plan is None else InputError
-            raise fault(f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`.")
+    with chosen_database(settings, demo) as engine:
+        stored = chosen_plan(engine, plan, demo)
         snapshot = load_snapshot(engine, stored.id)
         status = explanation.status_now(engine, lot) if demo or "lot" not in settings.sources else None
     found = explanation.explain(stored, snapshot, lot, status)

@@ -33,16 +33,16 @@ def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = N
     late = wording.late_lots(plan, zone)
     narrow = out.width < _WIDTH_FOR_CAUSES
     causes = [{"Lot": row["Lot"], "Main cause": row.pop("Main cause")} for row in late if narrow]
-    _print_table("Late lots", late, most)
-    _print_table("Why they are late", causes[:most], None)
-    _print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
-    _print_table("On time, but at risk", wording.lots_at_risk(plan, zone), most)
+    print_table("Late lots", late, most)
+    print_table("Why they are late", causes[:most], None)
+    print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
+    print_table("On time, but at risk", wording.lots_at_risk(plan, zone), most)
 
 
 def print_change(change: Change, *, most: int) -> None:
     """The lots that moved and those that became late, `most` of each."""
     rows = wording.moved_lots(change)
-    _print_table("Moved lots", rows[:most], None)
+    print_table("Moved lots", rows[:most], None)
     if len(rows) > most:
         out.print(f"And {len(rows) - most:,} more: the view sassched.plan_change lists them all.")
     if late := [lot.lot_id for lot in change.newly_late]:
@@ -62,7 +62,7 @@ def print_batches(plan: Plan, zone: ZoneInfo) -> None:
         }
         for batch in plan.assignments
     ]
-    _print_table("Batches", rows, None)
+    print_table("Batches", rows, None)
 
 
 def print_comparison(title: str, plans: Mapping[str, Plan]) -> None:
@@ -75,7 +75,7 @@ def print_comparison(title: str, plans: Mapping[str, Plan]) -> None:
         }
         for name, plan in plans.items()
     ]
-    _print_table(title, rows, None)
+    print_table(title, rows, None)
 
 
 def print_findings(plan: Plan, *, most: int | None = None) -> None:
@@ -85,7 +85,7 @@ def print_findings(plan: Plan, *, most: int | None = None) -> None:
         err.print(_the_rest(len(plan.findings) - most), style="yellow")
 
 
-def _print_table(title: str, rows: Sequence[dict[str, str]], most: int | None) -> None:
+def print_table(title: str, rows: Sequence[dict[str, str]], most: int | None) -> None:
     if not rows:
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)

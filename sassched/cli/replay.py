@@ -4,9 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from sassched._errors import InputError
 from sassched.cli.console import out, waiting
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.opening import chosen_database, chosen_plan
 
 MOST_DIFFERENCES = 20
 
@@ -17,17 +16,11 @@ def replay(
 ) -> None:
     """Rebuild a stored plan from its snapshot and say whether it matches. Nothing is published."""
     from sassched._settings import load_settings
-    from sassched.db.plans import load_old_plan, load_plan, load_snapshot
-    from sassched.runs.database import current_database, demo_database
+    from sassched.db.plans import load_old_plan, load_snapshot
 
     settings = load_settings()
-    if not demo:
-        say_if_embedded(settings)
-    with demo_database(settings) if demo else current_database(settings) as engine:
-        if (stored := load_plan(engine, plan_id)) is None:
-            current = load_plan(engine)
-            hint = f"The current plan is {current.id}." if current else "No plan has been published yet."
-            raise InputError(f"There is no plan {plan_id}. {hint}")
+    with chosen_database(settings, demo) as engine:
+        stored = chosen_plan(engine, plan_id, demo)
         snapshot, old = load_snapshot(engine, plan_id), load_old_plan(engine, plan_id)
     with waiting(f"Replaying plan {plan_id}") as show:
         from sassched.runs import replaying, wording

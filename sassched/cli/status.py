@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from sassched.cli.console import err, out
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.opening import chosen_database
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -25,15 +25,12 @@ def status(
     from sassched.cli import printing
     from sassched.db.plans import load_plan
     from sassched.runs import wording
-    from sassched.runs.database import current_database, demo_database
     from sassched.service import health
 
     settings = load_settings()
     if demo:
         settings = settings.changed(sources={})
-    else:
-        say_if_embedded(settings)
-    with demo_database(settings) if demo else current_database(settings) as engine:
+    with chosen_database(settings, demo) as engine:
         if check:
             well, line = health.check(engine, settings)
             out.print(line)

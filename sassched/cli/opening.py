@@ -1,0 +1,36 @@
+"""The database and the plan that a command is asked about."""
+
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
+
+from sassched._errors import InputError, SasschedError
+from sassched.cli.notices import say_if_embedded
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from sassched._settings import Settings
+    from sassched.db.plans import StoredPlan
+
+
+def chosen_database(settings: "Settings", demo: bool) -> AbstractContextManager["Engine"]:
+    from sassched.runs.database import current_database, demo_database
+
+    if demo:
+        return demo_database(settings)
+    say_if_embedded(settings)
+    return current_database(settings)
+
+
+def chosen_plan(engine: "Engine", plan_id: int | None, demo: bool) -> "StoredPlan":
+    """The plan with this id, by default the current one."""
+    from sassched.db.plans import load_plan
+
+    if stored := load_plan(engine, plan_id):
+        return stored
+    if current := load_plan(engine):
+        raise InputError(f"There is no plan {plan_id}. The current plan is {current.id}.")
+    none_yet = f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`."
+    raise (
+        SasschedError(none_yet) if plan_id is None else InputError(f"There is no plan {plan_id}. {none_yet}")
+    )
