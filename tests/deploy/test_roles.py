@@ -6,6 +6,7 @@ from sassched.db import schema
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.db.retention import prune
+from sassched.report.folder import add_report
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
 from sassched.shop.snapshot import COLUMNS
@@ -54,7 +55,7 @@ def test_each_role_has_just_what_it_needs(plant):
                     connection.execute(statement)
 
 
-def test_each_role_can_do_its_job(plant):
+def test_each_role_can_do_its_job(plant, tmp_path):
     with plant.engine("feeder") as engine:
         schema.require_current(engine)
         insert_snapshot(engine, hand_shop())
@@ -66,6 +67,7 @@ def test_each_role_can_do_its_job(plant):
     with plant.engine("reporter") as engine, plant.connect("reporter") as connection:
         schema.require_current(engine)
         assert load_plan(engine).id == second.plan_id
+        assert "Blade check" in add_report(engine, second.plan_id, tmp_path, settings.zone).read_text("utf-8")
         late = "SELECT lot_id, tardiness_minutes FROM sassched.current_forecast WHERE state = 'late'"
         assert connection.execute(late).fetchall() == [("L2", 25)]
 
