@@ -54,4 +54,4 @@ def send_log_to_prefect() -> None:
         handler = APILogHandler()
         handler.addFilter(lambda _: FlowRunContext.get() is not None)
         logger.addHandler(handler)
-        logger.setLevel(logger.level or logging.INFO)
+    logger.setLevel(logger.level or logging.INFO)

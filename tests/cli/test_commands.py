@@ -79,7 +79,7 @@ def test_replan_and_status(plant):
     assert "3 lots: 1 on time, 1 late, 1 unplanned." in done.stdout
     assert "Left out: 1 lot due after the horizon, 1 on hold." in done.stdout
     assert re.search(r"L2 +B +2 +2027-03-01 18:40 +2027-03-01 19:05 +25 min", done.stdout)
-    assert "Warning: sassched: 1 late lot and 1 unplanned lot" in done.stderr
+    assert "Warning: sassched: 1 lot newly late, 1 newly unplanned" in done.stderr
     assert "embedded" not in done.stderr
     batch = r"M2 +L2 +B +2 +15 min +2027-03-01 17:15 +2027-03-01 19:05"
     assert re.search(batch, sassched("status").stdout)

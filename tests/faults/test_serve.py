@@ -3,6 +3,7 @@
 import re
 import socket
 import threading
+import time
 from datetime import UTC, datetime
 from uuid import uuid4
 
@@ -36,10 +37,24 @@ def serve(plant, started):
     return started[-1]
 
 
+class Patient(httpx.HTTPTransport):
+    """Prefect answers 503 while its SQLite is locked, and its own client then tries again too."""
+
+    def handle_request(self, request):
+        for _ in range(100):
+            if (response := super().handle_request(request)).status_code != 503:
+                break
+            response.close()
+            time.sleep(0.2)
+        return response
+
+
 @pytest.fixture
 def api(serve):
     address = re.match(r"Prefect's UI: (http://127\.0\.0\.1:\d+)\n", serve.printed)[1]
-    with httpx.Client(base_url=address, auth=LOGIN, trust_env=False, timeout=120) as client:
+    with httpx.Client(
+        base_url=address, auth=LOGIN, trust_env=False, timeout=120, transport=Patient()
+    ) as client:
         yield client
 
 

@@ -27,10 +27,10 @@ def values(path):
 
 
 def test_sheets_are_found_by_name(path):
-    sheets = {"Read me": [["hello"]], " PINS": PINS, "Machines": [[], [None, "machine"], [None, "M1"]]}
+    sheets = {"Notes": [["hello"]], " PINS": PINS, "Machines": [[], [None, "machine"], [None, "M1"]]}
     workbook(path, sheets | {"shift": [], "lot": PINS}, lambda book: book.worksheets()[-1].hide())
     assert list(read(path).tables) == ["machine", "pin"]
-    assert all(words in notes(path) for words in ("'Read me'", "hidden sheets 'lot'", "'shift': skipped"))
+    assert all(words in notes(path) for words in ("'Notes'", "hidden sheets 'lot'", "'shift': skipped"))
     assert rows(path, table="pin") == [("L1", "M1")]
 
 
