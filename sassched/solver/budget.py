@@ -41,6 +41,7 @@ class Budget:
         self.log: list[list[int]] = []
         self.spent = 0.0  # share of the whole
         self._stop, self._closed = stop, False
+        self._seconds = limit.seconds if limit.seconds and limit.script is None else math.inf
         self._started = time.perf_counter()
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="sassched-search")
 
@@ -52,21 +53,26 @@ class Budget:
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 
+    @property
+    def over(self) -> bool:
+        script = self.limit.script
+        scripted_end = script is not None and len(self.log) == len(script)
+        return self._stop.is_set() or self.elapsed >= self._seconds or scripted_end
+
     def round(self, works: Sequence[Work], moves: float, until: float) -> int | None:
-        """Run the works side by side, for that many moves each or until that share of the time is gone.
+        """Run the works side by side, for that many moves each or until that share of the whole is spent.
 
         Returns the moves made, or None if the run was over already.
         """
-        script = self.limit.script
-        seconds = self.limit.seconds if self.limit.seconds and script is None else math.inf
-        if (
-            self._stop.is_set()
-            or self.elapsed >= seconds
-            or (script is not None and len(self.log) == len(script))
-        ):
+        if self.over:
             return None
+        script, seconds = self.limit.script, self._seconds
         counts: Sequence[float] = [moves] * len(works) if script is None else script[len(self.log)]
-        deadline = until * seconds if seconds < math.inf else seconds
+        deadline = seconds
+        if (
+            seconds < math.inf and until < 1
+        ):  # of the time that is left, so that a delay costs all rounds alike
+            deadline -= (seconds - self.elapsed) * (1 - until) / (1 - self.spent)
         jobs = [self._pool.submit(self._work, *job, deadline) for job in zip(works, counts, strict=False)]
         self.log.append([job.result() for job in jobs])
         return sum(self.log[-1])

@@ -60,6 +60,8 @@ def run(
             progress(Progress(budget.spent, max(0.0, sum(search.cost for search in searches))))
 
     for group, search in zip(groups, searches, strict=True):
+        if budget.over:
+            break
         search.search(Allowance(budget, len(group.lots) / len(problem.lots), report))
     report()
     schedule = schedule_of(problem, joined(groups, [search.batches for search in searches]))

@@ -93,7 +93,8 @@ class Tuned:
             rounds = as_population(allowance, chains, cooling, self._rng)
         self._follow(rounds, chains, to_the_end=cooling.until == 1)
         for chain in chains:
-            if chain.best_score().beats(self._score):
+            # A search that got no round must equal one that was never begun: a replay cannot tell them apart.
+            if allowance.spent and chain.best_score().beats(self._score):
                 self.batches, self._score = chain.best_batches(), chain.best_score()
         self.cost = self._score.cost
 

@@ -83,3 +83,12 @@ def test_values_at_the_limits_do_not_overflow(method):
     problem, seen = Problem(["A", "B"], machines, lots), []
     schedule = solve(problem, method=method, iterations=5000, progress=seen.append).schedule
     assert verify(problem, schedule) == pytest.approx(seen[-1].best, rel=1e-9)
+
+
+def test_a_run_whose_time_ends_among_many_groups_is_repeated_from_its_record():
+    products = [f"P{n}" for n in range(40)]
+    machines = [Machine(f"M{n}", [5 if n // 2 == p else None for p in range(40)]) for n in range(80)]
+    problem = Problem(products, machines, [Lot(f"L{n}", products[n % 40], 9, n % 7) for n in range(120)])
+    options = checked_options("tuned", 0.15, None, 7, 2, None)
+    timed = search(problem, options)
+    assert search(problem, options, script=timed.record["rounds"]).schedule == timed.schedule
