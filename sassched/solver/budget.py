@@ -69,9 +69,8 @@ class Budget:
         script, seconds = self.limit.script, self._seconds
         counts: Sequence[float] = [moves] * len(works) if script is None else script[len(self.log)]
         deadline = seconds
-        if (
-            seconds < math.inf and until < 1
-        ):  # of the time that is left, so that a delay costs all rounds alike
+        if seconds < math.inf and until < 1:
+            # Share out the time that is left, so that a delay costs all later rounds alike.
             deadline -= (seconds - self.elapsed) * (1 - until) / (1 - self.spent)
         jobs = [self._pool.submit(self._work, *job, deadline) for job in zip(works, counts, strict=False)]
         self.log.append([job.result() for job in jobs])
