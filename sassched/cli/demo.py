@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 SEARCH_SECONDS, RERUN_SECONDS = 4, 2
 BROKEN_SAW, REPAIR_HOURS = "SAW-03", 24
+MOST_LOTS = 10
 MOST_CHANGES = 10
 
 
@@ -52,7 +53,7 @@ def demo() -> None:
         first = plan(Run(engine, settings, snapshot.now))
         printing.print_findings(first.plan)
         printing.print_plan(
-            f"\nPublished plan {first.plan_id} of the sample week.", first.plan, settings.zone
+            f"\nPublished plan {first.plan_id} of the sample week.", first.plan, settings.zone, most=MOST_LOTS
         )
         _print_gain(first)
 
@@ -62,7 +63,10 @@ def demo() -> None:
         _break_saw(engine, snapshot.now + timedelta(hours=REPAIR_HOURS))
         rerun = plan(Run(engine, settings, snapshot.now, "breakdown"))
         printing.print_plan(
-            f"\nPublished plan {rerun.plan_id}, after the breakdown.", rerun.plan, settings.zone
+            f"\nPublished plan {rerun.plan_id}, after the breakdown.",
+            rerun.plan,
+            settings.zone,
+            most=MOST_LOTS,
         )
         _print_rerun(first, rerun)
     out.print(f"\nThe demo's database is kept in {settings.home}. To see every machine's batches:")

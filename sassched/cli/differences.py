@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sassched.cli.console import out
+from sassched.cli.console import err, out
 from sassched.db.importing import Cells, Difference
 from sassched.shop.snapshot import COLUMNS, KEYS, Kind
 
@@ -36,6 +36,19 @@ def print_difference(difference: Difference, zone: ZoneInfo) -> None:
     _print_examples("added", map(named, difference.added), added)
     _print_examples("changed", changes(), changed)
     _print_examples("removed", map(named, difference.removed.values()), removed)
+
+
+def warn_of_repairs(difference: Difference) -> None:
+    """A workbook that is imported again still says "up" of a machine that has broken down since."""
+    if difference.table == "machine" and "status" in difference.columns:
+        column = difference.columns.index("status")
+        for (machine_id,), (before, after) in difference.changed.items():
+            if (before[column], after[column]) == ("down", "up"):
+                err.print(
+                    f"Warning: the files mark {machine_id}, which was down, as up. If it is not repaired, "
+                    "correct the file or report it again with `sassched machine down`.",
+                    style="yellow",
+                )
 
 
 def _print_examples(verb: str, rows: Iterable[str], number: int) -> None:

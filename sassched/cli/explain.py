@@ -77,7 +77,7 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
             share = "any of the lateness" if unavoidable == late else f"{duration(unavoidable)} of it"
             lines.append(f"{alone}: no plan could avoid {share}.")
         else:
-            lines.append(f"{alone}, which is in time: the lateness comes from sharing them.")
+            lines.append(f"{alone}, which is in time. So other lots hold machines that it needs.")
     else:
         spare = duration((lot.due_at - lot.finishes_at) // timedelta(minutes=1) * 60)
         lines = [f"{finish}, on time with {spare} to spare.", f"{alone}."]

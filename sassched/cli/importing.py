@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from sassched.cli.console import err, out, waiting
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.opening import chosen_database
 
 
 def import_files(
@@ -32,11 +32,10 @@ def import_files(
 ) -> None:
     """Add or update the inputs from CSV files and workbooks, all or nothing."""
     from sassched._settings import load_settings
-    from sassched.cli.differences import print_difference
+    from sassched.cli.differences import print_difference, warn_of_repairs
     from sassched.db.importing import import_tables
     from sassched.files.options import FileOptions
     from sassched.files.reading import read_files
-    from sassched.runs.database import current_database
 
     settings = load_settings()
     for flag, value in (("date-order", date_order), ("decimal-mark", decimal_mark), ("encoding", encoding)):
@@ -48,11 +47,12 @@ def import_files(
         files = read_files(paths, options, table=table)
     for note in files.notes:
         err.print(f"Note: {note}")
-    say_if_embedded(settings)
-    with current_database(settings) as engine, waiting("Comparing" if dry_run else "Importing"):
+    with chosen_database(settings) as engine, waiting("Comparing" if dry_run else "Importing"):
         differences = import_tables(engine, files.tables, replace=replace, dry_run=dry_run)
     for difference in differences:
         print_difference(difference, settings.zone)
+    for difference in differences:
+        warn_of_repairs(difference)
     for name in files.tables:
         if source := settings.sources.get(name):
             warning = (

@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from sassched._errors import InputError
-from sassched.cli.console import out
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.console import err, out
+from sassched.cli.opening import chosen_database
 
 if TYPE_CHECKING:
     from sassched._settings import Settings
 
 app = Typer(help="Report a breakdown or a repair.", no_args_is_help=True, rich_markup_mode=None)
+
+_NEXT = "`sassched serve` replans for this by itself. Without it, run `sassched replan`."
 
 MachineId = Annotated[str, Argument(metavar="MACHINE", help="The machine's id.")]
 
@@ -30,21 +32,20 @@ def down(
     """Mark a machine as down. Without --until it gets no work until it is marked up."""
     from sassched._settings import load_settings
     from sassched.db.machines import mark_down
-    from sassched.runs.database import current_database
     from sassched.runs.start_time import start_time
 
     settings = load_settings()
     _require_own_table(settings)
     back = start_time(until, settings.zone, "--until")
     _require_text({"MACHINE": machine_id, "--reason": reason or ""})
-    say_if_embedded(settings)
-    with current_database(settings) as engine:
+    with chosen_database(settings) as engine:
         mark_down(engine, machine_id, back, reason)
     if back:
         plant_time = back.astimezone(settings.zone)
         out.print(f"{machine_id} is down until {plant_time:%Y-%m-%d %H:%M} ({settings.timezone}).")
     else:
         out.print(f"{machine_id} is down, and gets no work until it is marked up.")
+    err.print(_NEXT)
 
 
 @app.command()
@@ -52,17 +53,16 @@ def up(machine_id: MachineId) -> None:
     """Mark a machine as working again."""
     from sassched._settings import load_settings
     from sassched.db.machines import mark_up
-    from sassched.runs.database import current_database
 
     settings = load_settings()
     _require_own_table(settings)
     _require_text({"MACHINE": machine_id})
-    say_if_embedded(settings)
-    with current_database(settings) as engine:
+    with chosen_database(settings) as engine:
         in_downtime = mark_up(engine, machine_id)
     out.print(f"{machine_id} is up.")
     if in_downtime and "downtime" not in settings.sources:
         out.print("A row of sassched.downtime still keeps it from working now.")
+    err.print(_NEXT)
 
 
 def _require_own_table(settings: "Settings") -> None:

@@ -1,10 +1,11 @@
 """The database and the plan that a command is asked about."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from sassched._errors import InputError, SasschedError
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.notices import say_if_embedded, warn_of_another_zone
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -13,13 +14,15 @@ if TYPE_CHECKING:
     from sassched.db.plans import StoredPlan
 
 
-def chosen_database(settings: "Settings", demo: bool) -> AbstractContextManager["Engine"]:
+@contextmanager
+def chosen_database(settings: "Settings", demo: bool = False) -> Iterator["Engine"]:
     from sassched.runs.database import current_database, demo_database
 
-    if demo:
-        return demo_database(settings)
-    say_if_embedded(settings)
-    return current_database(settings)
+    if not demo:
+        say_if_embedded(settings)
+    with demo_database(settings) if demo else current_database(settings) as engine:
+        warn_of_another_zone(engine, settings)
+        yield engine
 
 
 def chosen_plan(engine: "Engine", plan_id: int | None, demo: bool) -> "StoredPlan":

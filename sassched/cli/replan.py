@@ -8,7 +8,7 @@ from typer import Option
 
 from sassched._errors import SasschedError
 from sassched.cli.console import err, out
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.notices import say_if_embedded, warn_of_another_zone
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine
@@ -59,6 +59,7 @@ def replan(
 
     with ExitStack() as stack:
         engine = _opened(stack, settings)
+        warn_of_another_zone(engine, settings)
         from sassched.cli import planning, printing
         from sassched.runs import wording
         from sassched.runs.run import Run

@@ -37,6 +37,7 @@ def status(
             raise Exit(0 if well else 1)
         current = load_plan(engine)
         down = _down_now(engine, settings)
+        behind = health.behind(engine, settings)
     if current is None:
         out.print(f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`.")
     else:
@@ -51,6 +52,8 @@ def status(
     for machine_id, until, reason in down:
         back = f"until {wording.moment(until, settings.zone)}" if until else "with no return time"
         out.print(" ".join(f"{machine_id}, {back}{f': {reason}' if reason else ''}".split()))
+    if behind:
+        err.print(f"Warning: this plan does not yet reflect that {behind}.", style="yellow")
 
 
 def _down_now(engine: "Engine", settings: "Settings") -> list["DownMachine"]:

@@ -63,6 +63,16 @@ def load_plan(engine: Engine, plan_id: int | None = None) -> StoredPlan | None:
     )
 
 
+def current_zone(engine: Engine) -> str | None:
+    """The time zone that the current plan was made in, if there is one and this role may read it."""
+    with explained(engine), engine.connect() as connection:
+        if not connection.scalar(text("SELECT has_table_privilege('sassched.plan', 'SELECT')")):
+            return None
+        query = text("SELECT settings ->> 'timezone' FROM sassched.plan ORDER BY plan_id DESC LIMIT 1")
+        zone: str | None = connection.scalar(query)
+    return zone
+
+
 def load_snapshot(engine: Engine, plan_id: int) -> Snapshot:
     """The inputs that a plan was built on."""
     with explained(engine), engine.connect() as connection:

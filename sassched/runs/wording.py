@@ -12,8 +12,8 @@ def count(number: int, noun: str) -> str:
 
 
 def duration(seconds: float) -> str:
-    """Hours and minutes, rounded up so that nothing late reads as 0."""
-    hours, minutes = divmod(int(-(-seconds // 60)), 60)
+    """Hours and minutes, cut off as clock times are, but so that nothing late reads as 0."""
+    hours, minutes = divmod(max(int(seconds // 60), int(seconds > 0)), 60)
     return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
 
 

@@ -41,18 +41,26 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[boo
     written, words = change_times(engine, own), floor.in_words(found.changes)
     # A row that was removed, or that comes from a source, has left no time, so it counts from the plan.
     times = (change.since or written.get(change.machine_id, basis.published_at) for change in found.changes)
-    if (behind := now - max(min(times), basis.published_at)) <= GRACE:
+    if (lag := now - max(min(times), basis.published_at)) <= GRACE:
         return True, f"OK: {published}, and a rerun is due: {words}."
     stale = f"STALE: plan {basis.plan_id}"
     if len(own) == len(floor.TABLES):
         return (
             False,
-            f"{stale} has not reflected the machines' state for {duration(behind.total_seconds())}: {words}.",
+            f"{stale} has not reflected the machines' state for {duration(lag.total_seconds())}: {words}.",
         )
     if wait:
         _await_rerun(engine, settings, basis.plan_id)
         return check(engine, settings, wait=False)
     return False, f"{stale} does not reflect the machines' state, and no rerun has followed: {words}."
+
+
+def behind(engine: Engine, settings: Settings) -> str:
+    """In words, the changes of the machines that the current plan lacks, as far as they can be seen."""
+    try:
+        return floor.in_words(floor.compare(engine, settings).changes) if may_see_machines(engine) else ""
+    except SourceFault:
+        return ""
 
 
 def _await_rerun(engine: Engine, settings: Settings, plan_id: int) -> None:

@@ -166,9 +166,8 @@ def test_mail_and_webhook_down_then_back(plant, serve, monkeypatch):
     monkeypatch.setattr(plant.hook, "answer", lambda _: 200 if back.is_set() else back.wait(120) and 500)
     plant.mail.stop()
     try:
-        for _ in range(
-            2
-        ):  # the second plan does not wait for the webhook, which hangs on the first one's alert
+        # The second plan does not wait for the webhook, which hangs on the first one's alert.
+        for _ in range(2):
             last = plant.last_plan()
             plant.flip()
             eventually(lambda last=last: plant.triggers(last))

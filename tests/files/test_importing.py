@@ -213,3 +213,10 @@ def test_the_template_overwrites_only_when_asked():
     assert Path("plant.xlsx").read_text() == "mine"
     sassched("template", "--force")
     assert "lot: 8 added" in sassched("import", "plant.xlsx", "--dry-run")
+
+
+def test_a_file_that_would_repair_a_machine_is_warned_of(engine):
+    machines = "machine_id,status\nM1,up\nM2,up\n"
+    assert "Warning" not in imported(machine=machines)
+    sassched("machine", "down", "M2")
+    assert "Warning: the files mark M2, which was down, as up." in imported("--dry-run", machine=machines)

@@ -87,7 +87,7 @@ def test_check_follows_the_plans_age(run, log_in):
     assert check().endswith("ago. This role cannot read the machines' state.")
     assert sassched("status")[0] == 0
     sql(run.engine, AGE.format("26 hours 30 seconds"))
-    assert check() == "STALE: plan 1 was published 26 h 01 min ago, and stale_hours is 26."
+    assert check() == "STALE: plan 1 was published 26 h 00 min ago, and stale_hours is 26."
 
 
 def test_check_gives_a_rerun_five_minutes(run):
@@ -96,4 +96,18 @@ def test_check_gives_a_rerun_five_minutes(run):
     sassched("machine", "down", "M1")
     assert check().endswith("a rerun is due: M1 is down.")
     sql(run.engine, "UPDATE sassched.machine SET changed_at = now() - interval '301 seconds'")
-    assert check() == "STALE: plan 1 has not reflected the machines' state for 6 min: M1 is down."
+    assert check() == "STALE: plan 1 has not reflected the machines' state for 5 min: M1 is down."
+
+
+def test_status_warns_of_a_plan_that_is_behind_and_of_another_time_zone(run, monkeypatch):
+    def warnings():
+        return CliRunner().invoke(app, ["status"], catch_exceptions=False).stderr
+
+    replan(run)
+    monkeypatch.setenv("SASSCHED_TIMEZONE", run.settings.timezone)
+    assert "does not yet reflect" not in warnings()
+    assert "plant time" not in warnings()
+    sassched("machine", "down", "M1")
+    monkeypatch.setenv("SASSCHED_TIMEZONE", "America/Lima")
+    assert "this plan does not yet reflect that M1 is down." in warnings()
+    assert f"America/Lima, but the current plan was made in {run.settings.timezone}." in warnings()
