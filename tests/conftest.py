@@ -1,7 +1,7 @@
 """One real Postgres for each test process, and a database of its own for each test."""
 
 import os
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from uuid import uuid4
 
 import psycopg
@@ -17,6 +17,13 @@ os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false")
 
 settings.register_profile("sassched", derandomize=True, deadline=None, database=None)
 settings.load_profile("sassched")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _outside_the_checkout(tmp_path_factory):
+    """A sassched.toml in the checkout may name a real database, and no test must read it."""
+    with chdir(tmp_path_factory.mktemp("working")):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """A plant for fault tests: a Postgres of its own, mail and a webhook, a reader, and real processes."""
 
+import fcntl
 import os
 import subprocess
 import sys
@@ -115,7 +116,11 @@ class Plant:
             holder.close()
 
     def stop_postgres(self):
-        binaries.stop(self.home / "postgres", _run_folder(self.home / "postgres"))
+        """Behind the gate: pg_ctl would wait a minute on a server that `serve` had already started again."""
+        folder = self.home / "postgres"
+        with (folder / "gate.lock").open("a") as gate:
+            fcntl.flock(gate, fcntl.LOCK_EX)
+            binaries.stop(folder, _run_folder(folder))
 
     def restart_postgres(self):
         self.stop_postgres()
