@@ -138,10 +138,15 @@ SELECT
     state = 'late' AS forecast_late,
     completed_at > forecast.due_at AS completed_late,
     plan_id = max(plan_id) OVER (PARTITION BY lot_id) AS last_forecast
-FROM sassched.forecast JOIN sassched.plan USING (plan_id) JOIN sassched.lot USING (lot_id)
+FROM sassched.forecast JOIN sassched.plan USING (plan_id) JOIN (
+    SELECT lot_id, completed_at FROM sassched.lot WHERE completed_at IS NOT NULL
+    UNION ALL
+    SELECT lot_id, completed_at FROM sassched.lot_completion reported
+    WHERE NOT EXISTS (SELECT FROM sassched.lot WHERE lot_id = reported.lot_id AND completed_at IS NOT NULL)
+) completion USING (lot_id)
 WHERE finishes_at IS NOT NULL AND planned_from <= completed_at AND isfinite(completed_at);
 COMMENT ON VIEW sassched.forecast_accuracy IS
-    'Each finish that was forecast for a lot before its completed_at in the table lot, against that.';
+    'Each finish that was forecast for a lot before its completed_at, in the table lot or its source, against that.';
 COMMENT ON COLUMN sassched.forecast_accuracy.plan_id IS 'The plan.';
 COMMENT ON COLUMN sassched.forecast_accuracy.trigger IS
     'What started the run, such as manual, nightly or breakdown.';

@@ -125,6 +125,15 @@ COMMENT ON COLUMN sassched.forecast.at_risk IS
     'True for a lot that is on time, but whose chance of being late reaches the setting risk_threshold.';
 COMMENT ON COLUMN sassched.forecast.ordinal IS 'The row''s place in the plan as it was published.';
 
+CREATE TABLE sassched.lot_completion (
+    lot_id text PRIMARY KEY,
+    completed_at timestamptz NOT NULL
+);
+COMMENT ON TABLE sassched.lot_completion IS
+    'When lots that had a forecast were completed, as a source that stands in for the table lot has reported it.';
+COMMENT ON COLUMN sassched.lot_completion.lot_id IS 'The lot.';
+COMMENT ON COLUMN sassched.lot_completion.completed_at IS 'When its last job ended.';
+
 CREATE TABLE sassched.finding (
     plan_id bigint NOT NULL REFERENCES sassched.plan ON DELETE CASCADE,
     ordinal integer NOT NULL,

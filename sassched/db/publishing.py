@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
+from datetime import datetime
 from operator import attrgetter
 from typing import Any
 from uuid import UUID
@@ -18,6 +19,15 @@ from sassched.db.snapshots import store_old_plan, store_snapshot
 from sassched.shop.plan import LotChange, Plan
 from sassched.shop.rerun import OldPlan
 from sassched.shop.snapshot import Snapshot
+
+_REOPENED = text("""DELETE FROM sassched.lot_completion
+    WHERE lot_id IN (SELECT lot_id FROM sassched.forecast WHERE plan_id = :plan_id)""")
+
+_COMPLETED = text("""INSERT INTO sassched.lot_completion AS known
+    SELECT * FROM unnest(CAST(:lots AS text[]), CAST(:times AS timestamptz[])) AS reported (lot_id, at)
+    WHERE EXISTS (SELECT FROM sassched.forecast WHERE lot_id = reported.lot_id)
+    ON CONFLICT (lot_id) DO UPDATE SET completed_at = excluded.completed_at
+    WHERE known.completed_at <> excluded.completed_at""")
 
 
 def publish(
@@ -54,6 +64,7 @@ def publish(
         if plan.change:
             _insert_rows(connection, plan_id, "lot_change", LotChange, plan.change.lots)
         store_snapshot(connection, plan_id, snapshot)
+        _note_completions(connection, plan_id, snapshot.completions)
         if old:
             store_old_plan(connection, plan_id, snapshot.now, old)
         if announce:
@@ -70,6 +81,13 @@ def _insert_rows(
         for index, row in enumerate(rows, 1)
     )
     copy_rows(connection, table, ["plan_id", "ordinal", *column_names(kind)], numbered)
+
+
+def _note_completions(connection: Connection, plan_id: int, completions: Mapping[str, datetime]) -> None:
+    """Keep what forecast_accuracy needs of a source of lots, which no view can read."""
+    connection.execute(_REOPENED, {"plan_id": plan_id})
+    if completions:
+        connection.execute(_COMPLETED, {"lots": [*completions], "times": [*completions.values()]})
 
 
 def _totals(plan: Plan) -> dict[str, Any]:

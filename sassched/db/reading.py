@@ -46,7 +46,9 @@ def read_snapshot(engine: Engine, now: datetime | None, settings: Settings | Non
         raise as_one(reading.faults.values())
     if fault := no_machines(reading, settings):
         raise SourceFault(f"{fault[0].upper()}{fault[1:]}, so no plan was made.")
-    return Snapshot(moment, **reading.frames, findings=tuple(reading.findings))
+    return Snapshot(
+        moment, **reading.frames, findings=tuple(reading.findings), completions=reading.completions
+    )
 
 
 def no_machines(reading: Reading, settings: Settings | None) -> str | None:
@@ -126,6 +128,8 @@ def _drop_history(reading: Reading, mapped: Collection[str], now: datetime) -> N
     """Do for sources what `_WANTED` does for tables. A finished lot that is also listed as live stays."""
     frames = reading.frames
     if "lot" in mapped and (lot := frames.get("lot")) is not None:
+        completed = lot.dropna(subset=["lot_id", "completed_at"]).sort_values("completed_at")
+        reading.completions = dict(zip(completed["lot_id"], completed["completed_at"], strict=True))
         live = ~lot["status"].isin(OVER)
         wanted = {*lot["lot_id"][live].dropna(), *_named_lots(frames)}
         frames["lot"] = lot[live | lot["lot_id"].isin(wanted)].reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""Pruning old plans, with the snapshots and alerts that only they need."""
+"""Pruning old plans, with the snapshots, completions and alerts that only they need."""
 
 from sqlalchemy import Engine, text
 
@@ -13,6 +13,9 @@ _SOME_PLANS = text(f"""DELETE FROM sassched.plan WHERE plan_id = ANY(ARRAY(
 
 _UNUSED_CONTENTS = text("""DELETE FROM sassched.snapshot_content content
     WHERE NOT EXISTS (SELECT FROM sassched.plan_snapshot used WHERE used.digest = content.digest)""")
+
+_UNUSED_COMPLETIONS = text("""DELETE FROM sassched.lot_completion completion
+    WHERE NOT EXISTS (SELECT FROM sassched.forecast WHERE lot_id = completion.lot_id)""")
 
 # Alerts since the current plan stay, as they keep a failure that goes on from being reported again.
 _SETTLED_ALERTS = text(f"""DELETE FROM sassched.alert
@@ -40,5 +43,6 @@ def prune(engine: Engine, days: int) -> int:
         # has got that far and holds back the next, and no reader notices it.
         connection.execute(text("LOCK TABLE sassched.plan IN SHARE ROW EXCLUSIVE MODE"))
         connection.execute(_UNUSED_CONTENTS)
+        connection.execute(_UNUSED_COMPLETIONS)
         connection.commit()
     return pruned

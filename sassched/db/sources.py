@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
@@ -49,6 +50,7 @@ class Reading:
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     faults: dict[str, SourceFault] = field(default_factory=dict)
+    completions: dict[str, datetime] = field(default_factory=dict)
 
 
 def is_elsewhere(source: Source, settings: Settings) -> bool:

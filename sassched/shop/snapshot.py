@@ -1,7 +1,7 @@
 """The inputs at one moment."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
@@ -81,6 +81,7 @@ class Snapshot:
 
     Any cell may be missing or senseless: a snapshot holds what was read, and the checks judge it.
     `findings` are about what a source yielded and no frame can hold. Such a cell is missing here.
+    `completions` are those that a source of lots yielded. No plan depends on them.
     """
 
     now: datetime
@@ -92,6 +93,7 @@ class Snapshot:
     shift: pd.DataFrame
     pin: pd.DataFrame
     findings: tuple[Finding, ...] = ()
+    completions: Mapping[str, datetime] = field(default_factory=dict)
 
 
 def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:
