@@ -41,7 +41,7 @@ _FORECAST: dict[str, Callable[[Forecast], Cell]] = {
     "cause": lambda lot: lot.cause,
     "late_chance": lambda lot: lot.late_chance,
     "finishes_p90_at": lambda lot: lot.finishes_p90_at,
-    "at_risk": lambda lot: "yes" if lot.at_risk else "no",
+    "at_risk": lambda lot: "yes" if lot.at_risk else None if lot.late_chance is None else "no",
 }
 _DISPATCH = {
     "position": "No.",

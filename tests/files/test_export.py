@@ -55,6 +55,16 @@ def test_csv_has_batches_with_forecasts_and_then_unplanned_lots(tmp_path):
     assert [(row["lot_id"], row["quantity"]) for row in csv_rows(path)] == [("한", "4"), ("007", "4")]
 
 
+def test_a_lot_is_called_safe_only_if_the_plan_was_simulated(tmp_path):
+    lots = [
+        Forecast(lot_id, "A", 1, 1.0, END, "on_time", START, 0, late_chance=chance, at_risk=chance == 0.5)
+        for lot_id, chance in (("L1", None), ("L2", 0.0), ("L3", 0.5))
+    ]
+    plan = StoredPlan(7, "manual", START, 0, "0", {}, {}, Plan(START, (), tuple(lots)))
+    write_csv(path := tmp_path / "plan.csv", plan, ZONE, forecast_only=True)
+    assert {row["lot_id"]: row["at_risk"] for row in csv_rows(path)} == {"L1": "", "L2": "no", "L3": "yes"}
+
+
 @pytest.mark.parametrize("text", ["=A1", "+1", "-1", "@A1", "\t=A1", "\r=A1", "{=A1}", "<r>&</r>", "007"])
 def test_text_stays_text(tmp_path, text):
     write_csv(tmp_path / "plan.csv", stored(["M1"], text), ZONE)
