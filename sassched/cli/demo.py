@@ -52,9 +52,8 @@ def demo() -> None:
         plan = stack.enter_context(planning.prefect_session(settings))
         first = plan(Run(engine, settings, snapshot.now))
         printing.print_findings(first.plan)
-        printing.print_plan(
-            f"\nPublished plan {first.plan_id} of the sample week.", first.plan, settings.zone, most=MOST_LOTS
-        )
+        heading = f"\nPublished plan {first.plan_id} of the sample week."
+        printing.print_plan(heading, first.plan, settings.zone, most=MOST_LOTS, demo=True)
         _print_gain(first)
 
         out.print(
@@ -62,12 +61,8 @@ def demo() -> None:
         )
         _break_saw(engine, snapshot.now + timedelta(hours=REPAIR_HOURS))
         rerun = plan(Run(engine, settings, snapshot.now, "breakdown"))
-        printing.print_plan(
-            f"\nPublished plan {rerun.plan_id}, after the breakdown.",
-            rerun.plan,
-            settings.zone,
-            most=MOST_LOTS,
-        )
+        heading = f"\nPublished plan {rerun.plan_id}, after the breakdown."
+        printing.print_plan(heading, rerun.plan, settings.zone, most=MOST_LOTS, demo=True)
         _print_rerun(first, rerun)
     out.print(f"\nThe demo's database is kept in {settings.home}. To see every machine's batches:")
     out.print(f"  {_command()} status --demo")

@@ -24,7 +24,9 @@ _RIGHT = {
 _WIDTH_FOR_CAUSES = 110  # on a narrower terminal they come below their table
 
 
-def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None) -> None:
+def print_plan(
+    heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None, demo: bool = False
+) -> None:
     """The summary, then the lots that are late, unplanned or at risk, `most` of each."""
     out.print(heading, style="bold")
     out.print(wording.planned_from(plan, zone))
@@ -33,16 +35,22 @@ def print_plan(heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = N
     late = wording.late_lots(plan, zone)
     narrow = out.width < _WIDTH_FOR_CAUSES
     causes = [{"Lot": row["Lot"], "Main cause": row.pop("Main cause")} for row in late if narrow]
-    print_table("Late lots", late, most)
-    print_table("Why they are late", causes[:most], None)
-    print_table("Unplanned lots", wording.unplanned_lots(plan, zone), most)
-    print_table("On time, but at risk", wording.lots_at_risk(plan, zone), most)
+    tables = {
+        "Late lots": late,
+        "Why they are late": causes[:most],
+        "Unplanned lots": wording.unplanned_lots(plan, zone),
+        "On time, but at risk": wording.lots_at_risk(plan, zone),
+    }
+    for title, rows in tables.items():
+        print_table(title, rows[:most])
+        if most and len(rows) > most:
+            out.print(_the_rest(len(rows) - most, demo))
 
 
 def print_change(change: Change, *, most: int) -> None:
     """The lots that moved and those that became late, `most` of each."""
     rows = wording.moved_lots(change)
-    print_table("Moved lots", rows[:most], None)
+    print_table("Moved lots", rows[:most])
     if len(rows) > most:
         out.print(f"And {len(rows) - most:,} more: the view sassched.plan_change lists them all.")
     if late := [lot.lot_id for lot in change.newly_late]:
@@ -62,7 +70,7 @@ def print_batches(plan: Plan, zone: ZoneInfo) -> None:
         }
         for batch in plan.assignments
     ]
-    print_table("Batches", rows, None)
+    print_table("Batches", rows)
 
 
 def print_comparison(title: str, plans: Mapping[str, Plan]) -> None:
@@ -75,7 +83,7 @@ def print_comparison(title: str, plans: Mapping[str, Plan]) -> None:
         }
         for name, plan in plans.items()
     ]
-    print_table(title, rows, None)
+    print_table(title, rows)
 
 
 def print_findings(plan: Plan, *, most: int | None = None) -> None:
@@ -85,19 +93,17 @@ def print_findings(plan: Plan, *, most: int | None = None) -> None:
         err.print(_the_rest(len(plan.findings) - most), style="yellow")
 
 
-def print_table(title: str, rows: Sequence[dict[str, str]], most: int | None) -> None:
+def print_table(title: str, rows: Sequence[dict[str, str]]) -> None:
     if not rows:
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in rows[0]:
         table.add_column(heading, justify="right" if heading in _RIGHT else "left", overflow="fold")
-    for row in rows[:most]:
+    for row in rows:
         table.add_row(*row.values())
     out.print(f"\n{title}", style="bold")
     out.print(table)
-    if most and len(rows) > most:
-        out.print(_the_rest(len(rows) - most))
 
 
-def _the_rest(number: int) -> str:
-    return f"And {number:,} more: `sassched status` lists them all."
+def _the_rest(number: int, demo: bool = False) -> str:
+    return f"And {number:,} more: `sassched status{' --demo' if demo else ''}` lists them all."

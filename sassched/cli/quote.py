@@ -92,7 +92,7 @@ def _print(present: "Present", answer: "Quote", product: str, quantity: int) -> 
         }
         for payer in rush.payers[: asking.MOST_ROWS]
     ]
-    printing.print_table("Lots that pay for the rush", rows, None)
+    printing.print_table("Lots that pay for the rush", rows)
     if len(rush.payers) > len(rows):
         out.print(f"And {len(rush.payers) - len(rows):,} more: --json lists them all.")
 

@@ -48,9 +48,9 @@ def print_as_text(present: Present, answer: WhatIf) -> None:
         for name in before
         for gap in [round(after[name] - before[name], 6)]
     ]
-    printing.print_table("Totals", totals, None)
+    printing.print_table("Totals", totals)
     rows = [_row(lot, present.settings.zone) for lot in lots[: asking.MOST_ROWS]]
-    printing.print_table("Lots that differ", rows, None)
+    printing.print_table("Lots that differ", rows)
     if len(lots) > len(rows):
         out.print(f"And {len(lots) - len(rows):,} more: --json lists them all.")
     newly = {lot.lot_id for lot in lots if lot.state_after == "unplanned"}
