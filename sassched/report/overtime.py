@@ -4,29 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sassched.problem import Calendar
-from sassched.shop.calendars import Calendars, Window
+from sassched.shop.calendars import Window
 from sassched.shop.week import Week
-
-
-class _WithOvertime(Calendars):
-    """Overtime opens time that is off shift. Downtime still holds."""
-
-    def __init__(self, usual: Calendars, overtime: Mapping[str, Sequence[Window]]) -> None:
-        vars(self).update(vars(usual))
-        self._overtime = overtime
-
-    def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
-        windows = list(super().down(machine, since, until))
-        for opens, closes in self._overtime.get(machine, ()):
-            parts = (((start, min(end, opens)), (max(start, closes), end)) for start, end in windows)
-            windows = [(start, end) for both in parts for start, end in both if start < end]
-        windows += [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
-        return Calendar(windows).windows
 
 
 def with_overtime(week: Week, overtime: Mapping[str, Sequence[Window]]) -> Week:
     """The week, which has no frozen jobs yet, with these windows by machine open for work."""
-    calendars = _WithOvertime(week.calendars, overtime)
+    calendars = week.calendars.with_overtime(overtime)
     running = [
         replace(job, end=max(0, calendars.after(job.machine, job.start, job.run_seconds)))
         for job in week.fixed
@@ -47,6 +31,6 @@ def with_overtime(week: Week, overtime: Mapping[str, Sequence[Window]]) -> Week:
 
 def seconds_gained(week: Week, machine: str, window: Window) -> int:
     """The working time that this overtime adds to the machine's."""
-    both = week.calendars, _WithOvertime(week.calendars, {machine: [window]})
+    both = week.calendars, week.calendars.with_overtime({machine: [window]})
     before, after = (Calendar(each.down(machine, *window)).working_between(*window) for each in both)
     return after - before

@@ -3,7 +3,8 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any
@@ -26,6 +27,7 @@ class Calendars:
         self._now = int(now.timestamp())
         self._timezone = timezone
         self._off_shift: dict[tuple[Pattern, int, int], list[Window]] = {}
+        self._overtime: Mapping[str, Sequence[Window]] = {}
 
         weekly = defaultdict(set)
         for row in records(shifts):
@@ -37,6 +39,12 @@ class Calendars:
         self._coming: dict[str, list[tuple[int, int, str]]] = {}
         for row in records(downtimes[downtimes["ends_at"] > 0]):
             self._coming.setdefault(row.machine_id, []).append((*_window(row), row.reason))
+
+    def with_overtime(self, overtime: Mapping[str, Sequence[Window]]) -> "Calendars":
+        """With these windows, by machine, open for work though off shift. Downtime still holds."""
+        longer = copy(self)
+        longer._overtime = overtime
+        return longer
 
     def downtime(self, machine: str) -> list[Window]:
         """The machine's downtime, row by row."""
@@ -52,12 +60,16 @@ class Calendars:
 
     def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
         """The merged down windows from `since` on: all downtime, and time off shift up to `until`."""
-        windows = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
+        off: list[Window] = []
         if pattern := self.pattern(machine):
             if (pattern, since, until) not in self._off_shift:
                 self._off_shift[pattern, since, until] = self._unroll(pattern, since, until)
-            windows += self._off_shift[pattern, since, until]
-        return Calendar(windows).windows
+            off = self._off_shift[pattern, since, until]
+        for opens, closes in self._overtime.get(machine, ()):
+            parts = (((start, min(end, opens)), (max(start, closes), end)) for start, end in off)
+            off = [(start, end) for both in parts for start, end in both if start < end]
+        downtime = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
+        return Calendar(downtime + off).windows
 
     def after(self, machine: str, start: int, work: int) -> int:
         """When `work` seconds of work from `start` end. Any answer past `FAR` means only that."""
