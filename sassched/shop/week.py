@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError, SasschedError
+from sassched._spelling import loosely
 from sassched.problem import Lot, Problem, Sequences, limits, values
 from sassched.shop import checks
 from sassched.shop.assembly import assemble
@@ -59,6 +60,7 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
     job_times: dict[str, dict[str, int]] = {}
     for row in records(checks.process_times(snapshot, machines, findings)):
         job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
+    spellings = {loosely(product): product for product in sorted(job_times)}
     shifts = checks.shifts(snapshot, machines, findings)
     calendars = Calendars(snapshot.now, timezone, shifts, checks.downtimes(snapshot, machines, findings))
     for machine in machines.values():
@@ -70,7 +72,8 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
     unplanned, to_plan = {}, []
     for lot in (left[lot.id] for lot in of_week):
         pinned, times = pins.get(lot.id, ()), job_times.get(lot.product, {})
-        if reason := lot.fault or (lot.jobs_left and obstacle(lot, pinned, times, machines, findings)):
+        reason = lot.fault or (lot.jobs_left and obstacle(lot, pinned, times, machines, spellings, findings))
+        if reason:
             unplanned[lot.id] = reason
         elif lot.jobs_left:
             only = [name for name in pinned if name in times and not machines[name].out] or None
@@ -88,7 +91,8 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
 
     for lot in lots.values():
         if lot.standing != "week" and not lot.fault:
-            findings += coming_obstacles(lot, pins.get(lot.id, ()), job_times.get(lot.product, {}), machines)
+            pinned, times = pins.get(lot.id, ()), job_times.get(lot.product, {})
+            findings += coming_obstacles(lot, pinned, times, machines, spellings)
 
     working = [machine for machine in machines.values() if not machine.out]
     rules = checks.setup_rules(snapshot, machines, findings)

@@ -36,6 +36,7 @@ UNHARMED = [("M1", "L1", 1, 0, 60)]
     [
         ("product", None, "it has no product"),
         ("product", "Z", "no machine is qualified for Z"),
+        ("product", "0-a", "process_time has no usable row for it, but has for 'A'"),
         ("quantity", None, "it has no quantity"),
         ("quantity", -3, "its quantity is -3"),
         ("quantity", 10**6 + 1, "its quantity is 1,000,001"),
