@@ -49,7 +49,7 @@ def fetch_snapshot(connection: Connection, plan_id: int) -> Snapshot | None:
     now, contents = _fetch(connection, plan_id, [*COLUMNS, _FINDINGS])
     findings = tuple(Finding(**found) for found in contents.pop(_FINDINGS, ()))
     frames = {name: frame_of(name, cells) for name, cells in contents.items()}
-    return Snapshot(now, **frames, findings=findings) if now else None
+    return Snapshot(now, **frames, findings=findings, completions={}) if now else None
 
 
 def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def check_inputs(engine: Engine, settings: Settings, now: datetime | None = None
     moment, reading = read_inputs(engine, COLUMNS, now, settings)
     failed = reading.faults.keys()
     frames = {name: table(name) if name in failed else reading.frames[name] for name in COLUMNS}
-    snapshot = Snapshot(moment, **frames, findings=tuple(reading.findings))
+    snapshot = Snapshot(moment, **frames, findings=tuple(reading.findings), completions={})
     failures: list[SasschedError] = list(dict.fromkeys(reading.faults.values()))
     if fault := no_machines(reading, settings):
         failures.append(SasschedError(fault))

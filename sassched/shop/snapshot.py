@@ -109,4 +109,4 @@ def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> p
 def snapshot_of(now: datetime, **tables: pd.DataFrame | Iterable[Mapping[str, Any]]) -> Snapshot:
     """A snapshot from rows by table name. A table that is left out is empty."""
     frames = {name: table(name, rows) for name, rows in (dict.fromkeys(COLUMNS, ()) | tables).items()}
-    return Snapshot(now.replace(microsecond=0), **frames, findings=())
+    return Snapshot(now.replace(microsecond=0), **frames, findings=(), completions={})
