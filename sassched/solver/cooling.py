@@ -22,6 +22,9 @@ class Cooling(NamedTuple):
     cold: float
     until: float
 
+    def scaled(self, heat: float, time: float) -> "Cooling":
+        return Cooling(heat * self.hot, heat * self.cold, time * self.until)
+
 
 def as_population(
     allowance: Allowance, chains: Sequence[C], cooling: Cooling, rng: np.random.Generator

@@ -3,39 +3,53 @@
 The lots are placed in order. Each one's jobs are shared over its set so that the parts end together.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from sassched.solver.clock import NEVER, real_time
 from sassched.solver.jit import Array, inlined, record, signed
-from sassched.solver.packed import Packed, row_after
+from sassched.solver.packed import Packed, tardiness_cost
 
-# Where a machine stands once some lots are placed.
-FRONT = record(clock="i8", row="i8")
-# One machine's part of the lot being placed. `lag` is real time less clock time at its start.
-PART = record(machine="u4", waits="?", setup="i8", start="i8", each="i8", jobs="i8", lag="i8", rate="f8")
-
-
-class Sets(NamedTuple):
-    sizes: Array
-    members: Array  # [lot, :size]
+# One machine's part of the lot being placed, after the lot `last` there. `ready` is when its setup is over,
+# and `lag` is real time less clock time at its start.
+PART = record(
+    machine="u4",
+    last="u4",
+    row="u4",
+    setup="u4",
+    ready="i8",
+    start="i8",
+    each="i8",
+    jobs="i8",
+    lag="i8",
+    rate="f8",
+)
+# A lot that is placed as `size` PARTs. Its energy is cost + `tidy` × untidiness, and `strain` is what a unit
+# of delay would add to its cost.
+OUTCOME = record(lot="u4", size="i4", cost="f8", energy="f8", strain="f8")
 
 
 @inlined
-def place_lot(packed: Packed, sets: Sets, fronts: Array, parts: Array, number: int) -> tuple[int, float]:
-    """Place a lot and move the fronts on. Returns its finish and its untidiness; `parts` has the rest."""
-    lot, size = packed.lots[number], sets.sizes[number]
+def begin_part(part: Any, machine: int, front: Any, last: int) -> None:
+    """`front` has the machine's `clock` and `row` after the lot `last`."""
+    part.machine, part.last, part.ready, part.row = machine, last, front.clock, front.row
+
+
+@inlined
+def place_lot(packed: Packed, parts: Array, number: int, tidy: float, outcome: Any) -> None:
+    """Share a lot over `parts`, which have been begun, and fill in its outcome."""
+    lot, size = packed.lots[number], len(parts)
     one_calendar = True
-    first_calendar = packed.machines[sets.members[number, 0]].calendar
+    first_calendar = packed.machines[parts[0].machine].calendar
     for member in range(size):
-        part, machine = parts[member], sets.members[number, member]
-        calendar = packed.machines[machine].calendar
+        part = parts[member]
+        calendar = packed.machines[part.machine].calendar
         one_calendar &= calendar == first_calendar
-        part.machine, part.each, part.lag = machine, packed.job_time[number, machine], 0
-        part.setup = packed.setups[np.uint64(fronts[machine].row + lot.product)]
-        part.start = max(fronts[machine].clock + part.setup, packed.release[calendar, number])
-        part.waits = part.start > fronts[machine].clock + part.setup
+        part.each, part.lag = packed.job_time[number, part.machine], 0
+        part.setup = packed.setups[np.uint64(part.row + lot.product)]
+        part.ready += part.setup
+        part.start = max(part.ready, packed.release[calendar, number])
     if size == 1:
         parts[0].jobs, parts[0].rate = lot.quantity, 1.0
     else:
@@ -49,14 +63,26 @@ def place_lot(packed: Packed, sets: Sets, fronts: Array, parts: Array, number: i
     for member in range(size):
         part = parts[member]
         if part.jobs:
-            front = fronts[part.machine]
-            front.clock, front.row = (
-                part.start + part.jobs * part.each,
-                row_after(packed.machines[part.machine], lot),
-            )
             finish = max(finish, _end(packed, part, part.jobs))
             untidiness += part.setup + packed.split_cost
-    return finish, untidiness
+    cost = tardiness_cost(lot, finish)
+    outcome.lot, outcome.size, outcome.strain = number, size, lot.weight * (cost > 0)
+    if len(packed.homes.places):
+        cost += _upheaval(packed, parts, number)
+    outcome.cost, outcome.energy = cost, cost + tidy * untidiness
+
+
+@inlined
+def _upheaval(packed: Packed, parts: Array, lot: int) -> float:
+    """What the lot pays for departing from the previous plan."""
+    homes, moved, reordered = packed.homes, signed(packed.homes.jobs[lot]), 0
+    for member in range(len(parts)):
+        part = parts[member]
+        home = homes.places[lot, part.machine]
+        moved -= min(home.away, part.jobs)
+        if part.jobs and part.last < len(packed.lots):
+            reordered += 0 < home.last < homes.places[part.last, part.machine].first
+    return moved * homes.move_cost + reordered * homes.reorder_cost
 
 
 @inlined

@@ -1,119 +1,161 @@
-"""The moves of the order search. Each changes the order or the sets, and returns the first and the
-last place that it changed, or NOTHING."""
+"""The moves of the order search. Each writes its edits into the trial and returns their number, or 0.
 
-from typing import NamedTuple
+The first edit comes filled in with a lot as it stands.
+"""
 
 from sassched.solver.chance import below, low_below
-from sassched.solver.decoder import Sets
 from sassched.solver.jit import Array, inlined, signed
+from sassched.solver.order_board import OrderBoard, last_before
+from sassched.solver.order_trial import Trial, reorder
 from sassched.solver.packed import Packed
 
-NEAR = 8  # places
-FAR = 64
-NOTHING = (0, -1)
-
-
-class Order(NamedTuple):
-    lots: Array  # by place
-    sets: Sets
+FASTEST = 7  # machines of a lot, among which a new one is mostly sought
 
 
 @inlined
-def propose(packed: Packed, order: Order, rng: Array) -> tuple[int, int]:
-    place = below(rng, len(order.lots))
+def propose(packed: Packed, board: OrderBoard, trial: Trial, rng: Array) -> int:
+    _take(board, trial, 0, below(rng, board.end))
     kind = below(rng, 100)
-    if kind < 45:
-        changed = change_set(packed, order, rng, order.lots[place])
-        return (place, place) if changed else NOTHING
-    other = _other_place(rng, place, len(order.lots))
-    if other < 0:
-        return NOTHING
-    if kind < 65:
-        if kind < 50:
-            change_set(packed, order, rng, order.lots[place])
-        shift(order, place, other)
-    elif kind < 75:
-        order.lots[place], order.lots[other] = order.lots[other], order.lots[place]
-    elif not trade(packed, order, rng, order.lots[place], order.lots[other]):
-        return NOTHING
-    elif kind < 82:
-        order.lots[place], order.lots[other] = order.lots[other], order.lots[place]
-    return min(place, other), max(place, other)
+    if kind < 8:
+        return shift_lot(board, trial, rng)
+    if kind < 76:
+        if kind < 16 and not _draw_place(board, trial, rng):
+            return 0
+        return change_set(packed, board, trial, rng)
+    edits = neighbour(board, trial, rng) if kind < 86 else trade(packed, board, trial, rng)
+    if edits:
+        if kind < 88:
+            trial.edits[0].to, trial.edits[1].to = trial.edits[1].to, trial.edits[0].to
+        _sort_edits(trial)
+    return edits
 
 
 @inlined
-def shift(order: Order, place: int, to: int) -> None:
-    """Move a lot to another place in the order."""
-    lot, step = order.lots[place], 1 if to > place else -1
-    for between in range(place, to, step):
-        order.lots[between] = order.lots[between + step]
-    order.lots[to] = lot
+def shift_lot(board: OrderBoard, trial: Trial, rng: Array) -> int:
+    """Move the lot along the order. If it passes no lot on its machines, that needs no trial."""
+    if not _draw_place(board, trial, rng):
+        return 0
+    edit, passes = trial.edits[0], False
+    for member in range(edit.size):
+        link = board.links[edit.lot, trial.sets[0, member]]
+        passes |= edit.to > board.lots[link.next].place
+        passes |= (link.previous != board.end) & (edit.to <= board.lots[link.previous].place)
+    if passes:
+        return 1
+    reorder(board, trial, 1)
+    return 0
 
 
 @inlined
-def change_set(packed: Packed, order: Order, rng: Array, lot: int) -> bool:
-    """Add a machine to the lot's set, drop one, or replace one. A new one is more likely a fast one."""
-    sizes, members = order.sets
-    kind, member = below(rng, 4), below(rng, sizes[lot])
-    if kind == 0 and sizes[lot] > 1:
-        _drop(order.sets, lot, member)
-        return True
+def change_set(packed: Packed, board: OrderBoard, trial: Trial, rng: Array) -> int:
+    """Drop a machine from the lot's set, add one, or replace one."""
+    edit = trial.edits[0]
+    kind, member = below(rng, 4), below(rng, edit.size)
+    if kind == 0 and edit.size > 1:
+        _drop(trial, 0, member)
+        return 1
+    machine = _new_machine(packed, board, rng, edit.lot)
+    if machine < 0:
+        return 0
+    if kind == 1:
+        _add(packed, trial, member, machine)
+    else:
+        trial.sets[0, member] = machine
+    return 1
+
+
+@inlined
+def neighbour(board: OrderBoard, trial: Trial, rng: Array) -> int:
+    """Pick a lot to swap places with: the next or next but one on one of the lot's machines."""
+    edit = trial.edits[0]
+    machine = trial.sets[0, below(rng, edit.size)]
+    other = board.links[edit.lot, machine].next
+    if other != board.end and not below(rng, 3):
+        other = board.links[other, machine].next
+    if other == board.end:
+        return 0
+    _take(board, trial, 1, other)
+    return 2
+
+
+@inlined
+def trade(packed: Packed, board: OrderBoard, trial: Trial, rng: Array) -> int:
+    """The lot takes a machine from a lot that runs there at about that time, and mostly hands one back."""
+    edit, other = trial.edits[0], trial.edits[1]
+    machine = _new_machine(packed, board, rng, edit.lot)
+    if machine < 0:
+        return 0
+    holder, side = last_before(board, machine, edit.to), below(rng, 8)
+    if side < 4:
+        holder = board.links[holder, machine].next
+    if holder != board.end and (side == 0 or side == 7):
+        holder = board.links[holder, machine].previous if side else board.links[holder, machine].next
+    if holder == board.end:
+        return 0
+    _take(board, trial, 1, holder)
+    member, taken = below(rng, edit.size), 0
+    while trial.sets[1, taken] != machine:
+        taken += 1
+    if other.size > 1 and not below(rng, 3):
+        _drop(trial, 1, taken)
+        _add(packed, trial, member, machine)
+        return 2
+    returned = trial.sets[0, member]
+    if not packed.job_time[holder, returned] or board.runs[returned, holder]:
+        return 0
+    trial.sets[0, member], trial.sets[1, taken] = machine, returned
+    return 2
+
+
+@inlined
+def _take(board: OrderBoard, trial: Trial, number: int, lot: int) -> None:
+    edit = trial.edits[number]
+    edit.lot, edit.to, edit.size = lot, board.lots[lot].place, board.lots[lot].size
+    for member in range(edit.size):
+        trial.sets[number, member] = board.members[lot, member]
+
+
+@inlined
+def _draw_place(board: OrderBoard, trial: Trial, rng: Array) -> bool:
+    """Mostly a near one. The more machines, the more lots run side by side, and the further that is."""
+    edit, near = trial.edits[0], max(10, len(board.runs)) * 4 // 5
+    step = 1 + low_below(rng, near if below(rng, 8) else 8 * near)
+    to: int = edit.to + 1 + step if below(rng, 2) else edit.to - step
+    edit.to = to
+    return 0 <= to <= board.end
+
+
+@inlined
+def _new_machine(packed: Packed, board: OrderBoard, rng: Array, lot: int) -> int:
+    """One that the lot may run on and does not, more likely a fast one, or -1."""
     for _ in range(3):
-        machine = packed.choices[lot, low_below(rng, packed.lots[lot].choices)]
-        if not _holds(order.sets, lot, machine):
-            if kind == 1 and sizes[lot] < packed.lots[lot].quantity:
-                member = signed(sizes[lot])
-                sizes[lot] += 1
-            members[lot, member] = machine
-            return True
-    return False
+        choices = signed(packed.lots[lot].choices)
+        machine = packed.choices[lot, low_below(rng, min(choices, FASTEST) if below(rng, 8) else choices)]
+        if not board.runs[machine, lot]:
+            return signed(machine)
+    return -1
 
 
 @inlined
-def trade(packed: Packed, order: Order, rng: Array, lot: int, other: int) -> bool:
-    """Hand a machine from one lot to another, which mostly hands one back."""
-    sizes, members = order.sets
-    member, other_member = below(rng, sizes[lot]), below(rng, sizes[other])
-    given, returned = members[lot, member], members[other, other_member]
-    if not packed.job_time[other, given] or _holds(order.sets, other, given):
-        return False
-    if sizes[lot] > 1 and not below(rng, 3):
-        _drop(order.sets, lot, member)
-        members[other, sizes[other]] = given
-        sizes[other] += 1
-        return True
-    if not packed.job_time[lot, returned] or _holds(order.sets, lot, returned):
-        return False
-    members[lot, member], members[other, other_member] = returned, given
-    return True
+def _add(packed: Packed, trial: Trial, member: int, machine: int) -> None:
+    """Add to the first edit's set. If that has a machine for each job, the new one replaces `member`."""
+    edit = trial.edits[0]
+    if edit.size < packed.lots[edit.lot].quantity:
+        member = signed(edit.size)
+        edit.size += 1
+    trial.sets[0, member] = machine
 
 
 @inlined
-def copy_places(source: Order, target: Order, first: int, last: int) -> None:
-    for place in range(first, last + 1):
-        lot = target.lots[place] = source.lots[place]
-        size = target.sets.sizes[lot] = source.sets.sizes[lot]
-        for member in range(size):
-            target.sets.members[lot, member] = source.sets.members[lot, member]
+def _drop(trial: Trial, number: int, member: int) -> None:
+    trial.edits[number].size -= 1
+    trial.sets[number, member] = trial.sets[number, trial.edits[number].size]
 
 
 @inlined
-def _other_place(rng: Array, place: int, places: int) -> int:
-    reach = NEAR if below(rng, 8) else FAR
-    step = 1 + low_below(rng, reach)
-    other = place + step if below(rng, 2) else place - step
-    return other if other < places else -1
-
-
-@inlined
-def _holds(sets: Sets, lot: int, machine: int) -> bool:
-    held = False
-    for member in range(sets.sizes[lot]):
-        held |= sets.members[lot, member] == machine
-    return held
-
-
-@inlined
-def _drop(sets: Sets, lot: int, member: int) -> None:
-    sets.sizes[lot] -= 1
-    sets.members[lot, member] = sets.members[lot, sets.sizes[lot]]
+def _sort_edits(trial: Trial) -> None:
+    a, b = trial.edits[0], trial.edits[1]
+    if a.to > b.to:
+        for member in range(max(a.size, b.size)):
+            trial.sets[0, member], trial.sets[1, member] = trial.sets[1, member], trial.sets[0, member]
+        a.lot, a.to, a.size, b.lot, b.to, b.size = b.lot, b.to, b.size, a.lot, a.to, a.size

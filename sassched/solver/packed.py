@@ -26,6 +26,7 @@ HOME = record(away="i4", first="i4", last="i4")
 
 class Homes(NamedTuple):
     places: Array  # [lot, machine] HOME; empty unless departing from a previous plan has a cost
+    jobs: Array  # [lot] how many had a place
     move_cost: float
     reorder_cost: float
 
@@ -93,7 +94,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         release=np.array([readings(calendar, release) for calendar in calendars] or [release]),
         setups=setups,
         clocks=pack_clocks(calendars),
-        homes=Homes(np.zeros((0, 0), HOME), 0.0, 0.0),
+        homes=Homes(np.zeros((0, 0), HOME), np.zeros(0, np.int64), 0.0, 0.0),
         split_cost=float(max(1, round(_mean_setup(setups) / 4))),
         room=min(2 * len(lots) + 8, 400 + 8 * len(lots) // max(1, len(machines))),
     )

@@ -50,7 +50,8 @@ def with_homes(packed: Packed, kept: Array, previous: Previous) -> Packed:
     for rank, (machine, lot, quantity) in enumerate(kept.tolist(), start=1):
         home = homes[lot, machine]
         home["away"], home["first"], home["last"] = home["away"] + quantity, home["first"] or rank, rank
-    return packed._replace(homes=Homes(homes, float(previous.move_cost), float(previous.reorder_cost)))
+    jobs = homes["away"].sum(axis=1, dtype=np.int64)
+    return packed._replace(homes=Homes(homes, jobs, float(previous.move_cost), float(previous.reorder_cost)))
 
 
 def departures(before: Sequences, after: Sequences) -> tuple[int, int]:

@@ -1,6 +1,8 @@
 """The tuned annealer: which search runs when, for how long, and how hot."""
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,19 +14,30 @@ from sassched.solver.order_search import OrderChain
 from sassched.solver.packed import sizes
 from sassched.solver.population import Chain
 from sassched.solver.starts import Start
-from sassched.solver.thermometer import useful_range
+from sassched.solver.thermometer import melting_point, useful_range
 
-# Where each stage ends, as a share of the search.
-PROBE_UNTIL, ORDER_UNTIL, BATCH_UNTIL = 0.03, 0.72, 0.96
-# Temperatures, in what it costs to delay a typical lot by its own run time.
-ORDER_HOT, ORDER_COLD = 0.2, 0.018
-POLISH_HOT, POLISH_COLD = 0.025, 0.003
+
+class Recipe(NamedTuple):
+    """The order search and its polish by batch moves. Temperatures are in melting points."""
+
+    order: Cooling
+    polish: Cooling
+
+
+# Where stages end, as a share of the search.
+PROBE_UNTIL, BATCH_UNTIL = 0.03, 0.96
+FEW_LOTS = Recipe(Cooling(1.0, 0.05, 0.72), Cooling(0.06, 0.0075, BATCH_UNTIL))
+# Only with batch moves can threads share a schedule, so with many lots those take over sooner and hotter.
+MANY_LOTS = Recipe(Cooling(2.0, 0.24, 0.45), Cooling(0.24, 0.015, BATCH_UNTIL))
+# A rerun gives the recipe this share of its time. The decoder cannot express every previous plan, so small
+# repairs need a search by batch moves too.
+RERUN_SHARE = 0.6
 # The moves for each lot that make one more chain worth having.
 ORDER_MOVES, BATCH_MOVES = 12_000, 15_000
 MELT_MOVES = 30_000  # with fewer for each lot, the search starts cooler and keeps more of the start plan
 MOST_CHAINS = 128
 MOST_SLOTS = 10_000_000  # on all chains' boards: about 1 GB
-ORDER_LOTS = 150  # the cost of an order move grows with the lots, so larger groups get batch moves only
+ORDER_CELLS = 1_000_000  # lots × machines; a larger group gets batch moves only, which need less memory
 TEAM_LOTS, TEAM_MACHINES = 200, 4  # threads share a schedule of more lots, with this many machines each
 PROBE_MACHINES = 16
 TIDY = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
@@ -40,7 +53,7 @@ class Tuned:
         self._scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
         self._rng = np.random.default_rng(seed)
         cells = len(self._packed.machines) * self._packed.room + self._packed.homes.places.size // 8
-        self._most_chains = max(1, MOST_SLOTS // cells)
+        self._most_chains = max(1, MOST_SLOTS // max(cells, min(self._packed.job_time.size, ORDER_CELLS)))
         judge = self._chain(start.candidates[0], TIDY)
         for candidate in start.candidates[1:]:
             judge.start_from(candidate)
@@ -50,33 +63,40 @@ class Tuned:
     def search(self, allowance: Allowance) -> None:
         lots, machines = len(self._packed.lots), len(self._packed.machines)
         splittable = machines > 1 and self._sizes.lot > 1.5 * self._sizes.job
-        if splittable and lots <= ORDER_LOTS and not len(self._packed.homes.places):
-            starts = self._search_orders(allowance)
-            hot, cold = POLISH_HOT * self._scale, POLISH_COLD * self._scale
-        else:
-            starts = [self.batches]
+        by_orders, rerun = splittable and lots * machines <= ORDER_CELLS, len(self._packed.homes.places) > 0
+        if by_orders:
+            recipe, share = MANY_LOTS if lots > TEAM_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
+            starts, melt = self._search_orders(allowance, recipe.order, share)
+            self._search_batches(allowance, starts, recipe.polish.scaled(melt, share), TIDY)
+        if rerun or not by_orders:
             hot, cold = self._probe(allowance)
-        self._search_batches(allowance, starts, Cooling(hot, cold, BATCH_UNTIL), TIDY)
+            self._search_batches(allowance, [self.batches], Cooling(hot, cold, BATCH_UNTIL), TIDY)
         self._tidy_up(allowance)
 
-    def _search_orders(self, allowance: Allowance) -> list[Array]:
-        """Each chain's best schedule, the best first."""
-        job, lot, _, weight = self._sizes
-        count = self._population(allowance, ORDER_UNTIL, ORDER_MOVES)
+    def _search_orders(
+        self, allowance: Allowance, cooling: Cooling, share: float
+    ) -> tuple[list[Array], float]:
+        """Each chain's best schedule, the best first, and the melting point."""
+        job, weight = self._sizes.job, self._sizes.weight
+        count = self._population(allowance, share * cooling.until, ORDER_MOVES)
         chains = [
             OrderChain(self._packed, self._seed(), TIDY * weight, DOUBT * job * weight) for _ in range(count)
         ]
-        for chain in chains:
+        scouts = chains[: allowance.threads]
+        for chain in scouts:
             chain.start_from(self.batches)
-        cooling = Cooling(ORDER_HOT * lot * weight, ORDER_COLD * lot * weight, ORDER_UNTIL)
-        self._follow(as_population(allowance, chains, cooling, self._rng), chains, to_the_end=False)
-        return [chain.best_batches() for chain in sorted(chains, key=OrderChain.best_score)]
+        melt = melting_point(allowance, scouts, self._scale, PROBE_UNTIL)
+        for chain, scout in zip(chains[len(scouts) :], cycle(scouts)):
+            chain.follow(scout)
+        rounds = as_population(allowance, chains, cooling.scaled(melt, share), self._rng)
+        self._follow(rounds, chains, to_the_end=False)
+        return [chain.best_batches() for chain in sorted(chains, key=OrderChain.best_score)], melt
 
     def _probe(self, allowance: Allowance) -> tuple[float, float]:
         chains = [self._chain(self.batches, TIDY) for _ in range(min(allowance.threads, self._most_chains))]
         for chain in chains:
             chain.confine(self._rng.permutation(chain.machines)[:PROBE_MACHINES])
-        hot, cold = useful_range(allowance, chains, self._scale, PROBE_UNTIL)
+        hot, cold = useful_range(allowance, chains, self._scale, allowance.spent + PROBE_UNTIL)
         haste = min(1.0, allowance.effort * allowance.threads / (MELT_MOVES * len(self._packed.lots)))
         return max(hot * haste, 2 * cold), cold
 

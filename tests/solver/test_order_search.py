@@ -3,11 +3,17 @@ import itertools
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
+from sassched import solve
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
+from sassched.problem.schedule import sequences_of
 from sassched.solver.dispatch import by_due_date
+from sassched.solver.groups import one_group
 from sassched.solver.order_search import OrderChain
 from sassched.solver.packed import BATCH, pack, schedule_of
+from sassched.solver.previous import Previous, kept_batches, with_homes
+from sassched.solver.spread import rank
 from tests.problems import problems
 
 
@@ -39,12 +45,37 @@ def test_a_lot_is_shared_as_well_as_it_can_be_whatever_the_calendars(problem):
     assert max(batch.end for batch in decoded(problem).batches) == min(finishes)
 
 
-@given(problems(lots=30, machines=6, quantity=40))
-def test_the_decoded_cost_is_the_verifiers(problem):
-    packed = pack(problem)
+def started(problem, move_cost=0.0):
+    """A chain, its packed problem, and the previous plan from which departing costs `move_cost` a job."""
+    old = solve(problem, iterations=50, threads=1).schedule
+    previous = Previous(sequences_of(old), move_cost, 4 * move_cost)
+    packed = with_homes(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
     chain = OrderChain(packed, 1, 0.01, 5.0)
     chain.start_from(by_due_date(packed))
+    return chain, packed, previous
+
+
+@given(problems(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
+def test_the_decoded_cost_is_the_verifiers(problem, move_cost):
+    chain, _, previous = started(problem, move_cost)
     chain.run(2000, 20.0)
-    assert chain.best_score().cost == pytest.approx(
-        schedule_of(problem, chain.best_batches()).weighted_tardiness
-    )
+    schedule = schedule_of(problem, chain.best_batches())
+    assert chain.best_score().cost == pytest.approx(rank(problem, schedule, previous)[0])
+
+
+@given(problems(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
+def test_decoding_only_what_a_move_changes_equals_decoding_every_lot(problem, move_cost):
+    chain, packed, _ = started(problem, move_cost)
+    afresh = OrderChain(packed, 2, 0.01, 5.0)
+    for temperature in (1000.0, 100.0, 10.0, 1.0) * 5:
+        chain.run(100, temperature)
+        afresh.follow(chain)
+        assert afresh.energy() == pytest.approx(chain.energy())
+
+
+@given(problems(lots=30, machines=6, quantity=40))
+def test_how_the_moves_are_sliced_changes_nothing(problem):
+    whole, sliced = started(problem)[0], started(problem)[0]
+    assert whole.run(1000, 20.0) == sum(sliced.run(moves, 20.0) for moves in (1, 0, 299, 700))
+    assert whole.energy() == sliced.energy()
+    assert whole.best_batches().tolist() == sliced.best_batches().tolist()
