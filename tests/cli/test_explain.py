@@ -74,7 +74,7 @@ def test_causes_and_risk_are_shown_and_replayed(plant, tmp_path):
     ask("export --forecast --output lots.csv")
     rows = csv.DictReader((tmp_path / "lots.csv").read_text("utf-8-sig").splitlines())
     assert [(row["cause"], row["at_risk"], bool(row["late_chance"])) for row in rows] == [
-        ("", "no", False),
+        ("", "", False),  # unplanned, so not simulated
         (CAUSE, "no", True),
         ("", "yes", True),
     ]
