@@ -22,8 +22,6 @@ from sassched.solver.spread import Request
 # their limits; as it gets lighter they come back. Starting light would hardly pull it forward at all.
 LADDERS = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
 OVERWHELMING = 10_000  # a rush lot's weight against the heaviest other
-# Any cost for a move keeps the search to batch moves. The order search loses the fit of tight limits.
-TOKEN_MOVE_COST = 1e-9
 
 _SECOND = timedelta(seconds=1)
 
@@ -92,7 +90,8 @@ class _Question:
         lots = [
             replace(lot, due=dues.get(lot.id, FAR), weight=weights.get(lot.id, 1)) for lot in problem.lots
         ]
-        previous = Previous(sequences_of(start), TOKEN_MOVE_COST, 0)
+        # The order search would lose the fit of tight limits.
+        previous = Previous(sequences_of(start), 0, 0, repair=True)
         result = Request(replace(problem, lots=lots), self.options, previous).run()
         return fitted(problem, sequences_of(result.schedule))
 

@@ -23,6 +23,7 @@ class Previous:
     sequences: Sequences
     move_cost: float  # for each job that leaves its machine
     reorder_cost: float  # for each batch that directly follows one that it was to precede
+    repair: bool = False  # search by batch moves alone, which keep more of how the plan fits together
 
 
 def kept_batches(problem: Problem, group: Group, previous: Previous) -> Array:

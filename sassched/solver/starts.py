@@ -15,6 +15,7 @@ class Start(NamedTuple):
 
     packed: Packed
     candidates: list[Array]
+    repair: bool = False
 
 
 def start_of(problem: Problem, group: Group, previous: Previous | None) -> Start:
@@ -22,7 +23,7 @@ def start_of(problem: Problem, group: Group, previous: Previous | None) -> Start
     if previous is None or not len(kept := kept_batches(problem, group, previous)):
         return Start(with_room_for(packed, candidates), candidates)
     candidates.insert(0, completed(packed, kept))
-    return Start(with_room_for(with_homes(packed, kept, previous), candidates), candidates)
+    return Start(with_room_for(with_homes(packed, kept, previous), candidates), candidates, previous.repair)
 
 
 def carried_forward(problem: Problem, previous: Previous) -> Schedule:

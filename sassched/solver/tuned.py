@@ -49,7 +49,7 @@ class Tuned:
     """The search of one group of machines. `batches` is the best schedule so far, and `cost` its cost."""
 
     def __init__(self, start: Start, seed: int) -> None:
-        self._packed, self._sizes = start.packed, sizes(start.packed)
+        self._packed, self._sizes, self._repair = start.packed, sizes(start.packed), start.repair
         self._scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
         self._rng = np.random.default_rng(seed)
         cells = len(self._packed.machines) * self._packed.room + self._packed.homes.places.size // 8
@@ -63,7 +63,8 @@ class Tuned:
     def search(self, allowance: Allowance) -> None:
         lots, machines = len(self._packed.lots), len(self._packed.machines)
         splittable = machines > 1 and self._sizes.lot > 1.5 * self._sizes.job
-        by_orders, rerun = splittable and lots * machines <= ORDER_CELLS, len(self._packed.homes.places) > 0
+        by_orders = splittable and lots * machines <= ORDER_CELLS and not self._repair
+        rerun = len(self._packed.homes.places) > 0
         if by_orders:
             recipe, share = MANY_LOTS if lots > TEAM_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
             starts, melt = self._search_orders(allowance, recipe.order, share)

@@ -1,11 +1,13 @@
 from collections import Counter
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from sassched._errors import InputError
 from sassched.report.quote import quote
 from sassched.report.scenario import without_running_jobs
+from sassched.shop.sample import demo_snapshot
 from sassched.shop.snapshot import snapshot_of, table
 from tests.hand_shop import BEST_SEQUENCES, NOW, hand_shop
 from tests.report.questions import at, drawn, planned, unplanned
@@ -87,3 +89,11 @@ def test_each_date_is_proved_by_its_plan(seed):
         assert ends.pop("QUOTE") == offer.finishes_at
         past = {lot for lot, end in ends.items() if end > answer.limits[lot]}
         assert past == {payer.forecast.lot_id for payer in offer.payers}
+
+
+def test_a_quote_spends_nothing_on_the_order_search(monkeypatch):
+    snapshot = demo_snapshot(at(0), ZoneInfo("UTC"))
+    present, product = planned(snapshot, iterations=20_000), snapshot.lot["product"][0]
+    quoted = quote(present, product, 20)
+    monkeypatch.setattr("sassched.solver.tuned.ORDER_CELLS", 0)
+    assert quote(present, product, 20) == quoted
