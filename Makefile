@@ -28,7 +28,7 @@ lint: .venv/.installed-dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	@rm -rf build/typed && mkdir -p build/typed/sassched
-	@cd build/typed/sassched && ln -s ../../../sassched/* ../../../flows ../../../migrations .
+	@cd build/typed/sassched && ln -s ../../../sassched/* ../../../migrations .
 	@cd build/typed && ln -s ../../benchmarks .
 	cd build/typed && ../../$(RUN) mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache \
 		sassched $(if $(wildcard benchmarks/*.py),benchmarks)

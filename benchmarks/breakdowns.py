@@ -15,12 +15,12 @@ from sassched._settings import Settings
 from sassched.problem.generate import paper_week
 from sassched.problem.model import setup_time
 from sassched.runs import searching
-from sassched.shop.changes import change_from
-from sassched.shop.plan import Plan
-from sassched.shop.rerun import OldPlan
-from sassched.shop.sample import demo_snapshot
-from sassched.shop.snapshot import Snapshot, snapshot_of, table
-from sassched.shop.week import Week
+from sassched.shop.build.week import Week
+from sassched.shop.inputs.sample import demo_snapshot
+from sassched.shop.inputs.snapshot import Snapshot, snapshot_of, table
+from sassched.shop.plan.model import Plan
+from sassched.shop.rerun.changes import change_from
+from sassched.shop.rerun.freezing import OldPlan
 from sassched.solver import warm_up
 
 SECONDS = 3.0

@@ -21,7 +21,7 @@ from benchmarks.processes import fill_cache
 from sassched._errors import SasschedError
 from sassched.db.connect import open_database
 from sassched.db.inputs import insert_snapshot
-from sassched.shop.sample import demo_snapshot
+from sassched.shop.inputs.sample import demo_snapshot
 
 PATIENCE_SECONDS = 300
 REST_SECONDS = 3  # between one plan and the next breakdown

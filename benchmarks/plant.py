@@ -18,9 +18,9 @@ from sassched.db.inputs import insert_snapshot
 from sassched.runs import searching, steps
 from sassched.runs.replanning import directly, replan
 from sassched.runs.run import Run
-from sassched.shop.plan import Plan
-from sassched.shop.planning import make_plan
-from sassched.shop.week import build_week
+from sassched.shop.build.week import build_week
+from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.model import Plan
 
 P = ParamSpec("P")
 T = TypeVar("T")

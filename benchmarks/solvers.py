@@ -15,8 +15,8 @@ from benchmarks.records import Entrant, Record
 from sassched import solve, verify
 from sassched.problem import Problem, Schedule
 from sassched.problem.generate import paper_week
-from sassched.solver.dispatch import by_atcs, earliest_due_date
-from sassched.solver.packed import pack, schedule_of
+from sassched.solver.core.packed import pack, schedule_of
+from sassched.solver.initial.dispatch import by_atcs, earliest_due_date
 
 ATCS_SCALES = tuple(product((0.5, 1.0, 2.0, 4.0, 8.0), (0.25, 1.0, 4.0)))  # slack, setup
 

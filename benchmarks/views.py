@@ -18,11 +18,12 @@ from sassched.db.connect import open_database
 from sassched.db.lock import planning_lock
 from sassched.db.plans import PLAN_ROWS
 from sassched.db.publishing import publish
-from sassched.shop.plan import Finding, Plan
-from sassched.shop.planning import make_plan
-from sassched.shop.snapshot import Snapshot
-from sassched.shop.week import build_week
-from sassched.solver.dispatch import earliest_due_date
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.model import Plan
+from sassched.solver.initial.dispatch import earliest_due_date
 
 app = Typer(add_completion=False)
 

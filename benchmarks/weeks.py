@@ -7,7 +7,7 @@ import numpy as np
 
 from sassched.problem import Calendar, Problem
 from sassched.problem.generate import JOB_MINUTES, SETUP_MINUTES, paper_week
-from sassched.shop.snapshot import Snapshot, snapshot_of
+from sassched.shop.inputs.snapshot import Snapshot, snapshot_of
 
 DAY = 24 * 60
 SHIFTS = 16 * 60  # from 06:00 to 22:00, Monday to Saturday

@@ -72,7 +72,7 @@ def _by_table(place: str, given: object, form: str) -> Iterator[tuple[str, list[
     """Each input table that is named, its columns, and what is given for it."""
     if given is None:
         return
-    from sassched.shop.snapshot import COLUMNS  # loads pandas
+    from sassched.shop.inputs.snapshot import COLUMNS  # loads pandas
 
     if not isinstance(given, dict):
         raise InputError(f"{place} should have a section for each table, with {form}.")

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 from sassched.db.connect import open_database
-from sassched.db.embedded import embedded_server, embedded_url
+from sassched.db.embedded.server import embedded_server, embedded_url
 
 for variable in [name for name in os.environ if name.upper().startswith("SASSCHED_")]:
     del os.environ[variable]

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sassched.shop.snapshot import snapshot_of
+from sassched.shop.inputs.snapshot import snapshot_of
 
 NOW = datetime(2027, 3, 1, 8, tzinfo=UTC)  # a Monday
 

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from sassched.db.plans import load_old_plan, load_plan, load_snapshot
 from sassched.runs import replaying
-from sassched.shop.snapshot import snapshot_of
+from sassched.shop.inputs.snapshot import snapshot_of
 from tests.hand_shop import NOW
 
 

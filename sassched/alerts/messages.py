@@ -8,8 +8,8 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from sassched.alerts.news import News, Turn
-from sassched.runs.wording import at_risk, chance, count, duration, moment, summary
-from sassched.shop.plan import Forecast, Plan
+from sassched.shop.plan.model import Forecast, Plan
+from sassched.shop.plan.wording import at_risk, chance, count, duration, moment, summary
 
 _MOST_LINES = 200  # under one heading
 

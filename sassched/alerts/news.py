@@ -7,7 +7,7 @@ from typing import Literal
 from sqlalchemy import Connection, text
 
 from sassched.db.copying import copy_rows
-from sassched.shop.plan import Forecast, Plan
+from sassched.shop.plan.model import Forecast, Plan
 
 Turn = Literal["late", "later", "unplanned", "planned again", "on time again"]
 

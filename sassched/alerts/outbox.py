@@ -11,7 +11,7 @@ from sassched.alerts import direct, messages
 from sassched.alerts.destinations import destinations_of
 from sassched.alerts.messages import Alert
 from sassched.alerts.news import fetch_told, news_in, store_told, told_after
-from sassched.shop.plan import Plan
+from sassched.shop.plan.model import Plan
 
 _ADD_ALERT = text("""INSERT INTO sassched.alert (alert_id, plan_id, kind, title, body)
     VALUES (:alert_id, :plan_id, :kind, :title, :body) ON CONFLICT (alert_id) DO NOTHING RETURNING true""")

@@ -8,7 +8,7 @@ from sassched.cli.console import waiting
 from sassched.cli.opening import chosen_database
 
 if TYPE_CHECKING:
-    from sassched.report.present import Present
+    from sassched.questions.present import Present
 
 DEFAULT_SECONDS = 4.0
 MOST_ROWS = 20
@@ -28,7 +28,7 @@ def read(
     now: str | None, seconds: float | None, iterations: int | None, seed: int | None, *, demo: bool
 ) -> "Present":
     from sassched._settings import load_settings
-    from sassched.report.present import read_present
+    from sassched.questions.present import read_present
     from sassched.runs.start_time import start_time
 
     if seconds is None and iterations is None:
@@ -49,7 +49,7 @@ def load_search() -> None:
 
 
 def basis(present: "Present") -> str:
-    from sassched.runs import wording
+    from sassched.shop.plan import wording
 
     zone = present.settings.zone
     start = f"Starting from plan {present.current.id}" if present.current else "With no plan published yet"

@@ -51,7 +51,7 @@ def _print_json(verdict: "Verdict", settings: "Settings", errors: int, warnings:
 
 
 def _print_text(verdict: "Verdict", settings: "Settings", errors: int, warnings: int) -> None:
-    from sassched.runs.wording import count, finding, moment
+    from sassched.shop.plan.wording import count, finding, moment
 
     out.print(f"The inputs as of {moment(verdict.now, settings.zone)} ({settings.timezone})", style="bold")
     for name, rows in verdict.rows.items():

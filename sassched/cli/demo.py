@@ -44,7 +44,7 @@ def demo() -> None:
             from sassched.db.inputs import insert_snapshot
             from sassched.runs.database import demo_database
             from sassched.runs.run import Run
-            from sassched.shop.sample import demo_snapshot
+            from sassched.shop.inputs.sample import demo_snapshot
 
             engine = stack.enter_context(demo_database(settings, fresh=True))
             snapshot = demo_snapshot(datetime.now(UTC), settings.zone)
@@ -73,8 +73,8 @@ def demo() -> None:
 
 def _print_gain(outcome: "Outcome") -> None:
     from sassched.cli.printing import print_comparison
-    from sassched.shop.planning import make_plan
-    from sassched.solver.dispatch import earliest_due_date
+    from sassched.shop.plan.making import make_plan
+    from sassched.solver.initial.dispatch import earliest_due_date
 
     dispatched = make_plan(outcome.week, earliest_due_date(outcome.week.problem))
     print_comparison(

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from sassched.cli.console import err, out
 from sassched.db.importing import Cells, Difference
-from sassched.shop.snapshot import COLUMNS, KEYS, Kind
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS, Kind
 
 EXAMPLES = 3
 

@@ -12,8 +12,8 @@ from sassched.cli.json_output import print_json
 from sassched.cli.opening import chosen_database, chosen_plan
 
 if TYPE_CHECKING:
-    from sassched.report.causes import Split
-    from sassched.report.explanation import Explanation
+    from sassched.analysis.causes import Split
+    from sassched.questions.explanation import Explanation
 
 MOST_AHEAD = 10
 
@@ -39,8 +39,8 @@ def explain(
     """Say where a lot's time goes, and how much of its lateness no plan could avoid."""
     from sassched._settings import load_settings
     from sassched.db.plans import load_snapshot
-    from sassched.report import explanation
-    from sassched.runs import wording
+    from sassched.questions import explanation
+    from sassched.shop.plan import wording
 
     settings = load_settings()
     with chosen_database(settings, demo) as engine:
@@ -61,7 +61,7 @@ def explain(
 
 
 def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
-    from sassched.runs.wording import chance, count, duration, moment
+    from sassched.shop.plan.wording import chance, count, duration, moment
 
     if (lot := found.forecast) is None:
         return [f"It has no forecast: {found.reason}."]
@@ -92,7 +92,7 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
 def _print_split(split: "Split") -> None:
     from rich.table import Table
 
-    from sassched.runs.wording import count
+    from sassched.shop.plan.wording import count
 
     parts, rows = asdict(split.parts), []
     for name, label in _PARTS.items():

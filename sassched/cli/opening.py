@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from sqlalchemy import Engine
 
     from sassched._settings import Settings
-    from sassched.db.plans import StoredPlan
+    from sassched.shop.plan.model import StoredPlan
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from rich import box
 from rich.table import Table
 
 from sassched.cli.console import err, out
-from sassched.runs import wording
-from sassched.shop.cells import some
-from sassched.shop.plan import Change, Plan
+from sassched.shop.inputs.cells import some
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import Change, Plan
 
 _RIGHT = {
     "Jobs",

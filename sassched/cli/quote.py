@@ -10,8 +10,8 @@ from sassched.cli.console import out, waiting
 from sassched.cli.json_output import print_json
 
 if TYPE_CHECKING:
-    from sassched.report.present import Present
-    from sassched.report.quote import Offer, Quote
+    from sassched.questions.present import Present
+    from sassched.questions.quote import Offer, Quote
 
 
 def quote(
@@ -37,8 +37,8 @@ def quote(
       sassched quote P2 20
       sassched quote P2 20 --release 2027-03-02T06:00
     """
-    from sassched.report import quote as quoting
-    from sassched.report import typed
+    from sassched.questions import quote as quoting
+    from sassched.questions import typed
 
     present = asking.read(now, seconds, iterations, seed, demo=demo)
     start, zone = present.snapshot.now, present.settings.zone
@@ -64,7 +64,7 @@ def quote(
 
 def _print(present: "Present", answer: "Quote", product: str, quantity: int) -> None:
     from sassched.cli import printing
-    from sassched.runs import wording
+    from sassched.shop.plan import wording
 
     zone, safe, rush = present.settings.zone, answer.safe, answer.rush
     printing.print_findings(safe.plan, most=asking.MOST_ROWS)

@@ -61,8 +61,8 @@ def replan(
         engine = _opened(stack, settings)
         warn_of_another_zone(engine, settings)
         from sassched.cli import planning, printing
-        from sassched.runs import wording
         from sassched.runs.run import Run
+        from sassched.shop.plan import wording
 
         planning.print_warnings_as_they_come()
         plan = planning.plan_directly if direct else planning.plan_through_prefect

@@ -23,7 +23,8 @@ def replay(
         stored = chosen_plan(engine, plan_id, demo)
         snapshot, old = load_snapshot(engine, plan_id), load_old_plan(engine, plan_id)
     with waiting(f"Replaying plan {plan_id}") as show:
-        from sassched.runs import replaying, wording
+        from sassched.runs import replaying
+        from sassched.shop.plan import wording
 
         rebuilt = replaying.rebuild(stored, snapshot, old, show)
     differences = replaying.differences(stored.plan, rebuilt, settings.zone)

@@ -22,7 +22,7 @@ def report(
     """Write a plan as one HTML page that works offline: Gantt chart, late lots, load and changes."""
     from sassched._atomic import check_writable
     from sassched._settings import load_settings
-    from sassched.report.history import history_up_to
+    from sassched.db.history import history_up_to
     from sassched.report.page import plan_before, write_report
 
     if output.suffix.lower() not in (".html", ".htm"):

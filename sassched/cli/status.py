@@ -24,8 +24,8 @@ def status(
     from sassched._settings import load_settings
     from sassched.cli import printing
     from sassched.db.plans import load_plan
-    from sassched.runs import wording
     from sassched.service import health
+    from sassched.shop.plan import wording
 
     settings = load_settings()
     if demo:
@@ -59,7 +59,7 @@ def status(
 def _down_now(engine: "Engine", settings: "Settings") -> list["DownMachine"]:
     from sassched.db import machines
     from sassched.db.reading import read_tables
-    from sassched.db.source_faults import SourceFault
+    from sassched.db.sources.faults import SourceFault
 
     if "machine" not in settings.sources:
         return machines.down_machines(engine) if machines.may_see_machines(engine) else []

@@ -58,9 +58,9 @@ def what_if(
         raise InputError("Name a change: --down, --overtime, --due, --weight or --rush. --help has examples.")
 
     from sassched.cli import what_if_output
-    from sassched.report import typed
-    from sassched.report import what_if as comparing
-    from sassched.report.scenario import RushLot, Scenario
+    from sassched.questions import typed
+    from sassched.questions import what_if as comparing
+    from sassched.questions.scenario import RushLot, Scenario
 
     dues = [typed.pair(text, "--due", "L7=2027-03-04T12:00") for text in due or ()]
     weights = [typed.pair(text, "--weight", "L7=5") for text in weight or ()]

@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 from sassched.cli import asking, printing
 from sassched.cli.console import out
 from sassched.cli.json_output import print_json
-from sassched.report.present import Present
-from sassched.report.what_if import WhatIf
-from sassched.runs import wording
-from sassched.shop.cells import some
-from sassched.shop.plan import LotChange, Plan
+from sassched.questions.present import Present
+from sassched.questions.what_if import WhatIf
+from sassched.shop.inputs.cells import some
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import LotChange, Plan
 
 _VERDICTS = {
     "better": "The plan gets better.",

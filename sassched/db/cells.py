@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sassched.shop.snapshot import COLUMNS, DTYPES, Kind, table
+from sassched.shop.inputs.snapshot import COLUMNS, DTYPES, Kind, table
 
 _NOT_A_TIME = np.iinfo(np.int64).min
 

@@ -83,7 +83,7 @@ def _set_formats(connection: psycopg.Connection[Any], _record: object) -> None:
 @contextmanager
 def _embedded(home: Path, name: str, fresh: bool) -> Iterator[str]:
     """Hold the embedded server with the database `name` in it, and give that database's URL."""
-    from sassched.db.embedded import embedded_server, embedded_url  # needs POSIX; a URL does not
+    from sassched.db.embedded.server import embedded_server, embedded_url  # needs POSIX; a URL does not
 
     with embedded_server(home), _engine(embedded_url(home, "postgres")) as server, server.connect() as admin:
         admin.execution_options(isolation_level="AUTOCOMMIT")

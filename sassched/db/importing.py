@@ -16,8 +16,8 @@ from sassched.db.cells import columns_of
 from sassched.db.copying import copy_rows
 from sassched.db.faults import explained
 from sassched.db.inputs import for_postgres
-from sassched.shop.cells import some
-from sassched.shop.snapshot import COLUMNS, KEYS, REQUIRED, Kind, table
+from sassched.shop.inputs.cells import some
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, Kind, table
 
 LOCK_SECONDS = 120
 

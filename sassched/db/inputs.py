@@ -8,7 +8,7 @@ from sqlalchemy import Engine
 from sassched.db.cells import columns_of
 from sassched.db.copying import copy_rows
 from sassched.db.faults import explained
-from sassched.shop.snapshot import COLUMNS, Kind, Snapshot
+from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

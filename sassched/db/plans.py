@@ -1,7 +1,6 @@
 """Reading published plans back."""
 
-from dataclasses import dataclass, fields
-from datetime import datetime
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
@@ -10,9 +9,19 @@ from sqlalchemy import Connection, Engine, text
 from sassched._errors import InputError
 from sassched.db.faults import explained
 from sassched.db.snapshots import fetch_old_plan, fetch_snapshot, fetch_table
-from sassched.shop.plan import Assignment, Change, Finding, Forecast, LotChange, MachineDay, Pause, Plan
-from sassched.shop.rerun import OldPlan
-from sassched.shop.snapshot import Snapshot
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan.model import (
+    Assignment,
+    Change,
+    Forecast,
+    LotChange,
+    MachineDay,
+    Pause,
+    Plan,
+    StoredPlan,
+)
+from sassched.shop.rerun.freezing import OldPlan
 
 # For each list in a Plan, its table and the class of its rows.
 PLAN_ROWS: dict[str, tuple[str, type]] = {
@@ -23,18 +32,6 @@ PLAN_ROWS: dict[str, tuple[str, type]] = {
     "load": ("machine_day", MachineDay),
 }
 _RESERVED_WORDS = {"table": "table_name", "row": "row_key", "column": "column_name"}
-
-
-@dataclass(frozen=True)
-class StoredPlan:
-    id: int
-    trigger: str
-    published_at: datetime
-    seed: int
-    version: str
-    settings: dict[str, Any]
-    search: dict[str, Any]
-    plan: Plan
 
 
 def column_names(kind: type) -> list[str]:

@@ -16,9 +16,9 @@ from sassched.db.copying import copy_rows
 from sassched.db.lock import Lock
 from sassched.db.plans import PLAN_ROWS, column_names
 from sassched.db.snapshots import store_old_plan, store_snapshot
-from sassched.shop.plan import LotChange, Plan
-from sassched.shop.rerun import OldPlan
-from sassched.shop.snapshot import Snapshot
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan.model import LotChange, Plan
+from sassched.shop.rerun.freezing import OldPlan
 
 _REOPENED = text("""DELETE FROM sassched.lot_completion
     WHERE lot_id IN (SELECT lot_id FROM sassched.forecast WHERE plan_id = :plan_id)""")

@@ -11,11 +11,11 @@ from sqlalchemy import Connection, Engine, text
 from sassched._settings import Settings
 from sassched.db.cells import frame_of
 from sassched.db.faults import explained
-from sassched.db.source_faults import SourceFault, as_one
-from sassched.db.sources import IMPATIENT, Reading, is_elsewhere, read_source_database, read_sources
+from sassched.db.sources.faults import SourceFault, as_one
+from sassched.db.sources.queries import IMPATIENT, Reading, is_elsewhere, read_source_database, read_sources
 from sassched.db.urls import describe
-from sassched.shop.lots import OVER
-from sassched.shop.snapshot import COLUMNS, Kind, Snapshot
+from sassched.shop.inputs.lots import OVER
+from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot
 
 # How each kind of column is selected. Instants beyond Python's calendar, infinity among them, move to
 # its edge. A NaN would pass for an empty cell and take the default, so it is read as infinite.

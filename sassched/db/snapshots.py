@@ -20,9 +20,10 @@ from sqlalchemy import Connection, text
 
 from sassched._errors import SasschedError
 from sassched.db.cells import columns_of, frame_of
-from sassched.shop.plan import Assignment, Finding
-from sassched.shop.rerun import OldPlan
-from sassched.shop.snapshot import COLUMNS, Snapshot, table
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import COLUMNS, Snapshot, table
+from sassched.shop.plan.model import Assignment
+from sassched.shop.rerun.freezing import OldPlan
 
 FORMAT = 1
 _OLD_BATCHES, _OLD_DOWNTIME = "previous_batch", "previous_downtime"

@@ -22,7 +22,7 @@ from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Shown, Unreadable, quoted, text_of
 from sassched.files.tables import STATUSES
 from sassched.files.times import DAY, minute_readings, time_of_day, weekday
-from sassched.shop.snapshot import COLUMNS, DTYPES, KEYS, REQUIRED
+from sassched.shop.inputs.snapshot import COLUMNS, DTYPES, KEYS, REQUIRED
 
 LARGEST = 2**31 - 1  # of a Postgres integer, and ample for minutes and weights
 LONGEST_ID = 200

@@ -10,7 +10,7 @@ from sassched.files.conventions import shared
 from sassched.files.options import FileOptions
 from sassched.files.part import Part
 from sassched.files.remarks import LISTED, Remarks
-from sassched.shop.snapshot import COLUMNS, KEYS
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS
 
 
 def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks) -> dict[Part, pd.DataFrame]:

@@ -8,9 +8,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from sassched._atomic import replacing
-from sassched.db.plans import StoredPlan
 from sassched.files.writing import Book, Cell, new_book, width
-from sassched.shop.plan import Assignment, Forecast
+from sassched.shop.plan.model import Assignment, Forecast, StoredPlan
 
 Row = dict[str, Cell]
 

@@ -9,7 +9,7 @@ from sassched.files.part import HEADING_ROWS, Part, filled_rows, texts_down, wit
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Indices, Sheet, letters, quoted
 from sassched.files.tables import NEEDED
-from sassched.shop.snapshot import COLUMNS, KEYS
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS
 
 _UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea")
 _PROSE = re.compile(

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from sassched._errors import InputError
-from sassched.shop.snapshot import COLUMNS
+from sassched.shop.inputs.snapshot import COLUMNS
 
 _SYNONYMS = {
     "machine_id": "machine, machine name, machine no, equipment, equipment id, 설비, 설비명, 장비",

@@ -21,7 +21,7 @@ from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Sheet, quoted
 from sassched.files.tables import READ_ME
 from sassched.files.workbooks import Workbook, is_workbook
-from sassched.shop.snapshot import COLUMNS
+from sassched.shop.inputs.snapshot import COLUMNS
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")

@@ -1,6 +1,6 @@
 """What the files of the input tables must and may hold."""
 
-from sassched.shop.snapshot import REQUIRED
+from sassched.shop.inputs.snapshot import REQUIRED
 
 READ_ME = "Read me"  # the template's sheet of instructions
 

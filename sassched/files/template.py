@@ -6,7 +6,7 @@ from typing import Any
 
 from sassched.files.tables import READ_ME, STATUSES
 from sassched.files.writing import DATE, TEXT, TIME, Book, Cell, new_book, width
-from sassched.shop.snapshot import COLUMNS
+from sassched.shop.inputs.snapshot import COLUMNS
 
 _FORMATS = {"text": TEXT, "instant": DATE, "time": TIME}
 _LAST_ROW = 9_999  # that has a drop-down

@@ -1,1 +1,1 @@
-"""Answers for the planner: the HTML report, explanations, risk, what-if and quotes. Private."""
+"""A plan as HTML pages. Private."""

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from sassched.report.history import Totals
-from sassched.runs import wording
-from sassched.shop.plan import Plan
+from sassched.db.history import Totals
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import Plan
 
 # For each total, its label and which way is better: up (1), down (-1) or neither.
 HEADLINE = {

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 from filelock import FileLock
 from sqlalchemy import Engine
 
+from sassched.db.history import history_up_to, stored_plan_ids
 from sassched.db.plans import load_plan
-from sassched.report.history import history_up_to, stored_plan_ids
 from sassched.report.page import render, save
 
 LOCK_SECONDS = 60

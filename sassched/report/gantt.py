@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sassched.runs import wording
-from sassched.shop.plan import Forecast, Plan
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import Forecast, Plan
 
 DAY = 86_400
 DUE_REACH = 400 * DAY  # the chart can be moved this far from the plan's start to show a due date

@@ -10,11 +10,10 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sassched._atomic import replacing
-from sassched.db.plans import StoredPlan
+from sassched.db.history import Totals
 from sassched.report import figures, gantt
-from sassched.report.history import Totals
-from sassched.runs import wording
-from sassched.shop.plan import Change
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import Change, StoredPlan
 
 _STATES = {"on_time": "on time", "late": "late", "unplanned": "unplanned", None: "–"}
 _TEMPLATES = Environment(

@@ -9,12 +9,12 @@ from sqlalchemy import Engine
 from sassched._errors import InputError, SasschedError
 from sassched._settings import Settings
 from sassched.db.reading import no_machines, read_inputs
-from sassched.db.source_faults import SourceFault
-from sassched.shop.cells import DAY
-from sassched.shop.lots import live_lots
-from sassched.shop.plan import Finding
-from sassched.shop.snapshot import COLUMNS, Snapshot, table
-from sassched.shop.week import build_week, in_order
+from sassched.db.sources.faults import SourceFault
+from sassched.shop.build.week import build_week, in_order
+from sassched.shop.inputs.cells import DAY
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.lots import live_lots
+from sassched.shop.inputs.snapshot import COLUMNS, Snapshot, table
 
 # By table, the places (table, column) whose findings would be false if it were taken to be empty.
 _DEPENDENT = {

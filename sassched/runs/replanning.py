@@ -18,8 +18,9 @@ from sassched.db.plans import load_plan
 from sassched.db.retention import prune
 from sassched.db.watching import has_published
 from sassched.report.folder import add_report, remove_pruned_reports
-from sassched.runs import retries, steps, wording
+from sassched.runs import retries, steps
 from sassched.runs.run import Outcome, Run, Skipped
+from sassched.shop.plan import wording
 
 logger = logging.getLogger("sassched")
 

@@ -9,11 +9,10 @@ from zoneinfo import ZoneInfo
 from sassched import __version__
 from sassched._errors import InputError, SasschedError
 from sassched._settings import Settings
-from sassched.db.plans import StoredPlan
 from sassched.runs import searching, steps
-from sassched.shop.plan import Assignment, Forecast, Plan
-from sassched.shop.rerun import OldPlan
-from sassched.shop.snapshot import Snapshot
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan.model import Assignment, Forecast, Plan, StoredPlan
+from sassched.shop.rerun.freezing import OldPlan
 from sassched.solver.repeat import recorded_searches, repeat
 
 

@@ -11,8 +11,8 @@ from sqlalchemy import Engine
 from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.alerts.delivery import DeliveryReport
-from sassched.shop.plan import Plan
-from sassched.shop.week import Week
+from sassched.shop.build.week import Week
+from sassched.shop.plan.model import Plan
 from sassched.solver import Result
 from sassched.solver.spread import Request
 

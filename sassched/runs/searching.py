@@ -1,20 +1,20 @@
 """From a plan's inputs to its search, and on to the plan. A run and a replay both come through here."""
 
 from sassched._settings import Settings
+from sassched.analysis.appraisal import appraised
 from sassched.problem import Schedule
-from sassched.report.appraisal import appraised
-from sassched.runs import wording
 from sassched.runs.run import Run
-from sassched.shop.plan import Plan
-from sassched.shop.planning import make_plan
-from sassched.shop.rerun import OldPlan, continued
-from sassched.shop.snapshot import Snapshot
-from sassched.shop.week import Week, build_week
+from sassched.shop.build.week import Week, build_week
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan import wording
+from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.model import Plan
+from sassched.shop.rerun.freezing import OldPlan, continued
 from sassched.solver import PaperParameters, Result
+from sassched.solver.initial.previous import Previous
+from sassched.solver.initial.starts import carried_forward
 from sassched.solver.options import Options, checked_options
-from sassched.solver.previous import Previous
 from sassched.solver.spread import Request
-from sassched.solver.starts import carried_forward
 
 
 def prepare(

@@ -11,15 +11,16 @@ from sassched.alerts.delivery import DeliveryReport, deliver
 from sassched.alerts.outbox import announce
 from sassched.db import publishing
 from sassched.db.lock import Lock
-from sassched.db.plans import StoredPlan, load_plan, load_table
+from sassched.db.plans import load_plan, load_table
 from sassched.db.reading import read_snapshot
-from sassched.runs import searching, wording
+from sassched.runs import searching
 from sassched.runs.run import Run
-from sassched.shop.changes import change_from
-from sassched.shop.plan import Plan
-from sassched.shop.rerun import OldPlan
-from sassched.shop.snapshot import Snapshot
-from sassched.shop.week import Week
+from sassched.shop.build.week import Week
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import Plan, StoredPlan
+from sassched.shop.rerun.changes import change_from
+from sassched.shop.rerun.freezing import OldPlan
 
 logger = logging.getLogger("sassched")
 

@@ -7,10 +7,10 @@ from sqlalchemy import Engine
 
 from sassched._settings import Settings
 from sassched.db.machines import change_times, may_see_machines
-from sassched.db.source_faults import SourceFault
+from sassched.db.sources.faults import SourceFault
 from sassched.db.watching import current_basis, database_time
-from sassched.runs.wording import duration
 from sassched.service import floor
+from sassched.shop.plan.wording import duration
 
 GRACE = timedelta(minutes=5)  # for a rerun to follow a change
 RERUN_SECONDS = 5.0  # that a rerun may take besides its search

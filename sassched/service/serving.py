@@ -16,7 +16,7 @@ from sassched._settings import Settings
 from sassched.alerts.couriers import stay_resident
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_if_stale
-from sassched.db.source_faults import SourceFault
+from sassched.db.sources.faults import SourceFault
 from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
 from sassched.runs.run import Outcome, Run

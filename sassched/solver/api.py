@@ -8,11 +8,11 @@ from typing import Any
 
 from sassched.problem import Problem, Schedule
 from sassched.solver import methods
-from sassched.solver.budget import Budget, Limit
+from sassched.solver.annealing.budget import Budget, Limit
+from sassched.solver.initial.previous import Previous
 from sassched.solver.methods import Progress
 from sassched.solver.options import Options, checked_options
 from sassched.solver.paper.parameters import PaperParameters
-from sassched.solver.previous import Previous
 
 
 @dataclass(frozen=True)

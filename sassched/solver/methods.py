@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from sassched.problem import Lot, Machine, Problem, Schedule
-from sassched.solver.budget import Allowance, Budget, Limit
-from sassched.solver.chance import stream_seed
-from sassched.solver.groups import Group, groups_of, joined, one_group
-from sassched.solver.jit import Array
-from sassched.solver.packed import schedule_of
+from sassched.solver.annealing.budget import Allowance, Budget, Limit
+from sassched.solver.core.groups import Group, groups_of, joined, one_group
+from sassched.solver.core.jit import Array
+from sassched.solver.core.packed import schedule_of
+from sassched.solver.core.random import stream_seed
+from sassched.solver.initial.previous import Previous
+from sassched.solver.initial.starts import carried_forward, start_of
 from sassched.solver.paper.annealing import PaperAnnealing
 from sassched.solver.paper.descent import Descent
 from sassched.solver.paper.parameters import PaperParameters
-from sassched.solver.previous import Previous
-from sassched.solver.starts import carried_forward, start_of
 from sassched.solver.tuned import Tuned
 
 METHODS = ("tuned", "paper", "job-sa", "descent")

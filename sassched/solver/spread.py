@@ -9,10 +9,10 @@ from sassched import __version__
 from sassched.problem import Problem, Schedule, verify
 from sassched.problem.schedule import sequences_of, timed, timeline
 from sassched.solver.api import Result, search
-from sassched.solver.groups import groups_of
+from sassched.solver.core.groups import groups_of
+from sassched.solver.initial.previous import Previous, departures
 from sassched.solver.methods import Progress, warm_up
 from sassched.solver.options import Options
-from sassched.solver.previous import Previous, departures
 
 _SEED_STEP = 0x9E3779B97F4A7C15  # far apart, so that runs with neighbouring seeds share no search
 

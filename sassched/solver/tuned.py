@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sassched.solver.batch_search import BatchChain
-from sassched.solver.budget import Allowance
-from sassched.solver.cooling import Cooling, as_population, as_team
-from sassched.solver.jit import Array
-from sassched.solver.order_search import OrderChain
-from sassched.solver.packed import sizes
-from sassched.solver.population import Chain
-from sassched.solver.starts import Start
-from sassched.solver.thermometer import melting_point, useful_range
+from sassched.solver.annealing.budget import Allowance
+from sassched.solver.annealing.calibration import start_temperature, useful_range
+from sassched.solver.annealing.cooling import Cooling, as_population, as_team
+from sassched.solver.annealing.population import Chain
+from sassched.solver.batch.search import BatchChain
+from sassched.solver.core.jit import Array
+from sassched.solver.core.packed import sizes
+from sassched.solver.initial.starts import Start
+from sassched.solver.order.search import OrderChain
 
 
 class Recipe(NamedTuple):
@@ -34,15 +34,15 @@ MANY_LOTS = Recipe(Cooling(2.0, 0.24, 0.45), Cooling(0.24, 0.015, BATCH_UNTIL))
 RERUN_SHARE = 0.6
 # The moves for each lot that make one more chain worth having.
 ORDER_MOVES, BATCH_MOVES = 12_000, 15_000
-MELT_MOVES = 30_000  # with fewer for each lot, the search starts cooler and keeps more of the start plan
+HOT_START_MOVES = 30_000  # with fewer for each lot, the search starts cooler and keeps more of the start plan
 MOST_CHAINS = 128
-MOST_SLOTS = 10_000_000  # on all chains' boards: about 1 GB
+MOST_SLOTS = 10_000_000  # on all chains' states: about 1 GB
 ORDER_CELLS = 1_000_000  # lots × machines; a larger group gets batch moves only, which need less memory
 TEAM_LOTS, TEAM_MACHINES = 200, 4  # threads share a schedule of more lots, with this many machines each
 PROBE_MACHINES = 16
-TIDY = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
-THRIFT = 0.25, 0.1  # the setup time that a move typically may add: so many mean setups, plus mean lots
-DOUBT = 0.75  # what rounding to whole jobs may hide from the order search, in job times
+SETUP_WEIGHT = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
+SETUP_SLACK = 0.25, 0.1  # the setup time that a move typically may add: so many mean setups, plus mean lots
+SLOPE_ERROR = 0.75  # what rounding to whole jobs may hide from the order search, in job times
 
 
 class Tuned:
@@ -52,9 +52,9 @@ class Tuned:
         self._packed, self._sizes, self._repair = start.packed, sizes(start.packed), start.repair
         self._scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
         self._rng = np.random.default_rng(seed)
-        cells = len(self._packed.machines) * self._packed.room + self._packed.homes.places.size // 8
+        cells = len(self._packed.machines) * self._packed.room + self._packed.placement.places.size // 8
         self._most_chains = max(1, MOST_SLOTS // max(cells, min(self._packed.job_time.size, ORDER_CELLS)))
-        judge = self._chain(start.candidates[0], TIDY)
+        judge = self._chain(start.candidates[0], SETUP_WEIGHT)
         for candidate in start.candidates[1:]:
             judge.start_from(candidate)
         self.batches, self._score = judge.best_batches(), judge.best_score()
@@ -64,15 +64,15 @@ class Tuned:
         lots, machines = len(self._packed.lots), len(self._packed.machines)
         splittable = machines > 1 and self._sizes.lot > 1.5 * self._sizes.job
         by_orders = splittable and lots * machines <= ORDER_CELLS and not self._repair
-        rerun = len(self._packed.homes.places) > 0
+        rerun = len(self._packed.placement.places) > 0
         if by_orders:
             recipe, share = MANY_LOTS if lots > TEAM_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
-            starts, melt = self._search_orders(allowance, recipe.order, share)
-            self._search_batches(allowance, starts, recipe.polish.scaled(melt, share), TIDY)
+            starts, hot = self._search_orders(allowance, recipe.order, share)
+            self._search_batches(allowance, starts, recipe.polish.scaled(hot, share), SETUP_WEIGHT)
         if rerun or not by_orders:
             hot, cold = self._probe(allowance)
-            self._search_batches(allowance, [self.batches], Cooling(hot, cold, BATCH_UNTIL), TIDY)
-        self._tidy_up(allowance)
+            self._search_batches(allowance, [self.batches], Cooling(hot, cold, BATCH_UNTIL), SETUP_WEIGHT)
+        self._reduce_setups(allowance)
 
     def _search_orders(
         self, allowance: Allowance, cooling: Cooling, share: float
@@ -81,36 +81,39 @@ class Tuned:
         job, weight = self._sizes.job, self._sizes.weight
         count = self._population(allowance, share * cooling.until, ORDER_MOVES)
         chains = [
-            OrderChain(self._packed, self._seed(), TIDY * weight, DOUBT * job * weight) for _ in range(count)
+            OrderChain(self._packed, self._seed(), SETUP_WEIGHT * weight, SLOPE_ERROR * job * weight)
+            for _ in range(count)
         ]
-        scouts = chains[: allowance.threads]
-        for chain in scouts:
+        probes = chains[: allowance.threads]
+        for chain in probes:
             chain.start_from(self.batches)
-        melt = melting_point(allowance, scouts, self._scale, PROBE_UNTIL)
-        for chain, scout in zip(chains[len(scouts) :], cycle(scouts)):
-            chain.follow(scout)
-        rounds = as_population(allowance, chains, cooling.scaled(melt, share), self._rng)
+        hot = start_temperature(allowance, probes, self._scale, PROBE_UNTIL)
+        for chain, probe in zip(chains[len(probes) :], cycle(probes)):
+            chain.follow(probe)
+        rounds = as_population(allowance, chains, cooling.scaled(hot, share), self._rng)
         self._follow(rounds, chains, to_the_end=False)
-        return [chain.best_batches() for chain in sorted(chains, key=OrderChain.best_score)], melt
+        return [chain.best_batches() for chain in sorted(chains, key=OrderChain.best_score)], hot
 
     def _probe(self, allowance: Allowance) -> tuple[float, float]:
-        chains = [self._chain(self.batches, TIDY) for _ in range(min(allowance.threads, self._most_chains))]
+        chains = [
+            self._chain(self.batches, SETUP_WEIGHT) for _ in range(min(allowance.threads, self._most_chains))
+        ]
         for chain in chains:
             chain.confine(self._rng.permutation(chain.machines)[:PROBE_MACHINES])
         hot, cold = useful_range(allowance, chains, self._scale, allowance.spent + PROBE_UNTIL)
-        haste = min(1.0, allowance.effort * allowance.threads / (MELT_MOVES * len(self._packed.lots)))
+        haste = min(1.0, allowance.effort * allowance.threads / (HOT_START_MOVES * len(self._packed.lots)))
         return max(hot * haste, 2 * cold), cold
 
     def _search_batches(
-        self, allowance: Allowance, starts: list[Array], cooling: Cooling, tidy: float
+        self, allowance: Allowance, starts: list[Array], cooling: Cooling, setup_weight: float
     ) -> None:
         team = min(allowance.threads, len(self._packed.machines) // TEAM_MACHINES, self._most_chains)
         if len(self._packed.lots) > TEAM_LOTS and team > 1:
-            chains = [self._chain(starts[0], tidy) for _ in range(team)]
+            chains = [self._chain(starts[0], setup_weight) for _ in range(team)]
             rounds = as_team(allowance, chains, cooling, self._rng)
         else:
             count = self._population(allowance, cooling.until, BATCH_MOVES)
-            chains = [self._chain(starts[number % len(starts)], tidy) for number in range(count)]
+            chains = [self._chain(starts[number % len(starts)], setup_weight) for number in range(count)]
             rounds = as_population(allowance, chains, cooling, self._rng)
         self._follow(rounds, chains, to_the_end=cooling.until == 1)
         for chain in chains:
@@ -119,11 +122,11 @@ class Tuned:
                 self.batches, self._score = chain.best_batches(), chain.best_score()
         self.cost = self._score.cost
 
-    def _tidy_up(self, allowance: Allowance) -> None:
+    def _reduce_setups(self, allowance: Allowance) -> None:
         """Anneal the setups and splits, too cold for tardiness to rise."""
-        tidy = 1e-6
-        scale = tidy * self._sizes.weight * (self._sizes.setup + self._packed.split_cost)
-        self._search_batches(allowance, [self.batches], Cooling(0.3 * scale, 0.02 * scale, 1.0), tidy)
+        setup_weight = 1e-6
+        scale = setup_weight * self._sizes.weight * (self._sizes.setup + self._packed.split_cost)
+        self._search_batches(allowance, [self.batches], Cooling(0.3 * scale, 0.02 * scale, 1.0), setup_weight)
 
     def _follow(self, rounds: Iterator[None], chains: Sequence[Chain], *, to_the_end: bool) -> None:
         """Keep `cost` up to date. Once no lot is late, the time left is better spent on tidying up."""
@@ -138,9 +141,9 @@ class Tuned:
         a_thread = max(1, min(round(each), MOST_CHAINS // allowance.threads))
         return min(allowance.threads * a_thread, self._most_chains)
 
-    def _chain(self, batches: Array, tidy: float) -> BatchChain:
-        thrift = THRIFT[0] * self._sizes.setup + THRIFT[1] * self._sizes.lot
-        return BatchChain(self._packed, batches, self._seed(), tidy * self._sizes.weight, thrift)
+    def _chain(self, batches: Array, setup_weight: float) -> BatchChain:
+        setup_slack = SETUP_SLACK[0] * self._sizes.setup + SETUP_SLACK[1] * self._sizes.lot
+        return BatchChain(self._packed, batches, self._seed(), setup_weight * self._sizes.weight, setup_slack)
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**63))

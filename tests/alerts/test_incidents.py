@@ -8,7 +8,7 @@ from sassched.alerts import incidents
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_failure, report_if_stale
 from sassched.alerts.outbox import announce
-from sassched.shop.plan import Plan
+from sassched.shop.plan.model import Plan
 from tests.db.samples import NOW, published, sql
 
 SEOUL = ZoneInfo("Asia/Seoul")

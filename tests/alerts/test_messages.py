@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 from sassched.alerts import messages
 from sassched.alerts.news import news_in
-from sassched.shop.plan import Forecast, Plan
+from sassched.shop.plan.model import Forecast, Plan
 from tests.db.samples import NOW, at
 
 ON_TIME = Forecast("L0", "A", 1, 1.0, at(60), "on_time", at(30), 0)

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from sassched.alerts.outbox import announce
-from sassched.shop.plan import Forecast, Plan
+from sassched.shop.plan.model import Forecast, Plan
 from tests.db.samples import NOW, ODD, at, published, sql
 
 GONE = "left the week"

@@ -8,8 +8,9 @@ from sqlalchemy import text
 
 from sassched.db.lock import planning_lock
 from sassched.db.publishing import publish
-from sassched.shop.plan import Assignment, Finding, Forecast, Plan
-from sassched.shop.snapshot import COLUMNS, snapshot_of
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import COLUMNS, snapshot_of
+from sassched.shop.plan.model import Assignment, Forecast, Plan
 
 NOW = datetime(2027, 3, 1, 8, tzinfo=UTC)
 ODD = "L2 '); \\N\t웨이퍼 %s :now"

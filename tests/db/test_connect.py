@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sassched._errors import InputError
 from sassched.db.connect import open_database
-from sassched.db.embedded import embedded_url
+from sassched.db.embedded.server import embedded_url
 from sassched.db.faults import DatabaseFault, explained, is_passing
 from sassched.db.urls import parse_url
 from tests.db.samples import sql

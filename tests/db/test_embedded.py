@@ -12,7 +12,7 @@ import pytest
 
 from sassched._errors import SasschedError
 from sassched.db.connect import open_database
-from sassched.db.embedded import embedded_server, embedded_url
+from sassched.db.embedded.server import embedded_server, embedded_url
 from tests.db.samples import sql
 
 HOLDER = """
@@ -93,7 +93,7 @@ def test_the_server_of_a_killed_command_is_taken_over(home):
 
 
 def test_a_server_whose_socket_was_cleaned_away_is_restarted(home, monkeypatch):
-    monkeypatch.setattr("sassched.db.embedded._SILENCE_SECONDS", 0)
+    monkeypatch.setattr("sassched.db.embedded.server._SILENCE_SECONDS", 0)
     with holder(home) as killed:
         killed.kill()
     shutil.rmtree(socket_folder(home).parent)

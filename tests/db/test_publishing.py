@@ -18,8 +18,8 @@ from sassched.alerts.outbox import announce
 from sassched.db.faults import is_passing
 from sassched.db.lock import LockLost, planning_lock
 from sassched.db.plans import load_plan, load_snapshot
-from sassched.shop.plan import Plan
-from sassched.shop.snapshot import snapshot_of, table
+from sassched.shop.inputs.snapshot import snapshot_of, table
+from sassched.shop.plan.model import Plan
 from tests.db.samples import NOW, ODD, PLAN, SNAPSHOT, assert_same, at, publish_under, published, sql
 
 END_LOCK_HOLDER = """SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE locktype = 'advisory'

@@ -11,7 +11,7 @@ from sassched.db.connect import open_database
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan, load_snapshot
 from sassched.db.reading import read_snapshot
-from sassched.shop.snapshot import snapshot_of, table
+from sassched.shop.inputs.snapshot import snapshot_of, table
 from tests.db.samples import NOW, PLAN, SNAPSHOT, assert_same, at, published, sql
 
 DAY = 24 * 60

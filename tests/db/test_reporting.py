@@ -11,11 +11,11 @@ import pytest
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.problem import timed
-from sassched.shop.changes import change_from
-from sassched.shop.plan import Plan
-from sassched.shop.planning import make_plan
-from sassched.shop.snapshot import table
-from sassched.shop.week import build_week
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.snapshot import table
+from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.model import Plan
+from sassched.shop.rerun.changes import change_from
 from tests.db.samples import at, published, sql
 from tests.deploy.plant import CHECKOUT, plant_with_roles
 from tests.hand_shop import BEST_SEQUENCES, NOW, hand_shop

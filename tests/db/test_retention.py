@@ -9,8 +9,8 @@ from sassched.alerts.outbox import add_alert
 from sassched.db.lock import planning_lock
 from sassched.db.plans import load_plan, load_snapshot
 from sassched.db.retention import prune
-from sassched.shop.plan import Plan
-from sassched.shop.snapshot import snapshot_of, table
+from sassched.shop.inputs.snapshot import snapshot_of, table
+from sassched.shop.plan.model import Plan
 from tests.db.samples import NOW, PLAN, SNAPSHOT, assert_same, publish_under, published, sql
 from tests.waiting import eventually
 

@@ -13,7 +13,7 @@ from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.db.reading import read_snapshot
 from sassched.db.schema import REVISIONS, require_current, upgrade
-from sassched.shop.snapshot import COLUMNS
+from sassched.shop.inputs.snapshot import COLUMNS
 from tests.db.samples import NOW, PLAN, SNAPSHOT, published, sql
 
 

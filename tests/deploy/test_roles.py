@@ -9,7 +9,7 @@ from sassched.db.retention import prune
 from sassched.report.folder import add_report
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.shop.snapshot import COLUMNS
+from sassched.shop.inputs.snapshot import COLUMNS
 from tests.deploy.plant import empty_plant, plant_with_roles
 from tests.hand_shop import NOW, hand_shop
 from tests.receivers import WebhookReceiver

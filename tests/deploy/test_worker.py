@@ -51,7 +51,7 @@ def run(*command, **options):
 def site(tmp_path):
     """A folder with the wheel installed. Its version, which is stored with each plan, is its own."""
     source, site = tmp_path / "source", tmp_path / "site"
-    for name in ("sassched", "flows", "migrations"):
+    for name in ("sassched", "migrations"):
         shutil.copytree(CHECKOUT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(CHECKOUT / name, source)

@@ -12,9 +12,9 @@ import psycopg
 
 from sassched import solver
 from sassched._settings import Settings
-from sassched.db import binaries
 from sassched.db.connect import open_database
-from sassched.db.embedded import _run_folder, embedded_server, embedded_url
+from sassched.db.embedded import binaries
+from sassched.db.embedded.server import _run_folder, embedded_server, embedded_url
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan, load_snapshot
 from sassched.runs.replanning import replan

@@ -13,11 +13,10 @@ from sassched._errors import InputError, SasschedError
 from sassched._settings import load_settings
 from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
-from sassched.db.plans import StoredPlan
 from sassched.files.export import write_csv, write_workbook
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.shop.plan import Assignment, Forecast, Plan
+from sassched.shop.plan.model import Assignment, Forecast, Plan, StoredPlan
 from tests.hand_shop import NOW, hand_shop
 
 ZONE = ZoneInfo("Europe/Berlin")

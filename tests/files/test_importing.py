@@ -22,7 +22,7 @@ from sassched.files.template import write_template
 from sassched.files.writing import new_book
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.shop.snapshot import COLUMNS, table
+from sassched.shop.inputs.snapshot import COLUMNS, table
 from tests.db.samples import sql
 from tests.example_plant import NOW, ZONE, example_rows, mapped_settings
 from tests.waiting import eventually

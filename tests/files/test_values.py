@@ -1,6 +1,6 @@
 import pytest
 
-from sassched.shop.snapshot import COLUMNS, DTYPES
+from sassched.shop.inputs.snapshot import COLUMNS, DTYPES
 from tests.files.saving import faults, read, rows, text_file
 
 

@@ -16,7 +16,7 @@ from sassched._errors import InputError
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.flows import _cluster, replan
-from sassched.runs.wording import duration
+from sassched.shop.plan.wording import duration
 from tests.flows.test_replan import stored
 from tests.hand_shop import NOW
 from tests.stored_plans import replay_differences, two_bays

@@ -5,7 +5,7 @@ from hypothesis import given
 
 from sassched._errors import InputError
 from sassched.problem import limits, read_problem, read_schedule, timed, write_problem, write_schedule
-from sassched.solver.dispatch import earliest_due_date
+from sassched.solver.initial.dispatch import earliest_due_date
 from tests.problems import TWO_SAWS_BEST, problems, two_saws
 
 

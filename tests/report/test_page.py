@@ -12,7 +12,7 @@ from sassched._settings import Settings
 from sassched.db.inputs import insert_snapshot
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.shop.snapshot import snapshot_of
+from sassched.shop.inputs.snapshot import snapshot_of
 from tests.hand_shop import NOW, hand_shop
 
 pytestmark = pytest.mark.xdist_group("browser")

@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 from sassched.problem import timed
 from sassched.problem.model import job_time
-from sassched.shop.planning import make_plan
-from sassched.shop.snapshot import snapshot_of
-from sassched.shop.week import build_week
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.snapshot import snapshot_of
+from sassched.shop.plan.making import make_plan
 from tests.hand_shop import NOW
 
 

@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 from sassched._settings import Settings
 from sassched.problem import timed
 from sassched.runs import searching
-from sassched.shop.changes import change_from
-from sassched.shop.planning import make_plan
-from sassched.shop.rerun import OldPlan
-from sassched.shop.snapshot import snapshot_of
-from sassched.shop.week import build_week
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.snapshot import snapshot_of
+from sassched.shop.plan.making import make_plan
+from sassched.shop.rerun.changes import change_from
+from sassched.shop.rerun.freezing import OldPlan
 from tests.shop.building import at, job, lot, machine, minutes
 
 SETTINGS = Settings(timezone="UTC").changed(

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from sassched.problem import timed
-from sassched.shop.planning import make_plan
+from sassched.shop.plan.making import make_plan
 from tests.shop.building import down, job, lot, machine, plan_of, reasons, shifts, spans, week_of
 
 HOUR, DAY = 60, 24 * 60  # now is Monday 08:00 UTC unless a test says otherwise

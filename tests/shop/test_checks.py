@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from sassched.shop.snapshot import COLUMNS, snapshot_of
-from sassched.shop.week import build_week
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.snapshot import COLUMNS, snapshot_of
 from tests.hand_shop import NOW
 from tests.shop.building import (
     at,

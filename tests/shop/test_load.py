@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from sassched.shop.load import MOST_DAYS
+from sassched.shop.plan.load import MOST_DAYS
 from tests.shop.building import at, down, job, lot, machine, minutes, plan_of, rule, running, shifts
 
 

@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 from benchmarks.breakdowns import followed, planned
 from sassched.problem import timed
-from sassched.runs import searching, wording
-from sassched.shop.planning import make_plan
-from sassched.shop.snapshot import table
+from sassched.runs import searching
+from sassched.shop.inputs.snapshot import table
+from sassched.shop.plan import wording
+from sassched.shop.plan.making import make_plan
 from tests.shop.building import at, down, job, lot, machine, rule, running, shifts, spans
 from tests.shop.rerunning import SETTINGS, finishes, laid_out, prepared, rerun, shop
 

@@ -3,10 +3,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from sassched.shop.planning import make_plan
-from sassched.shop.sample import demo_snapshot
-from sassched.shop.week import build_week
-from sassched.solver.dispatch import earliest_due_date
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.sample import demo_snapshot
+from sassched.shop.plan.making import make_plan
+from sassched.solver.initial.dispatch import earliest_due_date
 from tests.hand_shop import NOW
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from sassched._errors import InputError, SasschedError
 from sassched.problem import InvalidScheduleError, limits, timed
-from sassched.shop.planning import make_plan
-from sassched.shop.week import build_week
+from sassched.shop.build.week import build_week
+from sassched.shop.plan.making import make_plan
 from tests.hand_shop import BEST_ASSIGNMENTS, BEST_FORECASTS, BEST_SEQUENCES, hand_shop
 from tests.shop.building import at, down, job, lot, machine, minutes, plan_of, reasons, spans, week_of
 

@@ -8,36 +8,36 @@ from hypothesis import strategies as st
 
 from sassched import solve
 from sassched.problem.schedule import sequences_of, timeline
-from sassched.solver.batch_moves import propose
-from sassched.solver.batch_search import BatchChain
-from sassched.solver.board import batches_of, new_board, slot_at
-from sassched.solver.chance import below, generator
-from sassched.solver.dispatch import by_due_date
-from sassched.solver.edits import commit, draft
-from sassched.solver.groups import one_group
-from sassched.solver.jit import kernel, zeros
-from sassched.solver.packed import pack, schedule_of
-from sassched.solver.previous import Previous, kept_batches, with_homes
-from sassched.solver.pricing import price
+from sassched.solver.batch.edits import commit, draft
+from sassched.solver.batch.moves import propose
+from sassched.solver.batch.pricing import price
+from sassched.solver.batch.search import BatchChain
+from sassched.solver.batch.state import batches_of, new_state, slot_at
+from sassched.solver.core.groups import one_group
+from sassched.solver.core.jit import kernel, zeros
+from sassched.solver.core.packed import pack, schedule_of
+from sassched.solver.core.random import below, generator
+from sassched.solver.initial.dispatch import by_due_date
+from sassched.solver.initial.previous import Previous, kept_batches, with_placement
 from sassched.solver.spread import rank
 from tests.problems import problems
 
-TIDY = 0.125
+SETUP_WEIGHT = 0.125
 
 
 @kernel
-def priced_move(packed, board, rng, mine, margin):
+def priced_move(packed, state, rng, mine, margin):
     """Make one move; return its price, and its prices under limits just above and just below that."""
     machine = below(rng, len(mine))
-    if not board.lengths[machine]:
+    if not state.lengths[machine]:
         return 0.0, 0.0, math.inf
-    slot = slot_at(board, machine, 1 + below(rng, board.lengths[machine]))
-    if not (propose(packed, board, rng, mine, slot, 10.0) and draft(packed, board)):
+    slot = slot_at(state, machine, 1 + below(rng, state.lengths[machine]))
+    if not (propose(packed, state, rng, mine, slot, 10.0) and draft(packed, state)):
         return 0.0, 0.0, math.inf
     for turn in range(3):
         limit = (math.inf, margin[0] + 1e-6, margin[0] - 1e-6)[turn]
-        margin[turn] = price(packed, board, TIDY, limit)
-    commit(packed, board)
+        margin[turn] = price(packed, state, SETUP_WEIGHT, limit)
+    commit(packed, state)
     return margin[0], margin[1], margin[2]
 
 
@@ -52,26 +52,26 @@ def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(proble
     previous = Previous(
         sequences_of(solve(problem, iterations=50, threads=1).schedule), move_cost, 4 * move_cost
     )
-    packed = with_homes(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
-    board, rng = new_board(packed, by_due_date(packed)), generator(1)
+    packed = with_placement(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
+    state, rng = new_state(packed, by_due_date(packed)), generator(1)
     mine = ~zeros(len(problem.machines), bool)
-    cost, untidiness = plain_score(problem, packed, batches_of(board), previous)
+    cost, setup_cost = plain_score(problem, packed, batches_of(state), previous)
     for _ in range(60):
-        before = cost + TIDY * untidiness
-        full, allowed, refused = priced_move(packed, board, rng, mine, zeros(3, float))
-        cost, untidiness = plain_score(problem, packed, batches_of(board), previous)
+        before = cost + SETUP_WEIGHT * setup_cost
+        full, allowed, refused = priced_move(packed, state, rng, mine, zeros(3, float))
+        cost, setup_cost = plain_score(problem, packed, batches_of(state), previous)
         assert (
-            board.totals[0]["cost"] + board.totals[0]["upheaval"],
-            board.totals[0]["untidiness"],
-        ) == pytest.approx((cost, untidiness), abs=1e-5)
-        assert full == allowed == pytest.approx(cost + TIDY * untidiness - before, abs=1e-5)
+            state.totals[0]["cost"] + state.totals[0]["change_cost"],
+            state.totals[0]["setup_cost"],
+        ) == pytest.approx((cost, setup_cost), abs=1e-5)
+        assert full == allowed == pytest.approx(cost + SETUP_WEIGHT * setup_cost - before, abs=1e-5)
         assert refused >= full
 
 
 @given(problems(lots=40, quantity=20))
 def test_the_best_kept_is_what_it_claims_to_be(problem):
     packed = pack(problem)
-    chain = BatchChain(packed, by_due_date(packed), 1, TIDY, 5.0)
+    chain = BatchChain(packed, by_due_date(packed), 1, SETUP_WEIGHT, 5.0)
     start = chain.best_score()
     chain.run(5000, 10.0)
     assert chain.best_score() == pytest.approx(plain_score(problem, packed, chain.best_batches()), abs=1e-5)
@@ -81,7 +81,7 @@ def test_the_best_kept_is_what_it_claims_to_be(problem):
 @given(problems())
 def test_a_run_does_not_depend_on_how_it_is_sliced(problem):
     packed = pack(problem)
-    whole, sliced = (BatchChain(packed, by_due_date(packed), 1, TIDY, 5.0) for _ in range(2))
+    whole, sliced = (BatchChain(packed, by_due_date(packed), 1, SETUP_WEIGHT, 5.0) for _ in range(2))
     whole.run(1000, 10.0)
     for moves in (1, 499, 0, 500):
         sliced.run(moves, 10.0)

@@ -2,8 +2,8 @@ from hypothesis import given
 
 from sassched.problem import Lot, Machine, Problem, verify
 from sassched.problem.schedule import sequences_of
-from sassched.solver.dispatch import by_atcs, earliest_due_date
-from sassched.solver.packed import pack, schedule_of
+from sassched.solver.core.packed import pack, schedule_of
+from sassched.solver.initial.dispatch import by_atcs, earliest_due_date
 from tests.problems import problems, two_saws
 
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from sassched import solve
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
 from sassched.problem.schedule import sequences_of
-from sassched.solver.dispatch import by_due_date
-from sassched.solver.groups import one_group
-from sassched.solver.order_search import OrderChain
-from sassched.solver.packed import BATCH, pack, schedule_of
-from sassched.solver.previous import Previous, kept_batches, with_homes
+from sassched.solver.core.groups import one_group
+from sassched.solver.core.packed import BATCH, pack, schedule_of
+from sassched.solver.initial.dispatch import by_due_date
+from sassched.solver.initial.previous import Previous, kept_batches, with_placement
+from sassched.solver.order.search import OrderChain
 from sassched.solver.spread import rank
 from tests.problems import problems
 
@@ -49,7 +49,7 @@ def started(problem, move_cost=0.0):
     """A chain, its packed problem, and the previous plan from which departing costs `move_cost` a job."""
     old = solve(problem, iterations=50, threads=1).schedule
     previous = Previous(sequences_of(old), move_cost, 4 * move_cost)
-    packed = with_homes(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
+    packed = with_placement(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
     chain = OrderChain(packed, 1, 0.01, 5.0)
     chain.start_from(by_due_date(packed))
     return chain, packed, previous

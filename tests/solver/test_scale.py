@@ -7,10 +7,10 @@ from sassched import Lot, Machine, Problem, solve, verify
 from sassched.problem import limits
 from sassched.problem.generate import paper_week
 from sassched.solver.api import search
-from sassched.solver.groups import groups_of
+from sassched.solver.core.groups import groups_of
+from sassched.solver.core.packed import pack
 from sassched.solver.methods import METHODS
 from sassched.solver.options import checked_options
-from sassched.solver.packed import pack
 from tests.problems import problems, random_problem
 
 

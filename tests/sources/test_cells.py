@@ -12,7 +12,7 @@ from sassched.db.plans import load_snapshot
 from sassched.db.reading import read_snapshot, read_tables
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.shop import checks
+from sassched.shop.inputs import checks
 from tests.db.samples import assert_same, sql
 from tests.hand_shop import NOW, hand_shop
 from tests.stored_plans import replay_differences

@@ -16,7 +16,7 @@ from sassched.runs.run import Run
 from sassched.service import floor, health, serving, triggers
 from sassched.service.alarm import Alarm
 from sassched.service.dispatcher import Dispatcher
-from sassched.shop.snapshot import snapshot_of
+from sassched.shop.inputs.snapshot import snapshot_of
 from tests.db.samples import assert_same, sql
 from tests.example_plant import EXAMPLE, NOW, example_rows, example_settings, mapped_settings
 from tests.hand_shop import hand_shop

@@ -7,11 +7,11 @@ import pytest
 
 from sassched._errors import InputError
 from sassched._mappings import Source
-from sassched.db import sources
-from sassched.db.embedded import embedded_server, embedded_url
+from sassched.db.embedded.server import embedded_server, embedded_url
 from sassched.db.inputs import insert_snapshot
 from sassched.db.reading import read_snapshot
-from sassched.db.source_faults import SourceFault
+from sassched.db.sources import queries as sources
+from sassched.db.sources.faults import SourceFault
 from sassched.runs import retries
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run

@@ -2,12 +2,12 @@
 
 import math
 
-from sassched.solver.best import ROUNDING, Best, note_load
-from sassched.solver.board import Board, load
-from sassched.solver.budget import Allowance
-from sassched.solver.chance import generator, tolerance
-from sassched.solver.jit import Array, kernel, record, zeros
-from sassched.solver.packed import Packed, sizes
+from sassched.solver.annealing.budget import Allowance
+from sassched.solver.batch.best import ROUNDING, Best, note_load
+from sassched.solver.batch.state import SearchState, load
+from sassched.solver.core.jit import Array, kernel, record, zeros
+from sassched.solver.core.packed import Packed, sizes
+from sassched.solver.core.random import generator, tolerance
 from sassched.solver.paper import selection
 from sassched.solver.paper.neighbours import consider, move_to
 from sassched.solver.paper.parameters import PaperParameters
@@ -58,7 +58,7 @@ class PaperAnnealing(PaperSearch):
         return high
 
     def _begin(self, patience: int) -> None:
-        load(self._packed, self._board, self._start)
+        load(self._packed, self._state, self._start)
         note_load(self._best)
         self._tally[0] = (0, 0, patience)
 
@@ -66,7 +66,7 @@ class PaperAnnealing(PaperSearch):
         self, allowance: Allowance, steps: int, temperature: float, fraction: float, *, counted: bool = True
     ) -> bool:
         """False once the search is over, by a limit or by its own rules."""
-        walk = self._packed, self._board, self._best, self._chosen, self._rng, self._tally, self._moves
+        walk = self._packed, self._state, self._best, self._chosen, self._rng, self._tally, self._moves
         made = allowance.run(lambda some: _steps(*walk, some, temperature), steps, fraction, counted=counted)
         return made == steps
 
@@ -74,7 +74,7 @@ class PaperAnnealing(PaperSearch):
 @kernel
 def _steps(
     packed: Packed,
-    board: Board,
+    state: SearchState,
     best: Best,
     chosen: Array,
     rng: Array,
@@ -93,12 +93,12 @@ def _steps(
             return step
         threshold = change = tolerance(rng, temperature)
         for move in range(moves[0], moves[1] + 1):
-            if selection.draw(packed, board, rng, move):
-                change = consider(packed, board, chosen, change)
+            if selection.draw(packed, state, rng, move):
+                change = consider(packed, state, chosen, change)
         tally.idle += 1
         if change < threshold:
-            move_to(packed, board, best, chosen)
+            move_to(packed, state, best, chosen)
             tally.accepted += 1
-            if change < -ROUNDING * board.totals[0].cost:
+            if change < -ROUNDING * state.totals[0].cost:
                 tally.idle = 0
     return steps

@@ -1,12 +1,12 @@
-"""What the paper's three methods have in common: one board, on one thread, from the due-date plan."""
+"""What the paper's three methods have in common: one state, on one thread, from the due-date plan."""
 
 import numpy as np
 
 from sassched.problem import values
-from sassched.solver.best import Best, best_batches, keep_if_best, new_best
-from sassched.solver.board import PARCEL, Board, new_board
-from sassched.solver.jit import Array, kernel, zeros
-from sassched.solver.packed import Packed
+from sassched.solver.batch.best import Best, best_batches, keep_if_best, new_best
+from sassched.solver.batch.state import TRANSFER, SearchState, new_state
+from sassched.solver.core.jit import Array, kernel, zeros
+from sassched.solver.core.packed import Packed
 from sassched.solver.paper.start import dealt_by_due_date
 
 MOST_JOBS = 1_000_000
@@ -19,10 +19,10 @@ class PaperSearch:
         self._packed, self._start = packed, dealt_by_due_date(packed)
         # SA_J may give every job a batch of its own.
         room = min(self._jobs, max(2000, 4 * self._jobs // len(packed.machines)))
-        self._board = new_board(packed, self._start, room + 4)
-        self._best = new_best(self._board)
-        self._chosen = zeros(2, PARCEL)
-        _keep(self._board, self._best)
+        self._state = new_state(packed, self._start, room + 4)
+        self._best = new_best(self._state)
+        self._chosen = zeros(2, TRANSFER)
+        _keep(self._state, self._best)
 
     @property
     def cost(self) -> float:
@@ -30,9 +30,9 @@ class PaperSearch:
 
     @property
     def batches(self) -> Array:
-        return best_batches(self._best, self._board)
+        return best_batches(self._best, self._state)
 
 
 @kernel
-def _keep(board: Board, best: Best) -> None:
-    keep_if_best(board, best)
+def _keep(state: SearchState, best: Best) -> None:
+    keep_if_best(state, best)

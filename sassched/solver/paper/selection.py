@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sassched.solver.board import Board, batch_on, last_batch, sibling, slot_at
-from sassched.solver.chance import below, uniform
-from sassched.solver.jit import Array, inlined, signed
-from sassched.solver.packed import Packed
+from sassched.solver.batch.state import SearchState, batch_on, last_batch, sibling, slot_at
+from sassched.solver.core.jit import Array, inlined, signed
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.random import below, uniform
 from sassched.solver.paper import moves
 
 LOT_INTERCHANGE, LOT_INSERT, LOT_MERGE, LOT_SPLIT, JOB_INTERCHANGE, JOB_INSERT = range(6)
@@ -13,93 +13,93 @@ PLAIN_INTERCHANGE, PLAIN_INSERT = range(6, 8)
 
 
 @inlined
-def draw(packed: Packed, board: Board, rng: Array, move: int) -> bool:
+def draw(packed: Packed, state: SearchState, rng: Array, move: int) -> bool:
     """Describe a random neighbour by this move. False if the draw gives none."""
     if move >= PLAIN_INTERCHANGE:
-        return _draw_plain(board, rng, move)
+        return _draw_plain(state, rng, move)
     if move >= JOB_INTERCHANGE:
-        return _draw_job_move(board, rng, move)
-    batch = critical_batch(board, rng)
+        return _draw_job_move(state, rng, move)
+    batch = critical_batch(state, rng)
     if move == LOT_INTERCHANGE:
-        return moves.lot_interchange(board, batch, _batch_of_any_lot(board, rng))
+        return moves.lot_interchange(state, batch, _batch_of_any_lot(state, rng))
     if move == LOT_INSERT:
-        return moves.lot_insert(board, batch, _batch_of_any_lot(board, rng))
+        return moves.lot_insert(state, batch, _batch_of_any_lot(state, rng))
     if move == LOT_MERGE:
-        others = board.lots[batch.lot].batches - 1
-        return bool(others) and moves.lot_merge(board, batch, sibling(board, batch, 1 + below(rng, others)))
-    machine = _machine_without(packed, board, rng, batch.lot)
+        others = state.lots[batch.lot].batches - 1
+        return bool(others) and moves.lot_merge(state, batch, sibling(state, batch, 1 + below(rng, others)))
+    machine = _machine_without(packed, state, rng, batch.lot)
     if machine < 0:
         return False
-    jobs, before = 1 + below(rng, batch.quantity - 1), 1 + below(rng, board.lengths[machine] + 1)
-    return moves.lot_split(board, batch, jobs, machine, before)
+    jobs, before = 1 + below(rng, batch.quantity - 1), 1 + below(rng, state.lengths[machine] + 1)
+    return moves.lot_split(state, batch, jobs, machine, before)
 
 
 @inlined
-def critical_batch(board: Board, rng: Array) -> Any:
+def critical_batch(state: SearchState, rng: Array) -> Any:
     """Pick a lot in proportion to its tardiness, and then its batch that ends last."""
-    left, chosen = uniform(rng) * board.totals[0].cost, 0
-    for lot in range(len(board.lots)):
-        if board.lots[lot].cost and left > 0:
-            left, chosen = left - board.lots[lot].cost, lot
-    return last_batch(board, chosen)
+    left, chosen = uniform(rng) * state.totals[0].cost, 0
+    for lot in range(len(state.lots)):
+        if state.lots[lot].cost and left > 0:
+            left, chosen = left - state.lots[lot].cost, lot
+    return last_batch(state, chosen)
 
 
 @inlined
-def _draw_job_move(board: Board, rng: Array, move: int) -> bool:
-    machines = len(board.lengths)
+def _draw_job_move(state: SearchState, rng: Array, move: int) -> bool:
+    machines = len(state.lengths)
     machine = below(rng, machines)
     target = (machine + 1 + below(rng, machines - 1)) % machines
-    if not board.lengths[machine]:
+    if not state.lengths[machine]:
         return False
-    batch = slot_at(board, machine, 1 + below(rng, board.lengths[machine]))
+    batch = slot_at(state, machine, 1 + below(rng, state.lengths[machine]))
     if move == JOB_INSERT:
-        return moves.job_insert(board, batch, target, 1 + below(rng, board.lengths[target] + 1))
-    if not board.lengths[target]:
+        return moves.job_insert(state, batch, target, 1 + below(rng, state.lengths[target] + 1))
+    if not state.lengths[target]:
         return False
-    other = slot_at(board, target, 1 + below(rng, board.lengths[target]))
-    return moves.job_interchange(board, batch, below(rng, 2), other, below(rng, 2))
+    other = slot_at(state, target, 1 + below(rng, state.lengths[target]))
+    return moves.job_interchange(state, batch, below(rng, 2), other, below(rng, 2))
 
 
 @inlined
-def _draw_plain(board: Board, rng: Array, move: int) -> bool:
-    machine, target = below(rng, len(board.lengths)), below(rng, len(board.lengths))
-    position, job = _any_job(board, rng, machine, 0)
-    others_position, others_job = _any_job(board, rng, target, 1 if move == PLAIN_INSERT else 0)
-    batch, other = slot_at(board, machine, position), slot_at(board, target, others_position)
+def _draw_plain(state: SearchState, rng: Array, move: int) -> bool:
+    machine, target = below(rng, len(state.lengths)), below(rng, len(state.lengths))
+    position, job = _any_job(state, rng, machine, 0)
+    others_position, others_job = _any_job(state, rng, target, 1 if move == PLAIN_INSERT else 0)
+    batch, other = slot_at(state, machine, position), slot_at(state, target, others_position)
     if not position:
         return False
     if move == PLAIN_INSERT:
-        return moves.plain_insert(board, batch, other, others_job)
-    return others_position > 0 and moves.plain_interchange(board, batch, job, other, others_job)
+        return moves.plain_insert(state, batch, other, others_job)
+    return others_position > 0 and moves.plain_interchange(state, batch, job, other, others_job)
 
 
 @inlined
-def _any_job(board: Board, rng: Array, machine: int, heads: int) -> tuple[int, int]:
+def _any_job(state: SearchState, rng: Array, machine: int, heads: int) -> tuple[int, int]:
     """A random job of the machine: its batch's position and its number there. Position 0 stands in if there
     is no job, and is drawn like one if `heads` is 1."""
     jobs = 0
-    for position in range(1, board.lengths[machine] + 1):
-        jobs += slot_at(board, machine, position).quantity
+    for position in range(1, state.lengths[machine] + 1):
+        jobs += slot_at(state, machine, position).quantity
     job = below(rng, jobs + heads)
-    for position in range(1, board.lengths[machine] + 1):
-        if job < slot_at(board, machine, position).quantity:
+    for position in range(1, state.lengths[machine] + 1):
+        if job < slot_at(state, machine, position).quantity:
             return position, job
-        job -= slot_at(board, machine, position).quantity
+        job -= slot_at(state, machine, position).quantity
     return 0, 0
 
 
 @inlined
-def _batch_of_any_lot(board: Board, rng: Array) -> Any:
-    lot = board.lots[below(rng, len(board.lots))]
-    return sibling(board, board.slots[lot.first], below(rng, lot.batches))
+def _batch_of_any_lot(state: SearchState, rng: Array) -> Any:
+    lot = state.lots[below(rng, len(state.lots))]
+    return sibling(state, state.slots[lot.first], below(rng, lot.batches))
 
 
 @inlined
-def _machine_without(packed: Packed, board: Board, rng: Array, lot: int) -> int:
+def _machine_without(packed: Packed, state: SearchState, rng: Array, lot: int) -> int:
     """A random one of the machines that may run the lot and do not; -1 if there is none."""
     choices = signed(packed.lots[lot].choices)
-    while choices > board.lots[lot].batches:
+    while choices > state.lots[lot].batches:
         machine = signed(packed.choices[lot, below(rng, choices)])
-        if not batch_on(board, lot, machine):
+        if not batch_on(state, lot, machine):
             return machine
     return -1

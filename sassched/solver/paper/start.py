@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sassched.solver.jit import Array
-from sassched.solver.packed import BATCH, Packed
+from sassched.solver.core.jit import Array
+from sassched.solver.core.packed import BATCH, Packed
 
 
 def dealt_by_due_date(packed: Packed) -> Array:

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 
 from sassched.problem import Lot, Machine, Problem
-from sassched.solver.board import batches_of, new_board, slot_at
-from sassched.solver.chance import generator
-from sassched.solver.edits import commit, draft
-from sassched.solver.jit import kernel
-from sassched.solver.packed import BATCH, pack, schedule_of
+from sassched.solver.batch.edits import commit, draft
+from sassched.solver.batch.state import batches_of, new_state, slot_at
+from sassched.solver.core.jit import kernel
+from sassched.solver.core.packed import BATCH, pack, schedule_of
+from sassched.solver.core.random import generator
 from sassched.solver.paper import moves, selection
 from sassched.solver.paper.start import dealt_by_due_date
 from tests.problems import problems
@@ -43,36 +43,36 @@ def written(batches):
 
 
 @kernel
-def make(packed, board, rng, move, source, target, first, second):
+def make(packed, state, rng, move, source, target, first, second):
     """Make a given move or, with no source, a drawn one."""
-    batch, other = slot_at(board, source[0], source[1]), slot_at(board, target[0], target[1])
+    batch, other = slot_at(state, source[0], source[1]), slot_at(state, target[0], target[1])
     if not source[1]:
-        found = selection.draw(packed, board, rng, move)
+        found = selection.draw(packed, state, rng, move)
     elif move == 0:
-        found = moves.lot_interchange(board, batch, other)
+        found = moves.lot_interchange(state, batch, other)
     elif move == 1:
-        found = moves.lot_insert(board, batch, other)
+        found = moves.lot_insert(state, batch, other)
     elif move == 2:
-        found = moves.lot_merge(board, batch, other)
+        found = moves.lot_merge(state, batch, other)
     elif move == 3:
-        found = moves.lot_split(board, batch, first, target[0], target[1])
+        found = moves.lot_split(state, batch, first, target[0], target[1])
     elif move == 4:
-        found = moves.job_interchange(board, batch, first, other, second)
+        found = moves.job_interchange(state, batch, first, other, second)
     elif move == 5:
-        found = moves.job_insert(board, batch, target[0], target[1])
+        found = moves.job_insert(state, batch, target[0], target[1])
     elif move == 6:
-        found = moves.plain_interchange(board, batch, first, other, second)
+        found = moves.plain_interchange(state, batch, first, other, second)
     else:
-        found = moves.plain_insert(board, batch, other, second)
-    if not (found and draft(packed, board)):
+        found = moves.plain_insert(state, batch, other, second)
+    if not (found and draft(packed, state)):
         return False
-    commit(packed, board)
+    commit(packed, state)
     return True
 
 
 @kernel
-def critical(board, rng):
-    batch = selection.critical_batch(board, rng)
+def critical(state, rng):
+    batch = selection.critical_batch(state, rng)
     return batch.machine, batch.position
 
 
@@ -107,9 +107,9 @@ def critical(board, rng):
 )
 def test_each_move_on_a_small_schedule(move, source, target, numbers, outcome):
     packed = pack(shop())
-    board = new_board(packed, parsed(START))
-    made = make(packed, board, generator(0), NAMES.split().index(move), source, target, *numbers)
-    assert (made, written(batches_of(board))) == (outcome is not None, outcome or START)
+    state = new_state(packed, parsed(START))
+    made = make(packed, state, generator(0), NAMES.split().index(move), source, target, *numbers)
+    assert (made, written(batches_of(state))) == (outcome is not None, outcome or START)
 
 
 def test_the_start_plan_deals_jobs_by_due_date_and_passes_over_the_unqualified():
@@ -120,8 +120,8 @@ def test_the_start_plan_deals_jobs_by_due_date_and_passes_over_the_unqualified()
 
 def test_the_critical_batch_is_the_last_of_a_lot_drawn_by_its_tardiness():
     # A ends at 4 on the second machine, 1 late. C ends at 6 on the first, 3 late.
-    board, rng = new_board(pack(shop(due=(3, 9, 3, 9))), parsed(START)), generator(0)
-    drawn = Counter(critical(board, rng) for _ in range(4000))
+    state, rng = new_state(pack(shop(due=(3, 9, 3, 9))), parsed(START)), generator(0)
+    drawn = Counter(critical(state, rng) for _ in range(4000))
     assert drawn == {(1, 2): pytest.approx(1000, abs=100), (0, 3): pytest.approx(3000, abs=100)}
 
 
@@ -130,10 +130,10 @@ def test_the_critical_batch_is_the_last_of_a_lot_drawn_by_its_tardiness():
 @given(problems())
 def test_no_move_loses_a_job_or_breaks_a_qualification(kinds, problem):
     packed = pack(problem)
-    board, rng = new_board(packed, dealt_by_due_date(packed), 80), generator(1)
+    state, rng = new_state(packed, dealt_by_due_date(packed), 80), generator(1)
     for move in list(kinds) * 10:
-        make(packed, board, rng, move, (0, 0), (0, 0), 0, 0)
-        schedule = schedule_of(problem, batches_of(board))  # raises unless every job is there and allowed
-        assert board.totals[0]["cost"] == pytest.approx(schedule.weighted_tardiness, abs=1e-6)
+        make(packed, state, rng, move, (0, 0), (0, 0), 0, 0)
+        schedule = schedule_of(problem, batches_of(state))  # raises unless every job is there and allowed
+        assert state.totals[0]["cost"] == pytest.approx(schedule.weighted_tardiness, abs=1e-6)
         if move < 6:
             assert len({(batch.machine, batch.lot) for batch in schedule.batches}) == len(schedule.batches)

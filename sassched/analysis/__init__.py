@@ -1,0 +1,1 @@
+"""Plans in, facts out: causes of lateness, earliest finishes and risk. Private."""

@@ -1,0 +1,69 @@
+"""Each machine's batches in a plan, measured in its own working time."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from itertools import groupby
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sassched.problem import Calendar
+from sassched.shop.build.calendars import further
+from sassched.shop.build.week import Week
+from sassched.shop.inputs.cells import FAR
+from sassched.shop.plan.model import Assignment, Plan
+
+_SECOND = timedelta(seconds=1)
+
+
+class Lane:
+    """One machine's batches. A time is in seconds from the plan's start; a reading counts only working ones.
+
+    `marks` has a row of readings for each batch: when the machine is free for it, is set up, and ends it.
+    """
+
+    def __init__(self, week: Week, batches: Sequence[Assignment], down_until: int) -> None:
+        self.machine, self.batches = batches[0].machine_id, batches
+        self._week, self._repair = week, (0, down_until)
+        downtime = ((max(0, start), end) for start, end in week.calendars.downtime(self.machine) if end > 0)
+        self.downtime = Calendar([self._repair, *downtime])
+        self._unroll(self.time(batches[-1].ends_at))
+        ends = np.array([self.reading(batch.ends_at) for batch in batches])
+        free = np.concatenate([[0], ends[:-1]])
+        self.marks = np.column_stack([free, free + [batch.setup_seconds for batch in batches], ends])
+        self.starts = np.array([self.reading(batch.starts_at) for batch in batches])
+        self.lots, self.lot_numbers = np.unique(
+            np.array([batch.lot_id for batch in batches], object), return_inverse=True
+        )
+
+    def time(self, instant: datetime) -> int:
+        return max(0, (instant - self._week.now) // _SECOND)
+
+    def reading(self, instant: datetime) -> int:
+        return self.calendar.clock(self.time(instant))
+
+    def times(self, readings: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The first time at which each reading is reached, or `FAR` if that is sooner."""
+        while self._until < FAR and readings.max() > self.calendar.clock(self._until):
+            self._unroll(self._until)
+        lost: NDArray[np.int64] = self._lost[np.searchsorted(self._stops, readings)]
+        return (readings + lost).clip(max=FAR)
+
+    def _unroll(self, past: int) -> None:
+        self._until = further(past)
+        self.calendar = Calendar([self._repair, *self._week.calendars.down(self.machine, 0, self._until)])
+        starts, ends = np.array(self.calendar.windows, np.int64).reshape(-1, 2).T
+        self._lost = np.concatenate([[0], np.cumsum(ends - starts)])
+        self._stops = starts - self._lost[:-1]
+
+
+def lanes_of(week: Week, plan: Plan) -> Iterator[Lane]:
+    down_until = {machine.id: machine.ready for machine in week.machines}
+    for machine, batches in groupby(plan.assignments, attrgetter("machine_id")):
+        yield Lane(week, list(batches), down_until[machine])
+
+
+def last_batches(plan: Plan) -> dict[str, Assignment]:
+    """The batch that finishes each lot."""
+    return {batch.lot_id: batch for batch in sorted(plan.assignments, key=attrgetter("ends_at"))}

@@ -1,0 +1,1 @@
+"""The Postgres server that sassched runs itself when no database is configured."""

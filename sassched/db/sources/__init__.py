@@ -1,0 +1,1 @@
+"""Input tables that are read from the plant's own database, through its SELECTs."""

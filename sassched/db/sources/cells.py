@@ -1,0 +1,120 @@
+"""One cell of a source, from the text that Postgres prints to the plain value of a snapshot.
+
+A converter raises ValueError with the words that follow the cell in a finding.
+"""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+from functools import partial
+from zoneinfo import ZoneInfo
+
+from sassched.shop.build.calendars import wall_moment
+from sassched.shop.inputs.cells import DAY
+from sassched.shop.inputs.snapshot import Kind
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TICK = timedelta(microseconds=1)
+# Instants beyond Python's calendar move to its edges, as they do when read from the input tables.
+_FIRST, _LAST = ((datetime(*day, tzinfo=UTC) - _EPOCH) // _TICK for day in ((1, 1, 3), (9999, 12, 29)))
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d{8}", re.ASCII)
+_SPAN = re.compile(
+    r"(?:(?P<days>[+-]?\d{1,10}) days? ?)?"
+    r"(?:(?P<sign>[+-]?)(?P<hours>\d{1,10}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?",
+    re.ASCII,
+)
+
+_NUMBERS = frozenset({"int2", "int4", "int8", "numeric", "float4", "float8"})
+_INSTANTS = frozenset({"date", "timestamp", "timestamptz"})
+_SPANS = frozenset({"interval", "time"})
+_OTHERS = frozenset({"bool", "timetz", "bytea", "money"})
+_FITTING: dict[str, tuple[frozenset[str], str]] = {
+    "whole": (_NUMBERS, "a whole number"),
+    "number": (_NUMBERS, "a number"),
+    "minutes": (_NUMBERS | _SPANS, "a number or an interval"),
+    "instant": (_INSTANTS, "a timestamp or a date"),
+    "time": (_SPANS, "a time or an interval"),
+}
+
+
+def misfit(column: str, kind: Kind, type_name: str) -> str | None:
+    """What the column should be, if no value of this Postgres type can serve. Text always may."""
+    if kind == "text":
+        return "text" if column == "status" and type_name in _NUMBERS | _OTHERS else None
+    fitting, wanted = _FITTING["minutes" if column == "minutes" else kind]
+    return wanted if type_name in (_NUMBERS | _INSTANTS | _SPANS | _OTHERS) - fitting else None
+
+
+def converter(column: str, kind: Kind, type_name: str, zone: ZoneInfo) -> Callable[[str], object]:
+    """The converter for the cells of one column that are not blank."""
+    if column == "status":
+        return lambda text: text.strip().lower()
+    if kind == "text":
+        return (lambda text: text.rstrip(" ")) if type_name == "bpchar" else str
+    convert: Callable[[str], object]
+    if kind == "instant":
+        convert = partial(_instant, zone=zone, end_of_day=column == "due_at")
+    elif kind == "number":
+        convert = _minutes if column == "minutes" else lambda text: float(_number(text))
+    else:
+        convert = _whole if kind == "whole" else _time_of_day
+    return lambda text: convert(text.strip())
+
+
+def _number(text: str) -> Decimal:
+    if not _NUMBER.fullmatch(text):
+        raise ValueError("is not a number")
+    return Decimal(text)
+
+
+def _whole(text: str) -> int:
+    number = _number(text)
+    if number.copy_abs() > 10**18:
+        raise ValueError("is too large")
+    if number != int(number):
+        raise ValueError("is not a whole number")
+    return int(number)
+
+
+def _minutes(text: str) -> float:
+    """Not rounded here: the checks do that, once."""
+    if _NUMBER.fullmatch(text):
+        return float(text)
+    span = _SPAN.fullmatch(text)
+    if not span or (span["hours"] and not span["seconds"]):  # 42:30 may be hours or minutes
+        raise ValueError("is neither a number nor a duration such as 0:42:30")
+    return float(_seconds(span) / 60)
+
+
+def _time_of_day(text: str) -> int:
+    if not (span := _SPAN.fullmatch(text)):
+        raise ValueError("is not a time of day such as 06:00")
+    return int(_seconds(span).to_integral_value(ROUND_HALF_UP))
+
+
+def _seconds(span: re.Match[str]) -> Decimal:
+    days, hours, minutes, seconds = (
+        Decimal(span[part] or 0) for part in ("days", "hours", "minutes", "seconds")
+    )
+    return days * DAY + (-1 if span["sign"] == "-" else 1) * (hours * 3600 + minutes * 60 + seconds)
+
+
+def _instant(text: str, zone: ZoneInfo, end_of_day: bool) -> int:
+    """Microseconds since 1970."""
+    if text == "-infinity" or text.endswith(" BC") or text.startswith(("0001-01-01", "0001-01-02")):
+        return _FIRST
+    if text == "infinity" or re.match(r"\d{5,7}-\d\d-\d\d|9999-12-(29|3)|999912(29|3)", text):
+        return _LAST
+    try:
+        if _DATE.fullmatch(text):
+            return wall_moment(zone, date.fromisoformat(text).toordinal() + end_of_day, 0) * 10**6
+        moment = datetime.fromisoformat(text)
+        if moment.tzinfo:
+            return (moment - _EPOCH) // _TICK
+        seconds = moment.hour * 3600 + moment.minute * 60 + moment.second
+        return wall_moment(zone, moment.toordinal(), seconds) * 10**6 + moment.microsecond
+    except (ValueError, OverflowError):
+        raise ValueError("is not a date or time such as 2027-03-01 08:00") from None

@@ -1,0 +1,150 @@
+"""Running the queries that stand in for input tables. Nothing here writes, creates or commits."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+import psycopg
+from psycopg.types.string import TextLoader
+
+from sassched._errors import InputError
+from sassched._mappings import Source
+from sassched._settings import Settings
+from sassched.db.connect import plain_connection
+from sassched.db.faults import is_passing, reason
+from sassched.db.sources.faults import BadSource, SourceFault, failed, query_fault
+from sassched.db.sources.rows import Column, convert_rows
+from sassched.db.urls import describe, parse_url
+from sassched.shop.inputs.findings import Finding
+
+MOST_ROWS = 1_000_000  # from one source
+# Less than Postgres waits before it looks for a deadlock, so that a writer is never made the victim of one.
+IMPATIENT = "SET LOCAL lock_timeout = '400ms'"
+
+_ROWS_AT_ONCE = 10_000
+_DECLARE = 'DECLARE "source" NO SCROLL CURSOR FOR '  # what psycopg puts before the query
+_FORMATS = """SELECT set_config('TimeZone', %s, true), set_config('DateStyle', 'ISO', true),
+    set_config('IntervalStyle', 'postgres', true), set_config('extra_float_digits', '1', true),
+    set_config('cursor_tuple_fraction', '1', true)"""
+
+# A table that was truncated or made anew since the transaction began looks empty to it, whatever it holds.
+_REPLACED = """SELECT held.relation::regclass::text
+    FROM pg_catalog.pg_locks held LEFT JOIN pg_catalog.pg_class seen ON seen.oid = held.relation
+    WHERE held.pid = pg_backend_pid() AND held.locktype = 'relation'
+        AND coalesce(seen.relkind, 'r') = 'r' AND seen.relfilenode IS DISTINCT FROM 0
+        AND seen.relfilenode IS DISTINCT FROM pg_relation_filenode(held.relation)
+    ORDER BY 1 LIMIT 1"""
+
+_Driver = psycopg.Connection[Any]
+
+
+@dataclass
+class Reading:
+    """The tables that have been read so far, and those whose source has failed."""
+
+    frames: dict[str, pd.DataFrame] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    faults: dict[str, SourceFault] = field(default_factory=dict)
+    completions: dict[str, datetime] = field(default_factory=dict)
+
+
+def is_elsewhere(source: Source, settings: Settings) -> bool:
+    """Whether the query runs on the source database, and not on sassched's."""
+    return source.database == "source" or (not source.database and settings.source_database_url is not None)
+
+
+def read_source_database(
+    sources: Mapping[str, Source], settings: Settings, reading: Reading, *, patient: bool
+) -> None:
+    """Read these sources in one transaction, on a connection that lasts no longer."""
+    named = ", ".join(f"{name} ({source.place})" for name, source in sources.items())
+    lead = f"The {'sources' if len(sources) > 1 else 'source'} of {named} cannot be read."
+    fault: SourceFault
+    try:
+        if settings.source_database_url is None:
+            raise InputError("It is not set.")
+        address = parse_url(settings.source_database_url.get_secret_value())
+        with closing(plain_connection(address)) as driver:
+            driver.read_only, driver.isolation_level = True, psycopg.IsolationLevel.REPEATABLE_READ
+            if not patient:
+                driver.execute(IMPATIENT)
+            read_sources(driver, describe(address), sources, settings, reading)
+            driver.rollback()
+        return
+    except InputError as error:
+        fault = BadSource(f"{lead} Check source_database_url. {error}")
+    except psycopg.Error as error:
+        said = f"{describe(address)} (source_database_url): {reason(error)}"
+        fault = SourceFault(f"{lead} Cannot use {said}.", is_passing(error))
+    reading.faults |= dict.fromkeys(sources, fault)
+
+
+def read_sources(
+    driver: _Driver, database: str, sources: Mapping[str, Source], settings: Settings, reading: Reading
+) -> None:
+    """Read each source in the connection's read-only transaction. One that fails spares the others."""
+    for name, source in sources.items():
+        lead = failed(name, source, database)
+        driver.execute("SAVEPOINT before_source")
+        try:
+            reading.frames[name], findings = _read(driver, name, source.query, settings)
+            reading.findings += findings
+            continue
+        except InputError as error:
+            reading.faults[name] = BadSource(f"{lead} {error}")
+        except psycopg.Error as error:
+            if driver.closed:
+                raise
+            alone = not source.database and settings.source_database_url is None
+            reading.faults[name] = query_fault(lead, error, _line(error, source.query), alone)
+        driver.execute("ROLLBACK TO SAVEPOINT before_source")
+    driver.execute("SET LOCAL statement_timeout TO DEFAULT")
+    if replaced := driver.execute(_REPLACED).fetchone():
+        message = f"The table {replaced[0]} in {database} was reloaded while the sources were read."
+        reading.faults |= dict.fromkeys(sources, SourceFault(message, passing=True))
+
+
+def _read(driver: _Driver, name: str, query: str, settings: Settings) -> tuple[pd.DataFrame, list[Finding]]:
+    """Postgres itself refuses a cursor for anything but one query, so the text is never parsed here."""
+    deadline = time.monotonic() + settings.source_timeout_seconds
+
+    def allow_what_is_left() -> None:
+        left = max(1, math.ceil(1000 * (deadline - time.monotonic())))
+        driver.execute(f"SET LOCAL statement_timeout = {left}", prepare=False)
+
+    driver.execute("SET LOCAL statement_timeout TO DEFAULT")
+    driver.execute(_FORMATS, [settings.timezone], prepare=False)
+    with driver.cursor("source", scrollable=False) as declared, driver.cursor() as cursor:
+        allow_what_is_left()
+        declared.execute(query.encode())
+        columns = []
+        for column in declared.description or ():
+            cursor.adapters.register_loader(column.type_code, TextLoader)
+            known = driver.adapters.types.get(column.type_code)
+            columns.append(Column(column.name, known.name if known else ""))
+        return convert_rows(name, columns, _rows(cursor, allow_what_is_left), settings.zone)
+
+
+def _rows(cursor: psycopg.Cursor[Any], before_each_fetch: Callable[[], None]) -> Iterator[Any]:
+    count = 0
+    while True:
+        before_each_fetch()
+        rows = cursor.execute(f'FETCH {_ROWS_AT_ONCE} FROM "source"', prepare=False).fetchall()
+        if (count := count + len(rows)) > MOST_ROWS:
+            raise InputError(
+                f"It yields more than {MOST_ROWS:,} rows. Leave out history, and check its joins."
+            )
+        yield from rows
+        if len(rows) < _ROWS_AT_ONCE:
+            return
+
+
+def _line(error: psycopg.Error, query: str) -> int | None:
+    """The line of the query that Postgres points at, if it has several."""
+    position = int(error.diag.statement_position or 0) - len(_DECLARE)
+    return query.count("\n", 0, position - 1) + 1 if position > 0 and "\n" in query.strip() else None

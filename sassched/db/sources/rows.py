@@ -1,0 +1,113 @@
+"""The result of a source's query as the frame of its input table."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from sassched._errors import InputError
+from sassched._spelling import closest, did_you_mean
+from sassched.db.cells import frame_of
+from sassched.db.sources import cells as source_cells
+from sassched.shop.inputs.cells import LISTED
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
+
+_MISSPELT = 0.8  # how like an absent column an unknown one must be to pass for it
+_SHOWN_LETTERS = 40
+
+
+class Column(NamedTuple):
+    name: str
+    type_name: str
+
+
+def convert_rows(
+    name: str, result: Sequence[Column], rows: Iterable[Sequence[str | None]], zone: ZoneInfo
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The sorted frame, and findings on cells that cannot be read. Wrong columns are an InputError."""
+    kinds = COLUMNS[name]
+    places, findings = _match(name, result)
+    readers: list[tuple[str, int, Callable[[str], object]]] = [
+        (
+            column,
+            at,
+            lru_cache(2**14)(source_cells.converter(column, kinds[column], result[at].type_name, zone)),
+        )
+        for column, at in places.items()
+    ]
+    kept: dict[str, list[Any]] = {column: [] for column in places}
+    unreadable: set[Finding] = set()
+    for row in rows:
+        cells: list[object] = []
+        faults = {}
+        for column, at, convert in readers:
+            text = row[at]
+            try:
+                cells.append(convert(text) if text and not text.isspace() else None)
+            except ValueError as error:
+                cells.append(None)
+                faults[column] = f"its {column}, {_shown(text or '')!r}, {error}"
+        if faults:
+            key = _key(name, dict(zip(places, cells, strict=True)), {c: row[at] for c, at in places.items()})
+            unreadable.update(_finding(name, key, column, fault) for column, fault in faults.items())
+        if not faults or name in ("lot", "machine"):
+            for column_cells, cell in zip(kept.values(), cells, strict=True):
+                column_cells.append(cell)
+    empty = [None] * len(kept[REQUIRED[name][0]])
+    frame = frame_of(name, {column: kept.get(column, empty) for column in kinds})
+    return frame.sort_values(list(kinds), ignore_index=True), findings + _listed(name, unreadable)
+
+
+def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Finding]]:
+    """Where each column of the table is in the result, and warnings about the result's other columns."""
+    kinds, names = COLUMNS[name], [column.name.strip().lower() for column in result]
+    places = {column: names.index(column) for column in kinds if column in names}
+    absent = [column for column in kinds if column not in places]
+    unknown = [column.name for column, plain in zip(result, names, strict=True) if plain not in kinds]
+    misspelt = {given: close for given in unknown if (close := closest(given, absent, _MISSPELT))}
+
+    faults = [f"Its column {given} is unknown. Did you mean {close}?" for given, close in misspelt.items()]
+    if missing := [c for c in REQUIRED[name] if c in absent and c not in misspelt.values()]:
+        yields = ", ".join(column.name for column in result) or "no column"
+        faults.append(f"It lacks {', '.join(missing)}, which {name} needs; it yields {yields}.")
+    for column, at in places.items():
+        if names.count(column) > 1:
+            faults.append(f"It yields {column} more than once.")
+        elif wanted := source_cells.misfit(column, kinds[column], result[at].type_name):
+            faults.append(f"Its {column} has the type {result[at].type_name}, and should be {wanted}.")
+    if faults:
+        raise InputError(" ".join(faults))
+    ignored = f"{name} has no such column, so it is ignored."
+    return places, [
+        Finding("warning", name, None, given, (ignored + did_you_mean(given, absent)).rstrip("."))
+        for given in unknown
+    ]
+
+
+def _key(name: str, cells: dict[str, object], texts: dict[str, str | None]) -> str | None:
+    if name in ("lot", "machine"):
+        return str(cells[KEYS[name][0]] or "") or None
+    return ", ".join(_shown((texts.get(column) or "").strip()) or "*" for column in KEYS[name])
+
+
+def _finding(name: str, key: str | None, column: str, fault: str) -> Finding:
+    """A lot with such an error is unplanned. A machine stays, since its lots and rules depend on it."""
+    if name == "lot":
+        return Finding("warning" if column == "completed_at" else "error", name, key, column, fault)
+    cost = "it counts as empty" if name == "machine" else "the row is not used"
+    return Finding("error", name, key, column, f"{fault}; {cost}")
+
+
+def _listed(name: str, findings: Iterable[Finding]) -> list[Finding]:
+    ordered = sorted(findings, key=lambda found: (found.row or "", found.column, found.message))
+    if name == "lot" or len(ordered) <= LISTED:  # each lot's finding is also its reason
+        return ordered
+    rest = f"{len(ordered) - LISTED:,} more cells cannot be read"
+    return [*ordered[:LISTED], Finding("error", name, None, None, rest)]
+
+
+def _shown(text: str) -> str:
+    return text if len(text) <= _SHOWN_LETTERS else text[:_SHOWN_LETTERS] + "..."

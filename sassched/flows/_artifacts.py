@@ -1,0 +1,50 @@
+"""What a flow run leaves in Prefect's UI."""
+
+import logging
+import re
+from zoneinfo import ZoneInfo
+
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
+
+from sassched.runs.run import Outcome
+from sassched.shop.plan import wording
+
+MOST_ROWS = 1000
+MOST_LINES = 50
+
+logger = logging.getLogger("sassched")
+
+
+def leave_artifacts(outcome: Outcome, zone: ZoneInfo) -> None:
+    """A summary and the late lots. The plan is published already, so a failure is only a warning."""
+    late = wording.late_lots(outcome.plan, zone)
+    about = f"Plan {outcome.plan_id}: {wording.count(len(late), 'late lot')}, the latest first"
+    if len(late) > MOST_ROWS:
+        about += f" (the first {MOST_ROWS:,} are shown)"
+    try:
+        create_markdown_artifact(summary(outcome, zone), "sassched-summary", f"Plan {outcome.plan_id}")
+        create_table_artifact(list(late[:MOST_ROWS]), "sassched-late-lots", about)
+    except Exception as error:
+        logger.warning("The plan is published, but Prefect took no artifacts (%s).", type(error).__name__)
+
+
+def summary(outcome: Outcome, zone: ZoneInfo) -> str:
+    plan = outcome.plan
+    sections = {
+        "Unplanned lots": [f"{lot.lot_id}: {lot.reason}" for lot in plan.lots("unplanned")],
+        "Warnings": [wording.finding(found) for found in plan.findings],
+        "Alerts not delivered": list(outcome.delivery.failures),
+    }
+    lines = [f"# Plan {outcome.plan_id}", "", wording.planned_from(plan, zone), ""]
+    lines += [f"- {sentence}" for sentence in wording.summary(plan)]
+    for title, items in sections.items():
+        if items:
+            lines += ["", f"## {title}", "", *(f"- {_literal(item)}" for item in items[:MOST_LINES])]
+        if len(items) > MOST_LINES:
+            lines.append(f"- and {len(items) - MOST_LINES:,} more")
+    return "\n".join(lines)
+
+
+def _literal(text: str) -> str:
+    """Users' text as one line of Markdown that means nothing but itself."""
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))

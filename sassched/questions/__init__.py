@@ -1,0 +1,1 @@
+"""The planner's questions: explain, what-if and quote. Nothing here writes. Private."""

@@ -1,0 +1,88 @@
+"""Why one lot finishes when it does, or has no forecast, from a stored plan and its snapshot."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Engine, text
+
+from sassched._errors import InputError
+from sassched._spelling import did_you_mean
+from sassched.analysis.causes import Split, split
+from sassched.analysis.earliest_finish import earliest_finish
+from sassched.analysis.lanes import lanes_of, last_batches
+from sassched.db.faults import explained
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.cells import DAY, cells
+from sassched.shop.inputs.lots import OVER, live_lots
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan import wording
+from sassched.shop.plan.model import Forecast, StoredPlan
+
+
+@dataclass(frozen=True)
+class Explanation:
+    state: str  # a forecast's, or later, hold, done or cancelled
+    reason: str | None = None  # why it has no finish
+    forecast: Forecast | None = None
+    split: Split | None = None
+    earliest_finish_at: datetime | None = None  # no plan finishes it sooner
+    unavoidable_seconds: int | None = None
+
+
+def status_now(engine: Engine, lot_id: str) -> str | None:
+    """The lot's status in the lot table, if this role may read it. A snapshot leaves out finished lots."""
+    with explained(engine), engine.connect() as connection:
+        if not connection.scalar(text("SELECT has_table_privilege('sassched.lot', 'SELECT')")):
+            return None
+        query = text("SELECT status FROM sassched.lot WHERE lot_id = :lot_id")
+        status: str | None = connection.scalar(query, {"lot_id": lot_id.encode(errors="replace").decode()})
+    return status
+
+
+def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | None = None) -> Explanation:
+    """`status` is the lot's present one, and matters only if the snapshot does not hold the lot."""
+    plan = stored.plan
+    zone, horizon_days = ZoneInfo(stored.settings["timezone"]), stored.settings["horizon_days"]
+    forecast = next((lot for lot in plan.forecasts if lot.lot_id == lot_id), None)
+    if forecast is None:
+        return _left_out(snapshot, lot_id, horizon_days, zone) or _unread(stored.id, snapshot, lot_id, status)
+    if forecast.state == "unplanned":
+        return Explanation(forecast.state, forecast.reason, forecast)
+    week = build_week(snapshot, timezone=zone, horizon_days=horizon_days)
+    lot, last = next(lot for lot in week.lots if lot.id == lot_id), last_batches(plan)[lot_id]
+    lane = next(lane for lane in lanes_of(week, plan) if lane.machine == last.machine_id)
+    earliest = earliest_finish(week, lot_id, lane.time(last.ends_at))
+    return Explanation(
+        forecast.state,
+        forecast=forecast,
+        split=split(lane, lot, last),
+        earliest_finish_at=week.at(earliest),
+        unavoidable_seconds=max(0, earliest - lot.due),
+    )
+
+
+def _left_out(snapshot: Snapshot, lot_id: str, horizon_days: int, zone: ZoneInfo) -> Explanation | None:
+    if lot := live_lots(snapshot, horizon_days * DAY, []).get(lot_id):
+        if lot.standing == "hold":
+            return Explanation("hold", "it was on hold")
+        horizon = wording.count(horizon_days, "day")
+        return Explanation("later", f"it is due {wording.moment(lot.due_at, zone)}, over {horizon} ahead")
+    lots = cells(snapshot, "lot")
+    statuses = set(lots["status"][lots["lot_id"] == lot_id])
+    if not statuses:
+        return None
+    if statuses == {"cancelled"}:
+        return Explanation("cancelled", "it was cancelled")
+    return Explanation("done", "it was done")
+
+
+def _unread(plan_id: int, snapshot: Snapshot, lot_id: str, status: str | None) -> Explanation:
+    if status and status in OVER:
+        return Explanation(status, f"it is {status}")
+    if status:
+        raise InputError(f"Lot {lot_id} was added or reopened after plan {plan_id}. Run `sassched replan`.")
+    hint = did_you_mean(lot_id, snapshot.lot["lot_id"].dropna())
+    raise InputError(
+        f"There is no lot {lot_id} among those that were open or on hold in plan {plan_id}.{hint}"
+    )

@@ -1,0 +1,36 @@
+"""Working time on top of the weekly shifts. No input table can hold it, so it is added to a built week."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sassched.problem import Calendar
+from sassched.shop.build.calendars import Window
+from sassched.shop.build.week import Week
+
+
+def with_overtime(week: Week, overtime: Mapping[str, Sequence[Window]]) -> Week:
+    """The week, which has no frozen jobs yet, with these windows by machine open for work."""
+    calendars = week.calendars.with_overtime(overtime)
+    running = [
+        replace(job, end=max(0, calendars.after(job.machine, job.start, job.run_seconds)))
+        for job in week.fixed
+    ]
+    ready, due = {job.machine: job.end for job in running}, {lot.id: lot.due for lot in week.lots}
+    for job in running:
+        due[job.lot] = max(job.end, due.get(job.lot, job.end))  # as in `fixed.lots_after`
+    problem = replace(
+        week.problem,
+        machines=[
+            replace(m, ready=ready.get(m.id, m.ready), down=calendars.down(m.id, 0, week.reach))
+            for m in week.problem.machines
+        ],
+        lots=[replace(lot, due=due[lot.id]) for lot in week.problem.lots],
+    )
+    return replace(week, problem=problem, fixed=tuple(running), calendars=calendars)
+
+
+def seconds_gained(week: Week, machine: str, window: Window) -> int:
+    """The working time that this overtime adds to the machine's."""
+    both = week.calendars, week.calendars.with_overtime({machine: [window]})
+    before, after = (Calendar(each.down(machine, *window)).working_between(*window) for each in both)
+    return after - before

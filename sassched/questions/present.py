@@ -1,0 +1,80 @@
+"""What a planner's question starts from: today's inputs and the current plan. Nothing here writes."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Engine
+
+from sassched._errors import InputError
+from sassched._settings import Settings
+from sassched._spelling import did_you_mean
+from sassched.db.plans import load_plan, load_table
+from sassched.db.reading import read_snapshot
+from sassched.problem import Problem, Schedule, Sequences, limits, timed
+from sassched.shop.inputs.cells import some
+from sassched.shop.inputs.snapshot import Snapshot, table
+from sassched.shop.plan.model import StoredPlan
+from sassched.shop.rerun.freezing import OldPlan
+from sassched.solver.initial.previous import Previous
+from sassched.solver.initial.starts import carried_forward
+
+# Seconds become a count of moves, so that searches get equal effort and a question repeats its answer.
+MOVES_PER_SECOND = 1_500_000
+
+Show = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class Present:
+    snapshot: Snapshot
+    settings: Settings
+    current: StoredPlan | None = None
+    old: OldPlan | None = None
+
+    def search_settings(self, searches: int) -> Settings:
+        """The settings for each of so many searches: they share the seconds, and each gets the iterations."""
+        moves = self.settings.iterations or 0
+        if seconds := self.settings.seconds:
+            share = max(1, round(seconds * MOVES_PER_SECOND / searches))
+            moves = min(moves or share, share)
+        return self.settings.changed(iterations=moves, method="tuned")
+
+
+def read_present(engine: Engine, settings: Settings, now: datetime | None) -> Present:
+    current = load_plan(engine)
+    old = OldPlan(current.plan.assignments, load_table(engine, current.id, "downtime")) if current else None
+    return Present(read_snapshot(engine, now, settings), settings, current, old)
+
+
+def require_known(name: str, kind: str, names: Collection[str]) -> None:
+    if name not in names:
+        listed = f" The {kind}s are {some(sorted(names), 10)}." if names else ""
+        raise InputError(f"There is no {kind} {name}.{did_you_mean(name, names) or listed}")
+
+
+def with_new_lot(present: Present, name: str, product: str, **cells: Any) -> tuple[Snapshot, str]:
+    """The snapshot with one more lot, and its id: `name`, numbered if a real lot has that."""
+    snapshot = present.snapshot
+    require_known(product, "product", {*snapshot.process_time["product"].dropna(), *_products(snapshot)})
+    if not 1 <= cells["quantity"] <= limits.QUANTITY:
+        raise InputError(f"The quantity should be from 1 to {limits.QUANTITY:,}, not {cells['quantity']:,}.")
+    taken = {*snapshot.lot["lot_id"], *snapshot.pin["lot_id"], *snapshot.machine["current_lot_id"]}
+    taken |= {batch.lot_id for batch in present.old.assignments} if present.old else set()
+    lot_id, number = name, 1
+    while lot_id in taken:
+        number += 1
+        lot_id = f"{name}-{number}"
+    row = table("lot", [{"lot_id": lot_id, "product": product, **cells}])
+    return replace(snapshot, lot=pd.concat([snapshot.lot, row], ignore_index=True)), lot_id
+
+
+def fitted(problem: Problem, sequences: Sequences) -> Schedule:
+    """The sequences as far as they hold in this problem. Its other jobs go last."""
+    return carried_forward(problem, Previous(sequences, 0, 0)) if problem.lots else timed(problem, {})
+
+
+def _products(snapshot: Snapshot) -> set[str]:
+    return set(snapshot.lot["product"].dropna())

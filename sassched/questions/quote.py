@@ -1,0 +1,177 @@
+"""By when a new lot can be done: without harm to any other lot, and as a rush."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from sassched._errors import InputError
+from sassched.problem import Lot, Schedule, limits
+from sassched.problem.schedule import sequences_of
+from sassched.questions.insertion import inserted
+from sassched.questions.present import Present, Show, fitted, with_new_lot
+from sassched.runs import searching
+from sassched.shop.build.week import Week
+from sassched.shop.inputs.cells import FAR
+from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.model import Forecast, Plan
+from sassched.solver.initial.previous import Previous
+from sassched.solver.options import Options
+from sassched.solver.spread import Request
+
+# The new lot's weight against 1 for every other, search by search. At first it pushes others a little past
+# their limits; as it gets lighter they come back. Starting light would hardly pull it forward at all.
+LADDERS = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
+OVERWHELMING = 10_000  # a rush lot's weight against the heaviest other
+
+_SECOND = timedelta(seconds=1)
+
+
+@dataclass(frozen=True)
+class Payer:
+    """A lot that finishes after its limit: the later of its due date and its present forecast."""
+
+    forecast: Forecast
+    limit: datetime
+    delay_seconds: int
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A date, and the verified plan that proves it."""
+
+    finishes_at: datetime
+    plan: Plan
+    payers: tuple[Payer, ...]  # the most delayed first
+    schedule: Schedule
+
+    @property
+    def harm(self) -> tuple[float, int]:
+        delays = [(payer.forecast.weight, payer.delay_seconds) for payer in self.payers]
+        return sum(weight * delay for weight, delay in delays), sum(delay for _, delay in delays)
+
+
+@dataclass(frozen=True)
+class Quote:
+    lot_id: str  # of the new lot, in the plans
+    limits: Mapping[str, datetime]
+    safe: Offer
+    rush: Offer
+
+
+@dataclass(frozen=True)
+class _Question:
+    week: Week
+    lot: Lot
+    limits: Mapping[str, int]  # in seconds from now
+    options: Options
+
+    def offer(self, schedule: Schedule) -> Offer | None:
+        """The schedule, verified and judged against the limits. None if some lot never finishes in it."""
+        plan, now = make_plan(self.week, schedule), self.week.now
+        ends = _finishes(plan)
+        if not ends.keys() >= {self.lot.id, *self.limits}:
+            return None
+        payers = [
+            Payer(lot, now + limit * _SECOND, ends[lot.lot_id] - limit)
+            for lot in plan.forecasts
+            if (limit := self.limits.get(lot.lot_id)) is not None and ends[lot.lot_id] > limit
+        ]
+        payers.sort(key=lambda payer: -payer.delay_seconds)
+        return Offer(now + ends[self.lot.id] * _SECOND, plan, tuple(payers), schedule)
+
+    def reinserted(self, schedule: Schedule, *, safely: bool) -> Offer | None:
+        latest = self.limits if safely else {}
+        return self.offer(inserted(self.week.problem, sequences_of(schedule), self.lot, latest))
+
+    def searched(self, start: Schedule, target: datetime, weights: Mapping[str, float]) -> Schedule:
+        """Search from `start` with the limits and the new lot's target as due dates."""
+        problem = self.week.problem
+        dues = {**self.limits, self.lot.id: (target - self.week.now) // _SECOND}
+        lots = [
+            replace(lot, due=dues.get(lot.id, FAR), weight=weights.get(lot.id, 1)) for lot in problem.lots
+        ]
+        # The order search would lose the fit of tight limits.
+        previous = Previous(sequences_of(start), 0, 0, repair=True)
+        result = Request(replace(problem, lots=lots), self.options, previous).run()
+        return fitted(problem, sequences_of(result.schedule))
+
+
+def quote(
+    present: Present,
+    product: str,
+    quantity: int,
+    release: datetime | None = None,
+    show: Show = lambda _: None,
+) -> Quote:
+    settings = present.search_settings(sum(map(len, LADDERS)) + (1 if present.old else 2))
+    cells = {"quantity": quantity, "due_at": present.snapshot.now, "release_at": release}
+    snapshot, lot_id = with_new_lot(present, "QUOTE", product, **cells)
+    week, request = searching.prepare(snapshot, settings, present.old, "manual")
+    if reason := week.unplanned.get(lot_id):
+        raise InputError(f"No date can be quoted, as {reason}.")
+
+    as_it_is, first = searching.prepare(present.snapshot, settings, present.old, "manual")
+    if present.old:
+        standing = fitted(as_it_is.problem, as_it_is.carried or {})
+    else:
+        standing = first.run(lambda at: show(f"Making a first plan: {at.fraction:.0%}")).schedule
+    last = fitted(week.problem, sequences_of(standing))
+    last_plan = make_plan(week, last)
+    lot = next(lot for lot in week.problem.lots if lot.id == lot_id)
+    question = _Question(week, lot, _limits(present, week, last_plan, lot_id), request.options)
+    if (at_the_end := question.offer(last)) is None:
+        reason = next(each.reason for each in last_plan.forecasts if each.lot_id == lot_id)
+        raise InputError(f"No date can be quoted, as {reason}.")
+
+    show("Searching for the rush date")
+    safe = _safest(at_the_end, question.reinserted(last, safely=True))
+    rush = _rush(question, safe)
+    safe = _safe(question, _safest(safe, rush), rush.finishes_at, show)
+    ends = {name: week.now + limit * _SECOND for name, limit in question.limits.items()}
+    return Quote(lot_id, ends, safe, rush if rush.finishes_at < safe.finishes_at else safe)
+
+
+def _limits(present: Present, week: Week, carried: Plan, lot_id: str) -> dict[str, int]:
+    """For each other lot that can be planned, the later of its due date and its present forecast."""
+    ends = _finishes(carried)
+    published = _finishes(present.current.plan, week.now) if present.current else {}
+    return {
+        lot.id: max(lot.due, ends[lot.id], published.get(lot.id, lot.due))
+        for lot in week.lots
+        if lot.id in ends and lot.id != lot_id
+    }
+
+
+def _rush(question: _Question, safe: Offer) -> Offer:
+    """The lot ahead of all that is not running or frozen, and the others rearranged to pay least."""
+    first = question.reinserted(safe.schedule, safely=False)
+    if first is None or first.finishes_at >= safe.finishes_at:
+        return safe
+    weights = {lot.id: lot.weight for lot in question.week.problem.lots}
+    weights[question.lot.id] = min(limits.WEIGHT, OVERWHELMING * max(weights.values()))
+    eased = question.offer(question.searched(first.schedule, first.finishes_at, weights))
+    return min(first, eased or first, key=lambda offer: (offer.finishes_at, offer.harm))
+
+
+def _safe(question: _Question, safe: Offer, earliest: datetime, show: Show) -> Offer:
+    """Pull the lot towards `earliest`, keeping only what no other lot pays for."""
+    for number, ladder in enumerate(LADDERS):
+        found = safe.schedule
+        for step, weight in enumerate(ladder):
+            if safe.finishes_at <= earliest:
+                return safe
+            show(f"Searching for the safe date: {(number + step / len(ladder)) / len(LADDERS):.0%}")
+            found = question.searched(found, earliest, {question.lot.id: weight})
+            safe = _safest(safe, question.offer(found), question.reinserted(found, safely=True))
+    return safe
+
+
+def _safest(safe: Offer, *others: Offer | None) -> Offer:
+    """The earliest of the offers for which no lot pays."""
+    harmless = [offer for offer in others if offer and not offer.payers]
+    return min([safe, *harmless], key=lambda offer: offer.finishes_at)
+
+
+def _finishes(plan: Plan, since: datetime | None = None) -> dict[str, int]:
+    origin = since or plan.planned_from
+    return {lot.lot_id: (lot.finishes_at - origin) // _SECOND for lot in plan.forecasts if lot.finishes_at}

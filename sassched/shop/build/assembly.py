@@ -1,0 +1,93 @@
+"""Lots that can be planned and machines that can work, put together as a Problem."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sassched.problem import Lot, Machine, Problem, limits, values
+from sassched.shop.build.calendars import WEEK, Calendars
+from sassched.shop.build.setups import Setups, machine_setups
+from sassched.shop.inputs.cells import FAR
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.machines import MachineState
+
+_LEAST_REACH = 2 * WEEK
+_MOST_SHIFTS = 100_000  # unrolled for the search, over all machines
+
+
+def assemble(
+    lots: Sequence[Lot],
+    machines: Sequence[MachineState],
+    job_times: Mapping[str, Mapping[str, int]],
+    setup_rules: pd.DataFrame,
+    calendars: Calendars,
+    findings: list[Finding],
+) -> tuple[Problem, int]:
+    """The problem, and the moment up to which its machines' shifts are unrolled."""
+    products = sorted({lot.product for lot in lots} | {m.product for m in machines if m.product})
+    values.at_most(len(products), "products", limits.PRODUCTS)
+    seconds = np.zeros((len(machines), len(products)), np.int64)  # 0: not qualified
+    for number, product in enumerate(products):
+        times = job_times.get(product, {})
+        seconds[:, number] = [times.get(machine.id, 0) for machine in machines]
+
+    makes, run_share, lot_share = _shares(lots, machines, products, seconds)
+    setups = machine_setups(setup_rules, products, machines, makes, findings)
+    loads = [run_share[i] + lot_share[i] * _longest(setups[m.id]) for i, m in enumerate(machines)]
+    reach = _reach(machines, loads, max((lot.release for lot in lots), default=0), calendars)
+    built = [
+        Machine(
+            machine.id,
+            [time or None for time in process],
+            setup=setups[machine.id].matrix,
+            first_setup=setups[machine.id].first,
+            ready=machine.ready,
+            product=machine.product,
+            down=calendars.down(machine.id, 0, reach),
+        )
+        for machine, process in zip(machines, seconds.tolist(), strict=True)
+    ]
+    return Problem(products, built, lots), reach
+
+
+def _shares(
+    lots: Sequence[Lot], machines: Sequence[MachineState], products: Sequence[str], seconds: NDArray[np.int64]
+) -> tuple[NDArray[np.bool_], NDArray[np.float64], NDArray[np.float64]]:
+    """What each machine may make, and its run time and number of lots if every lot were shared by speed."""
+    rows = {machine.id: row for row, machine in enumerate(machines)}
+    columns = {product: column for column, product in enumerate(products)}
+    makes = np.zeros(seconds.shape, np.bool_)
+    run_share, lot_share = np.zeros(len(machines)), np.zeros(len(machines))
+    for lot in lots:
+        column = columns[lot.product]
+        own = [rows[name] for name in lot.machines] if lot.machines else np.flatnonzero(seconds[:, column])
+        makes[own, column] = True
+        run_share[own] += lot.quantity / (1 / seconds[own, column]).sum()
+        lot_share[own] += 1 / len(own)
+    return makes, run_share, lot_share
+
+
+def _longest(setups: Setups) -> int:
+    return 0 if setups.matrix is None else int(setups.matrix.max(initial=0))
+
+
+def _reach(
+    machines: Sequence[MachineState], loads: Sequence[float], released: int, calendars: Calendars
+) -> int:
+    """Far enough for each machine to do twice its share of the work, from the last release on.
+
+    A bound for every possible schedule would be years of shifts. This one only guides the search:
+    `make_plan` unrolls further for a schedule that passes it.
+    """
+    shifts_a_week = sum(len(calendars.pattern(machine.id)) for machine in machines)
+    if not shifts_a_week:
+        return FAR
+    ends = (
+        calendars.after(machine.id, max(machine.ready, released), int(2 * load))
+        for machine, load in zip(machines, loads, strict=True)
+        if load
+    )
+    wanted = max((end for end in ends if end <= FAR), default=0) + WEEK
+    return max(_LEAST_REACH, min(wanted, _MOST_SHIFTS // shifts_a_week * WEEK, FAR))

@@ -1,0 +1,129 @@
+"""Weekly shifts in plant time, and downtime, as down windows in seconds from now."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from copy import copy
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from sassched.problem import Calendar
+from sassched.shop.inputs.cells import ANY, DAY, FAR, records
+
+WEEK = 7 * DAY
+Window = tuple[int, int]
+Pattern = tuple[tuple[int, int, int], ...]  # ISO weekday, then start and end in seconds after its midnight
+
+
+class Calendars:
+    """When each machine of the shop does not work. Shifts repeat for ever, so they are unrolled on demand."""
+
+    def __init__(self, now: datetime, timezone: ZoneInfo, shifts: pd.DataFrame, downtimes: pd.DataFrame):
+        self._now = int(now.timestamp())
+        self._timezone = timezone
+        self._off_shift: dict[tuple[Pattern, int, int], list[Window]] = {}
+        self._overtime: Mapping[str, Sequence[Window]] = {}
+
+        weekly = defaultdict(set)
+        for row in records(shifts):
+            end = row.end_time + (DAY if row.end_time <= row.start_time else 0)
+            weekly[row.machine_id].add((int(row.weekday), int(row.start_time), int(end)))
+        self._patterns: dict[str, Pattern] = {machine: tuple(sorted(own)) for machine, own in weekly.items()}
+
+        self._downtime = downtime_by_machine(downtimes)
+        self._coming: dict[str, list[tuple[int, int, str]]] = {}
+        for row in records(downtimes[downtimes["ends_at"] > 0]):
+            self._coming.setdefault(row.machine_id, []).append((*_window(row), row.reason))
+
+    def with_overtime(self, overtime: Mapping[str, Sequence[Window]]) -> "Calendars":
+        """With these windows, by machine, open for work though off shift. Downtime still holds."""
+        longer = copy(self)
+        longer._overtime = overtime
+        return longer
+
+    def downtime(self, machine: str) -> list[Window]:
+        """The machine's downtime, row by row."""
+        return downtime_of(self._downtime, machine)
+
+    def coming_downtime(self, machine: str) -> list[tuple[int, int, str]]:
+        """The start, end and reason of the machine's downtime that is not over, in order."""
+        return sorted([*self._coming.get(ANY, ()), *self._coming.get(machine, ())])
+
+    def pattern(self, machine: str) -> Pattern:
+        """The machine's shifts. With none it always works."""
+        return self._patterns.get(machine) or self._patterns.get(ANY, ())
+
+    def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
+        """The merged down windows from `since` on: all downtime, and time off shift up to `until`."""
+        off: list[Window] = []
+        if pattern := self.pattern(machine):
+            if (pattern, since, until) not in self._off_shift:
+                self._off_shift[pattern, since, until] = self._unroll(pattern, since, until)
+            off = self._off_shift[pattern, since, until]
+        for opens, closes in self._overtime.get(machine, ()):
+            parts = (((start, min(end, opens)), (max(start, closes), end)) for start, end in off)
+            off = [(start, end) for both in parts for start, end in both if start < end]
+        downtime = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
+        return Calendar(downtime + off).windows
+
+    def after(self, machine: str, start: int, work: int) -> int:
+        """When `work` seconds of work from `start` end. Any answer past `FAR` means only that."""
+        since, until = min(0, start // WEEK * WEEK), WEEK
+        while True:
+            end = Calendar(self.down(machine, since, until)).after(start, work)
+            if end <= until or end > FAR:
+                return end
+            until = further(end)
+
+    def _unroll(self, pattern: Pattern, since: int, until: int) -> list[Window]:
+        """The gaps between shifts. It starts early, for the night shift that is still on at `since`."""
+        first, last = (
+            datetime.fromtimestamp(self._now + time, self._timezone).toordinal() for time in (since, until)
+        )
+        by_weekday = [[shift[1:] for shift in pattern if shift[0] % 7 == weekday] for weekday in range(7)]
+        gaps, covered = [], since
+        for day in range(first - 2, last + 2):
+            for on_the_clock in by_weekday[day % 7]:  # day 1 of the calendar was a Monday
+                start, end = (wall_moment(self._timezone, day, time) - self._now for time in on_the_clock)
+                if covered < min(start, until):
+                    gaps.append((covered, min(start, until)))
+                covered = max(covered, end)
+        return [*gaps, (covered, until)] if covered < until else gaps
+
+
+def downtime_by_machine(downtimes: pd.DataFrame) -> dict[str, list[Window]]:
+    windows: dict[str, list[Window]] = {}
+    for row in records(downtimes):
+        windows.setdefault(row.machine_id, []).append(_window(row))
+    return windows
+
+
+def _window(downtime: Any) -> Window:
+    return math.floor(min(downtime.starts_at, FAR)), math.ceil(min(downtime.ends_at, FAR))
+
+
+def downtime_of(by_machine: Mapping[str, list[Window]], machine: str) -> list[Window]:
+    return [*by_machine.get(ANY, ()), *by_machine.get(machine, ())]
+
+
+def further(time: int) -> int:
+    """A moment well past `time` to unroll shifts to. There are few of them, so machines share the work."""
+    return min(FAR, WEEK << (time // WEEK).bit_length() + 1)
+
+
+@lru_cache(maxsize=2**14)
+def wall_moment(timezone: ZoneInfo, day: int, seconds: int) -> int:
+    """The Unix time at which the plant's clocks first show this time of this day, or jump past it."""
+    wall = (datetime.fromordinal(day) + timedelta(seconds=seconds)).replace(tzinfo=timezone)
+    by_old_offset, by_new_offset = int(wall.timestamp()), int(wall.replace(fold=1).timestamp())
+    if by_old_offset <= by_new_offset:
+        return by_old_offset
+    around_jump = range(by_new_offset, by_old_offset + 1)
+    return around_jump[
+        bisect_left(around_jump, wall, key=lambda time: datetime.fromtimestamp(time, timezone))
+    ]

@@ -1,0 +1,70 @@
+"""Why a lot cannot be planned, in a planner's words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sassched._spelling import loosely
+from sassched.problem import limits
+from sassched.shop.inputs.cells import FAR, YEARS, some
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.lots import LiveLot
+from sassched.shop.inputs.machines import MachineState
+
+TOO_LONG = f"it cannot finish within {YEARS} years; check its quantity, job times, shifts and downtime"
+
+
+def obstacle(
+    lot: LiveLot,
+    pins: Sequence[str],
+    times: Mapping[str, int],
+    machines: Mapping[str, MachineState],
+    spellings: Mapping[str, str],
+    findings: list[Finding],
+) -> str | None:
+    """What keeps the lot's jobs off every machine, if anything.
+
+    `times` are its product's, by machine. `spellings` are the products with times, by their loose names.
+    """
+    usable = [times[name] for name in pins or times if name in times and not machines[name].out]
+    if usable:
+        too_much = lot.jobs_left * max(times.values()) > limits.TOTAL_WORK // limits.LOTS
+        if too_much or lot.jobs_left * min(usable) > FAR * len(usable):
+            findings.append(Finding("error", "lot", lot.id, "quantity", TOO_LONG))
+            return TOO_LONG
+        return None
+    if pins:
+        whys = []
+        for name in pins:
+            if name not in machines:
+                whys.append(f"{name} is not a known machine")
+            elif name not in times:
+                whys.append(f"{name} is not qualified for {lot.product}")
+                findings.append(Finding("error", "pin", f"{lot.id}, {name}", "machine_id", whys[-1]))
+            else:
+                whys.append(f"{name} {machines[name].out}")
+        return f"it is pinned to {some(pins)}, but {some(whys)}"
+    if times:
+        whys = [f"{name} {machines[name].out}" for name in sorted(times)]
+        return f"no machine that can make {lot.product} is working: {some(whys)}"
+    findings.append(Finding("error", "lot", lot.id, "product", _nobody_makes(lot, spellings)))
+    return findings[-1].message
+
+
+def coming_obstacles(
+    lot: LiveLot,
+    pins: Sequence[str],
+    times: Mapping[str, int],
+    machines: Mapping[str, MachineState],
+    spellings: Mapping[str, str],
+) -> Iterator[Finding]:
+    """Warnings about a lot that is due later or on hold: what would keep it out of a plan, repairs aside."""
+    if not times:
+        yield Finding("warning", "lot", lot.id, "product", _nobody_makes(lot, spellings))
+    elif times.keys().isdisjoint(pins):
+        for name in filter(machines.__contains__, pins):
+            message = f"{name} is not qualified for {lot.product}"
+            yield Finding("warning", "pin", f"{lot.id}, {name}", "machine_id", message)
+
+
+def _nobody_makes(lot: LiveLot, spellings: Mapping[str, str]) -> str:
+    hint = f", but has for '{alike}'" if (alike := spellings.get(loosely(lot.product))) else ""
+    return f"no machine is qualified for {lot.product}: process_time has no usable row for it{hint}"

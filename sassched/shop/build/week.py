@@ -1,0 +1,118 @@
+"""From a snapshot to the week's Problem, with all else that its Plan will need."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, dataclass, replace
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from sassched._errors import InputError, SasschedError
+from sassched._spelling import loosely
+from sassched.problem import Lot, Problem, Sequences, limits, values
+from sassched.shop.build.assembly import assemble
+from sassched.shop.build.calendars import Calendars
+from sassched.shop.build.fixed import PlacedBatch, lots_after, machines_after, running_jobs
+from sassched.shop.build.obstacles import coming_obstacles, obstacle
+from sassched.shop.inputs import checks
+from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.lots import LiveLot, live_lots
+from sassched.shop.inputs.machines import MachineState, machine_states
+from sassched.shop.inputs.snapshot import Snapshot
+
+
+@dataclass(frozen=True, eq=False)
+class Week:
+    """`problem` is what is left to decide, in whole seconds from `now`. Its shifts run up to `reach`."""
+
+    now: datetime
+    timezone: ZoneInfo
+    machines: tuple[MachineState, ...]  # all of them, as the machine table has them
+    problem: Problem
+    lots: tuple[LiveLot, ...]  # each gets a forecast
+    fixed: tuple[PlacedBatch, ...]  # in running order on each machine, ahead of the problem's batches
+    unplanned: Mapping[str, str]  # reasons by lot id
+    calendars: Calendars
+    reach: int
+    findings: tuple[Finding, ...]
+    lots_later: int
+    lots_on_hold: int
+    carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
+
+    def at(self, seconds: int) -> datetime:
+        return self.now + timedelta(seconds=seconds)
+
+
+def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 7) -> Week:
+    """Apply the shop's rules. A bad row becomes a finding, and costs only what depends on it."""
+    if not horizon_days >= 0:
+        raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
+    snapshot = replace(snapshot, now=snapshot.now.astimezone(UTC).replace(microsecond=0))
+    findings = list(snapshot.findings)
+    machines = machine_states(snapshot, findings)
+    as_read = tuple(machines.values())
+    lots = live_lots(snapshot, horizon_days * DAY, findings)
+    of_week = [lot for lot in lots.values() if lot.standing == "week"]
+    values.at_most(len(of_week), "lots in the week", limits.LOTS)
+    if snapshot.machine.empty and any(lot.standing != "hold" for lot in lots.values()):
+        raise SasschedError("there are open lots but the machine table is empty, so no plan was made")
+
+    pins = checks.pins(snapshot, machines, findings)
+    job_times: dict[str, dict[str, int]] = {}
+    for row in records(checks.process_times(snapshot, machines, findings)):
+        job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
+    spellings = {loosely(product): product for product in sorted(job_times)}
+    shifts = checks.shifts(snapshot, machines, findings)
+    calendars = Calendars(snapshot.now, timezone, shifts, checks.downtimes(snapshot, machines, findings))
+    for machine in machines.values():
+        if not machine.out and calendars.after(machine.id, machine.ready, 1) > FAR:
+            machines[machine.id] = replace(machine, out=f"has downtime for the next {YEARS} years or more")
+
+    fixed = running_jobs(machines, lots, job_times, calendars, findings)
+    machines, left = machines_after(machines, fixed), lots_after(lots, fixed)
+    unplanned, to_plan = {}, []
+    for lot in (left[lot.id] for lot in of_week):
+        pinned, times = pins.get(lot.id, ()), job_times.get(lot.product, {})
+        reason = lot.fault or (lot.jobs_left and obstacle(lot, pinned, times, machines, spellings, findings))
+        if reason:
+            unplanned[lot.id] = reason
+        elif lot.jobs_left:
+            only = [name for name in pinned if name in times and not machines[name].out] or None
+            to_plan.append(
+                Lot(
+                    lot.id,
+                    lot.product,
+                    lot.jobs_left,
+                    lot.due,
+                    release=lot.release,
+                    weight=lot.weight,
+                    machines=only,
+                )
+            )
+
+    for lot in lots.values():
+        if lot.standing != "week" and not lot.fault:
+            pinned, times = pins.get(lot.id, ()), job_times.get(lot.product, {})
+            findings += coming_obstacles(lot, pinned, times, machines, spellings)
+
+    working = [machine for machine in machines.values() if not machine.out]
+    rules = checks.setup_rules(snapshot, machines, findings)
+    problem, reach = assemble(to_plan, working, job_times, rules, calendars, findings)
+    return Week(
+        now=snapshot.now,
+        timezone=timezone,
+        machines=as_read,
+        problem=problem,
+        lots=tuple(of_week),
+        fixed=tuple(fixed),
+        unplanned=unplanned,
+        calendars=calendars,
+        reach=reach,
+        findings=in_order(findings),
+        lots_later=sum(lot.standing == "later" for lot in lots.values()),
+        lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
+    )
+
+
+def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Each finding once: errors first, then by table, row and column."""
+    return tuple(sorted(set(findings), key=lambda finding: [part or "" for part in astuple(finding)]))

@@ -1,0 +1,98 @@
+"""A snapshot's cells in the form that the checks judge, and findings about many rows at once."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS, Snapshot
+
+DAY = 86_400
+YEARS = 20
+FAR = YEARS * 365 * DAY  # nothing is planned further from now than this
+LISTED = 100  # findings of one kind that are given row by row
+
+ANY = ""  # a missing text cell; where a table allows one, it matches anything
+_WITH_WILDCARDS = ("setup_time", "downtime", "shift")
+
+
+def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
+    """The table with plain values: text or "", else floats or NaN. Instants are seconds from now."""
+    frame: pd.DataFrame = getattr(snapshot, table)
+    plain: dict[str, Any] = {}
+    for column, kind in COLUMNS[table].items():
+        if kind == "text":
+            codes, texts = pd.factorize(frame[column])
+            cleaned = [*(_text(table, column, text) for text in texts), ANY]
+            plain[column] = pd.Series(np.array(cleaned, dtype=object)[codes], dtype=object)
+        elif kind == "instant":
+            moments = frame[column].to_numpy("datetime64[us]")
+            whole, micro = np.divmod(moments.astype(np.int64), 10**6)
+            seconds = whole - int(snapshot.now.timestamp()) + micro / 10**6
+            plain[column] = np.where(np.isnat(moments), np.nan, seconds)
+        else:
+            plain[column] = frame[column].to_numpy(np.float64, na_value=np.nan)
+    return pd.DataFrame(plain)
+
+
+def records(frame: pd.DataFrame) -> list[Any]:
+    """The rows, with an attribute for each column."""
+    return list(frame.itertuples(index=False))
+
+
+def shown_instant(seconds: float, now: datetime) -> str:
+    """An instant in UTC, even one that no `datetime` can hold."""
+    return f"{np.datetime64(int(now.timestamp() + seconds // 1), 's')}Z"
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def about_rows(
+    severity: Literal["error", "warning"],
+    table: str,
+    rows: pd.DataFrame,
+    column: str | None,
+    message: str,
+    now: datetime,
+) -> list[Finding]:
+    """The same finding for each of the rows; past `LISTED` of them, one more that counts the rest."""
+    if rows.empty:
+        return []
+    keys = rows[list(KEYS[table])].drop_duplicates().sort_values(list(KEYS[table]))
+    findings = [
+        Finding(severity, table, _key(table, key, now), column, message) for key in records(keys[:LISTED])
+    ]
+    if len(keys) > LISTED:
+        findings.append(Finding(severity, table, None, column, f"{len(keys) - LISTED:,} more: {message}"))
+    return findings
+
+
+def _text(table: str, column: str, text: str) -> str:
+    if column == "status":
+        return text.strip().lower()
+    blanks = ("", "*") if table in _WITH_WILDCARDS else ("",)
+    return ANY if text.strip() in blanks else text
+
+
+def _key(table: str, key: tuple[Any, ...], now: datetime) -> str:
+    parts = []
+    for column, cell in zip(KEYS[table], key, strict=True):
+        kind = COLUMNS[table][column]
+        if kind == "text":
+            parts.append(cell or ("*" if table in _WITH_WILDCARDS else "(empty)"))
+        elif np.isnan(cell):
+            parts.append("(empty)")
+        elif kind == "instant":
+            parts.append(shown_instant(cell, now))
+        else:
+            parts.append(
+                f"{cell // 3600:02.0f}:{cell % 3600 // 60:02.0f}" if kind == "time" else f"{cell:.0f}"
+            )
+    return ", ".join(parts)

@@ -1,0 +1,69 @@
+"""The machine table: when each machine can next work, and what it holds."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from sassched.problem import limits, values
+from sassched.shop.inputs.cells import ANY, FAR, cells, records
+from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class MachineState:
+    """A machine as it is now. Times are seconds from now.
+
+    One that is `out` gets no work; the words follow its id in a reason, as in "M1 is down".
+    """
+
+    id: str
+    ready: int = 0
+    product: str | None = None
+    running_lot: str | None = None
+    job_started: int | None = None
+    out: str | None = None
+
+
+def machine_states(snapshot: Snapshot, findings: list[Finding]) -> dict[str, MachineState]:
+    """The machines by id, in order of id."""
+    frame = cells(snapshot, "machine")
+    if nameless := int((frame["machine_id"] == ANY).sum()):
+        message = f"rows with no id are not used: {nameless:,}"
+        findings.append(Finding("error", "machine", None, "machine_id", message))
+    frame = frame[frame["machine_id"] != ANY]
+    values.at_most(frame["machine_id"].nunique(), "machines", limits.MACHINES)
+    for machine_id in frame["machine_id"][frame.duplicated()]:
+        message = "the same row is listed more than once"
+        findings.append(Finding("warning", "machine", machine_id, "machine_id", message))
+    frame = frame.drop_duplicates().sort_values("machine_id")
+    clashing = set(frame["machine_id"][frame["machine_id"].duplicated()])
+    return {
+        row.machine_id: _unusable(
+            row, "machine_id", "is listed more than once, with different values", findings
+        )
+        if row.machine_id in clashing
+        else _state(row, findings)
+        for row in records(frame)
+    }
+
+
+def _state(row: Any, findings: list[Finding]) -> MachineState:
+    product = row.current_product or None
+    if row.status == "up":
+        started = None if math.isnan(row.job_started_at) else math.floor(row.job_started_at)
+        return MachineState(row.machine_id, 0, product, row.current_lot_id or None, started)
+    if row.status != "down":
+        return _unusable(row, "status", f"has the status '{row.status}', not up or down", findings)
+    if 0 < row.down_until < FAR:
+        return MachineState(row.machine_id, math.ceil(row.down_until), product)
+    if row.down_until <= 0:
+        message = "it is still down after its return time, so it gets no work"
+        findings.append(Finding("warning", "machine", row.machine_id, "down_until", message))
+        return MachineState(row.machine_id, out="is still down after its return time")
+    return MachineState(row.machine_id, out="is down with no return time")
+
+
+def _unusable(row: Any, column: str, fault: str, findings: list[Finding]) -> MachineState:
+    findings.append(Finding("error", "machine", row.machine_id, column, f"it {fault}, so it gets no work"))
+    return MachineState(row.machine_id, out=fault)

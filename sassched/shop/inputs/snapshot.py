@@ -1,0 +1,112 @@
+"""The inputs at one moment."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+import pandas as pd
+
+from sassched.shop.inputs.findings import Finding
+
+Kind = Literal["text", "whole", "number", "instant", "time"]
+
+# The input tables of the contract. A "time" is a time of day, held as seconds after midnight.
+COLUMNS: dict[str, dict[str, Kind]] = {
+    "machine": {
+        "machine_id": "text",
+        "status": "text",
+        "down_until": "instant",
+        "current_product": "text",
+        "current_lot_id": "text",
+        "job_started_at": "instant",
+    },
+    "lot": {
+        "lot_id": "text",
+        "product": "text",
+        "quantity": "whole",
+        "quantity_done": "whole",
+        "due_at": "instant",
+        "release_at": "instant",
+        "weight": "number",
+        "status": "text",
+        "completed_at": "instant",
+    },
+    "process_time": {"machine_id": "text", "product": "text", "minutes": "number"},
+    "setup_time": {"machine_id": "text", "from_product": "text", "to_product": "text", "minutes": "number"},
+    "downtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant", "reason": "text"},
+    "shift": {"machine_id": "text", "weekday": "whole", "start_time": "time", "end_time": "time"},
+    "pin": {"lot_id": "text", "machine_id": "text"},
+}
+
+# What identifies a row. Null is a key value like any other where the column is nullable.
+KEYS: dict[str, tuple[str, ...]] = {
+    "machine": ("machine_id",),
+    "lot": ("lot_id",),
+    "process_time": ("machine_id", "product"),
+    "setup_time": ("machine_id", "from_product", "to_product"),
+    "downtime": ("machine_id", "starts_at"),
+    "shift": ("machine_id", "weekday", "start_time"),
+    "pin": ("lot_id", "machine_id"),
+}
+
+# Columns whose cells may not be empty.
+REQUIRED: dict[str, tuple[str, ...]] = {
+    "machine": ("machine_id",),
+    "lot": ("lot_id", "product", "quantity", "due_at"),
+    "process_time": ("machine_id", "product", "minutes"),
+    "setup_time": ("minutes",),
+    "downtime": ("starts_at", "ends_at"),
+    "shift": ("weekday", "start_time", "end_time"),
+    "pin": ("lot_id", "machine_id"),
+}
+
+DEFAULTS: dict[str, dict[str, object]] = {
+    "machine": {"status": "up"},
+    "lot": {"quantity_done": 0, "weight": 1, "status": "open"},
+}
+
+DTYPES: dict[Kind, str] = {
+    "text": "str",
+    "whole": "Int64",
+    "number": "float64",
+    "instant": "datetime64[us, UTC]",
+    "time": "Int64",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """One frame for each input table, as `table` makes them, and the whole second to plan from.
+
+    Any cell may be missing or senseless: a snapshot holds what was read, and the checks judge it.
+    `findings` are about what a source yielded and no frame can hold. Such a cell is missing here.
+    `completions` are those that a source of lots yielded. No plan depends on them.
+    """
+
+    now: datetime
+    machine: pd.DataFrame
+    lot: pd.DataFrame
+    process_time: pd.DataFrame
+    setup_time: pd.DataFrame
+    downtime: pd.DataFrame
+    shift: pd.DataFrame
+    pin: pd.DataFrame
+    findings: tuple[Finding, ...] = ()
+    completions: Mapping[str, datetime] = field(default_factory=dict)
+
+
+def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:
+    """The frame of one input table, with all its columns, their types and their defaults."""
+    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), dtype=object)
+    frame = frame.reindex(columns=list(COLUMNS[name])).reset_index(drop=True)
+    for column, kind in COLUMNS[name].items():
+        cells = pd.to_datetime(frame[column], utc=True) if kind == "instant" else frame[column]
+        frame[column] = cells.astype(pd.api.types.pandas_dtype(DTYPES[kind]))
+    return frame.fillna(DEFAULTS.get(name, {}))
+
+
+def snapshot_of(now: datetime, **tables: pd.DataFrame | Iterable[Mapping[str, Any]]) -> Snapshot:
+    """A snapshot from rows by table name. A table that is left out is empty."""
+    frames = {name: table(name, rows) for name, rows in (dict.fromkeys(COLUMNS, ()) | tables).items()}
+    return Snapshot(now.replace(microsecond=0), **frames, findings=(), completions={})

@@ -1,0 +1,129 @@
+"""From a schedule of the week's Problem to the Plan."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
+
+from sassched.problem import Schedule, Sequences, verify
+from sassched.problem.model import calendar_of
+from sassched.problem.schedule import sequences_of, timeline
+from sassched.shop.build.calendars import further
+from sassched.shop.build.fixed import PlacedBatch
+from sassched.shop.build.obstacles import TOO_LONG
+from sassched.shop.build.week import Week
+from sassched.shop.inputs.cells import FAR
+from sassched.shop.plan.load import pauses_and_load
+from sassched.shop.plan.model import Assignment, Forecast, Plan
+
+
+def make_plan(week: Week, schedule: Schedule) -> Plan:
+    """The fixed batches and the schedule's batches, and a forecast for every lot of the week.
+
+    Raises InvalidScheduleError if the schedule breaks a timing rule.
+    """
+    verify(week.problem, schedule)
+    sequences = sequences_of(schedule)
+    unplanned = dict(week.unplanned)
+    batches = placed(week, sequences)
+    while endless := _first_past_far(batches):
+        unplanned |= dict.fromkeys(endless, TOO_LONG)
+        sequences = {
+            machine: [(lot, quantity) for lot, quantity in sequence if lot not in endless]
+            for machine, sequence in sequences.items()
+        }
+        batches = placed(week, sequences)
+    batches = _joined(sorted([*week.fixed, *batches], key=attrgetter("machine")))
+    pauses, load = pauses_and_load(week, batches)
+    return Plan(
+        planned_from=week.now,
+        assignments=tuple(_assignments(week, batches)),
+        forecasts=tuple(_forecasts(week, batches, unplanned)),
+        findings=week.findings,
+        lots_later=week.lots_later,
+        lots_on_hold=week.lots_on_hold,
+        pauses=pauses,
+        load=load,
+    )
+
+
+def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
+    """The sequences, timed. A machine that works past its unrolled shifts gets more, and is timed again."""
+    problem = week.problem
+    products = {lot.id: lot.product for lot in problem.lots}
+    reach = {machine.id: week.reach for machine in problem.machines}
+    while True:
+        timed = list(timeline(problem, sequences))
+        ends = {batch.machine: batch.end for _, batch in timed}
+        if not (short := {name for name, end in ends.items() if reach[name] < min(end, FAR)}):
+            break
+        reach |= {name: further(ends[name]) for name in short}
+        machines = [
+            replace(m, down=week.calendars.down(m.id, 0, reach[m.id])) if m.id in short else m
+            for m in problem.machines
+        ]
+        problem = replace(problem, machines=machines)
+    calendars = {machine.id: calendar_of(machine) for machine in problem.machines}
+    return [
+        PlacedBatch(
+            machine=batch.machine,
+            lot=batch.lot,
+            product=products[batch.lot],
+            quantity=batch.quantity,
+            setup_start=setup.start,
+            start=batch.start,
+            end=batch.end,
+            setup_seconds=setup.length,
+            run_seconds=calendars[batch.machine].working_between(batch.start, batch.end),
+        )
+        for setup, batch in timed
+    ]
+
+
+def _joined(batches: Sequence[PlacedBatch]) -> list[PlacedBatch]:
+    """Neighbours of one lot, such as frozen jobs and the next ones, as one. A running job stays apart."""
+    joined: list[PlacedBatch] = []
+    for batch in batches:
+        last = joined[-1] if joined else None
+        if last and not last.running and (last.machine, last.lot) == (batch.machine, batch.lot):
+            quantity, seconds = last.quantity + batch.quantity, last.run_seconds + batch.run_seconds
+            joined[-1] = replace(last, quantity=quantity, end=batch.end, run_seconds=seconds)
+        else:
+            joined.append(batch)
+    return joined
+
+
+def _first_past_far(batches: Sequence[PlacedBatch]) -> set[str]:
+    """On each machine, the first lot that does not end in any time worth planning for."""
+    return set({batch.machine: batch.lot for batch in reversed(batches) if batch.end > FAR}.values())
+
+
+def _assignments(week: Week, batches: Sequence[PlacedBatch]) -> Iterator[Assignment]:
+    for machine, own in groupby(batches, attrgetter("machine")):
+        for position, batch in enumerate(own, start=1):
+            yield Assignment(
+                machine_id=machine,
+                position=position,
+                lot_id=batch.lot,
+                product=batch.product,
+                quantity=batch.quantity,
+                setup_starts_at=week.at(batch.setup_start),
+                starts_at=week.at(batch.start),
+                ends_at=week.at(batch.end),
+                setup_seconds=batch.setup_seconds,
+                run_seconds=batch.run_seconds,
+                running=batch.running,
+            )
+
+
+def _forecasts(
+    week: Week, batches: Sequence[PlacedBatch], unplanned: Mapping[str, str]
+) -> Iterator[Forecast]:
+    finishes = {batch.lot: batch.end for batch in sorted(batches, key=attrgetter("end"))}
+    for lot in week.lots:
+        about = lot.id, lot.product, lot.jobs_left, lot.weight, lot.due_at
+        if lot.id in unplanned:
+            yield Forecast(*about, "unplanned", reason=unplanned[lot.id])
+        else:
+            tardiness = max(0, finishes[lot.id] - lot.due)
+            yield Forecast(*about, "late" if tardiness else "on_time", week.at(finishes[lot.id]), tardiness)

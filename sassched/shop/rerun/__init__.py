@@ -1,0 +1,1 @@
+"""What a rerun keeps of the plan before it, and what it changes."""

@@ -1,0 +1,101 @@
+"""The week of a rerun: the head of the old plan is frozen, and the search starts from the rest."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from sassched.problem import Machine, Problem
+from sassched.problem.model import calendar_of, job_time
+from sassched.shop.build.calendars import downtime_by_machine, downtime_of
+from sassched.shop.build.fixed import PlacedBatch
+from sassched.shop.build.week import Week
+from sassched.shop.inputs import checks
+from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan.making import placed
+from sassched.shop.plan.model import Assignment
+from sassched.shop.rerun.progress import OldBatch, batches_left
+
+
+@dataclass(frozen=True, eq=False)
+class OldPlan:
+    """All that a rerun takes from the plan before it: its batches, and the downtime table it was built on."""
+
+    assignments: tuple[Assignment, ...]
+    downtime: pd.DataFrame
+
+
+def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: float) -> Week:
+    """The week with the old plan's next jobs fixed, and its other batches as `carried`."""
+    problem, window = week.problem, math.ceil(60 * freeze_minutes)
+    lots = {lot.id: lot for lot in problem.lots}
+    left = batches_left(week, old.assignments)
+    kept = {
+        m.id: [b for b in left.get(m.id, ()) if b.lot in lots and job_time(problem, m, lots[b.lot])]
+        for m in problem.machines
+    }
+    then = replace(snapshot, now=week.now, downtime=old.downtime)
+    known = downtime_by_machine(checks.downtimes(then, kept, []))
+    retimed: dict[str, list[PlacedBatch]] = {name: [] for name in kept}
+    heads = {name: [(b.lot, b.left) for b in own if b.start < window] for name, own in kept.items()}
+    for batch in placed(week, heads):
+        retimed[batch.machine].append(batch)
+    busy = {job.machine for job in week.fixed}
+
+    def frozen_jobs(machine: Machine) -> Iterator[int]:
+        """How many jobs of each batch at the machine's head are frozen."""
+        if machine.ready and machine.id not in busy:  # it is down
+            return
+        calendar, foreseen = calendar_of(machine), set(downtime_of(known, machine.id))
+        stops = [stop for stop in week.calendars.downtime(machine.id) if stop[1] > 0]
+        for planned, batch in zip(kept[machine.id], retimed[machine.id], strict=False):
+            if max(batch.setup_start, lots[batch.lot].release) >= window:
+                return
+            # No job is held across or behind downtime that the old plan did not have it wait for.
+            surprises = (stop[0] for stop in stops if stop not in foreseen or stop[0] >= planned.end)
+            each = batch.run_seconds // batch.quantity
+            fitting = calendar.working_between(batch.start, min([week.reach, *surprises])) // each
+            reached = max(1, math.ceil(calendar.working_between(batch.start, window) / each))
+            if (jobs := min(batch.quantity, fitting, reached)) > 0:
+                yield jobs
+            if jobs < batch.quantity:
+                return
+
+    frozen = {m.id: _take(kept[m.id], list(frozen_jobs(m))) for m in problem.machines}
+    fixed = placed(week, frozen)
+    return replace(
+        week,
+        problem=_after(problem, fixed) if fixed else problem,
+        fixed=(*week.fixed, *fixed),
+        carried={name: [(b.lot, b.left) for b in own if b.left] for name, own in kept.items()},
+    )
+
+
+def _take(batches: Sequence[OldBatch], counts: Sequence[int]) -> list[tuple[str, int]]:
+    for batch, jobs in zip(batches, counts, strict=False):
+        batch.left -= jobs
+    return [(batch.lot, jobs) for batch, jobs in zip(batches, counts, strict=False)]
+
+
+def _after(problem: Problem, frozen: Sequence[PlacedBatch]) -> Problem:
+    """What is left to decide. Due dates move as in `fixed.lots_after`, so no lateness is counted twice."""
+    lasts = {batch.machine: batch for batch in frozen}
+    jobs: Counter[str] = Counter()
+    ends: dict[str, int] = {}
+    for batch in frozen:
+        jobs[batch.lot] += batch.quantity
+        ends[batch.lot] = max(batch.end, ends.get(batch.lot, 0))
+    machines = [
+        replace(m, ready=lasts[m.id].end, product=lasts[m.id].product) if m.id in lasts else m
+        for m in problem.machines
+    ]
+    lots = [
+        replace(lot, quantity=lot.quantity - jobs[lot.id], due=max(lot.due, ends[lot.id]))
+        if lot.id in ends
+        else lot
+        for lot in problem.lots
+        if lot.quantity > jobs[lot.id]
+    ]
+    return Problem(problem.products, machines, lots)

@@ -1,0 +1,1 @@
+"""Simulated annealing apart from any kind of move: budget, temperatures, cooling and population."""

@@ -1,0 +1,1 @@
+"""The batch search: it anneals the sequence of batches on each machine."""

@@ -1,0 +1,108 @@
+"""Annealing by batch moves."""
+
+import numpy as np
+
+from sassched.solver.batch.best import (
+    Best,
+    Score,
+    best_batches,
+    keep_if_best,
+    new_best,
+    note_commit,
+    note_load,
+)
+from sassched.solver.batch.edits import commit, draft
+from sassched.solver.batch.moves import propose
+from sassched.solver.batch.pricing import price
+from sassched.solver.batch.state import SearchState, batches_of, load, new_state, slot_at
+from sassched.solver.core.jit import Array, kernel
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.random import below, generator, tolerance
+
+STAY = 32  # moves in a row from one machine, while its batches are in the processor's cache
+
+
+class BatchChain:
+    """One walk through schedules. Its energy is cost + `setup_weight` × setup_cost.
+
+    `setup_slack` is the setup time that a move typically may add without being drawn again.
+    """
+
+    def __init__(
+        self, packed: Packed, batches: Array, seed: int, setup_weight: float, setup_slack: float
+    ) -> None:
+        self.machines = len(packed.machines)
+        self._setup_weight, self._setup_slack = setup_weight, setup_slack
+        self._packed = packed
+        self._state = new_state(packed, batches)
+        self._best = new_best(self._state)
+        self._rng = generator(seed)
+        self._machines = np.arange(len(packed.machines))
+        self._mine = np.ones(len(packed.machines), bool)
+        self.run(0, 0.0)
+
+    def confine(self, machines: Array) -> None:
+        """From now on, change only these machines."""
+        self._machines, self._mine[:] = machines, False
+        self._mine[machines] = True
+
+    def start_from(self, batches: Array) -> None:
+        """Go on from another schedule. The best so far is kept."""
+        load(self._packed, self._state, batches)
+        note_load(self._best)
+        self.run(0, 0.0)
+
+    def follow(self, other: "BatchChain") -> None:
+        self.start_from(other.batches())
+
+    def run(self, moves: int, temperature: float) -> int:
+        """Try that many moves. Returns how many of them were accepted though clearly uphill."""
+        walk = self._state, self._best, self._rng, self._machines, self._mine
+        return _anneal(self._packed, *walk, moves, temperature, self._setup_weight, self._setup_slack)
+
+    def energy(self) -> float:
+        totals = self._state.totals[0]
+        return float(totals["cost"] + totals["change_cost"] + self._setup_weight * totals["setup_cost"])
+
+    def batches(self) -> Array:
+        return batches_of(self._state)
+
+    def best_score(self) -> Score:
+        mark = self._best.mark[0]
+        return Score(float(mark["cost"]), float(mark["setup_cost"]))
+
+    def best_batches(self) -> Array:
+        return best_batches(self._best, self._state)
+
+
+@kernel
+def _anneal(
+    packed: Packed,
+    state: SearchState,
+    best: Best,
+    rng: Array,
+    machines: Array,
+    mine: Array,
+    moves: int,
+    temperature: float,
+    setup_weight: float,
+    setup_slack: float,
+) -> int:
+    """Try `moves` moves at one temperature. Two calls do just what one call with their sum does."""
+    keep_if_best(state, best)
+    uphill = 0
+    for _ in range(moves):
+        state.totals[0].moves += 1
+        machine = machines[state.totals[0].moves // STAY % len(machines)]
+        if not state.lengths[machine]:
+            continue
+        slot = slot_at(state, machine, 1 + below(rng, state.lengths[machine]))
+        if propose(packed, state, rng, mine, slot, tolerance(rng, setup_slack)) and draft(packed, state):
+            limit = tolerance(rng, temperature)
+            if price(packed, state, setup_weight, limit) <= limit:
+                before = state.totals[0].cost
+                commit(packed, state)
+                uphill += state.totals[0].cost > before + temperature / 4
+                note_commit(state, best)
+                keep_if_best(state, best)
+    return uphill

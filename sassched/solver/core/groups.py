@@ -1,0 +1,52 @@
+"""Machines that share no lot, directly or through others, are planned apart."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sassched.problem import Problem
+from sassched.solver.core.jit import Array
+from sassched.solver.core.packed import BATCH, Packed, job_times, pack, pack_part
+
+
+class Group(NamedTuple):
+    machines: Array  # their numbers in the whole problem
+    lots: Array
+    packed: Packed
+
+
+def groups_of(problem: Problem) -> list[Group]:
+    """The groups that have lots, smallest first."""
+    job_time = job_times(problem)
+    labels = np.arange(len(problem.machines))
+    for allowed in {row.tobytes(): row for row in job_time > 0}.values():
+        joined = labels[allowed]
+        if (joined != joined[0]).any():
+            labels[np.isin(labels, joined)] = joined.min()
+    lot_labels = labels[job_time.argmax(axis=1)] if problem.lots else labels[:0]
+    groups = []
+    for label in np.unique(lot_labels):
+        machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
+        packed = pack_part(
+            problem,
+            [problem.machines[number] for number in machines.tolist()],
+            [problem.lots[number] for number in lots.tolist()],
+            job_time[np.ix_(lots, machines)],
+        )
+        groups.append(Group(machines, lots, packed))
+    return sorted(groups, key=lambda group: len(group.lots))
+
+
+def one_group(problem: Problem) -> list[Group]:
+    """The whole problem, if it has lots."""
+    whole = Group(np.arange(len(problem.machines)), np.arange(len(problem.lots)), pack(problem))
+    return [whole] if problem.lots else []
+
+
+def joined(groups: list[Group], batches: list[Array]) -> Array:
+    """Each group's BATCH rows, numbered as in the whole problem."""
+    whole = [np.zeros(0, BATCH)]
+    for group, own in zip(groups, batches, strict=True):
+        whole.append(own.copy())
+        whole[-1]["machine"], whole[-1]["lot"] = group.machines[own["machine"]], group.lots[own["lot"]]
+    return np.concatenate(whole, dtype=BATCH)

@@ -1,0 +1,62 @@
+"""How the hot loops are compiled.
+
+Kernels allocate nothing, so they are built without Numba's reference counting, which would cost more
+than a move. Their arrays travel in named tuples, and inlining makes passing those free.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+Array = NDArray[Any]
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CACHE_LINE = 128
+
+
+def _source_digest() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if b"@inlined" in source)).hexdigest()[:12]
+
+
+_DIGEST = _source_digest()
+
+
+def inlined(function: F) -> F:
+    """A step that is compiled into the kernels that call it. Python cannot call it."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel(function: F) -> F:
+    """A compiled function for Python to call, cached on disk."""
+    # Numba notices edits to the kernel's own file only. It names the cache after the function,
+    # so this name makes an edit to any inlined step count too.
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder that could hold the cache is writable
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+@inlined
+def signed(value: Any) -> int:
+    """Arrays hold unsigned numbers, which index faster. Arithmetic needs signed ones."""
+    return np.int64(value)  # type: ignore[return-value]
+
+
+def record(**fields: DTypeLike) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
+    """An array on cache lines of its own, so that threads that write to neighbours don't slow it."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    padded = np.zeros(size + 2 * _CACHE_LINE, np.uint8)
+    start = _CACHE_LINE - padded.ctypes.data % _CACHE_LINE
+    return padded[start : start + size].view(dtype).reshape(shape)

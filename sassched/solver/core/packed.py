@@ -1,0 +1,193 @@
+"""A problem as flat arrays, with lots and machines by number. Read-only, and shared by all threads."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sassched.problem import Calendar, Lot, Machine, Problem, Schedule, timed
+from sassched.problem.model import calendar_of, product_number
+from sassched.solver.core.clock import Clocks, pack_clocks, readings
+from sassched.solver.core.jit import Array, inlined, record, signed
+
+LOT = record(due="i8", weight="f8", quantity="u4", product="u4", choices="u4")
+# `ready` is on the machine's clock. After a batch, the setups from its product start at
+# `matrix + product * stride` in `Packed.setups`; before the first batch, at `first_row`.
+MACHINE = record(ready="i8", first_row="u4", matrix="u4", stride="u4", calendar="u4")
+
+# A schedule without its times: one row for each batch, machine by machine in running order.
+BATCH = record(machine="i8", lot="i8", quantity="i8")
+
+
+# A lot on a machine in the previous plan: its jobs there that are not there now, and the ranks in that plan
+# of its first and last batch there, from 1. In `Packed` nothing is placed yet, so all are away.
+PLACE = record(away="i4", first="i4", last="i4")
+
+
+class Placement(NamedTuple):
+    places: Array  # [lot, machine] PLACE; empty unless departing from a previous plan has a cost
+    jobs: Array  # [lot] how many had a place
+    move_cost: float
+    reorder_cost: float
+
+
+class Packed(NamedTuple):
+    lots: Array  # LOT
+    machines: Array  # MACHINE
+    job_time: Array  # [lot, machine]; 0 where the lot may not run
+    choices: Array  # [lot, :lot.choices] are the machines that it may run on, fastest first
+    release: Array  # [calendar, lot], on that calendar's clock
+    setups: Array
+    clocks: Clocks
+    placement: Placement
+    split_cost: float  # what one more batch counts for in the tie-break, in units of setup time
+    room: int  # the most batches that a search puts on one machine
+
+
+class Sizes(NamedTuple):
+    """Typical values, from which the temperatures are derived."""
+
+    job: float
+    lot: float
+    setup: float
+    weight: float
+
+
+def job_times(problem: Problem) -> Array:
+    """The time of one job by [lot, machine], or 0 where the lot may not run."""
+    process = np.zeros((len(problem.products), len(problem.machines)), np.uint32)
+    for number, machine in enumerate(problem.machines):
+        process[:, number] = [time or 0 for time in machine.process]
+    times: Array = process[[product_number(problem, lot.product) for lot in problem.lots]]
+    numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
+    for row, lot in zip(times, problem.lots, strict=True):
+        if lot.machines is not None:
+            barred = np.ones(len(numbers), bool)
+            barred[[numbers[name] for name in lot.machines]] = False
+            row[barred] = 0
+    return times
+
+
+def pack(problem: Problem) -> Packed:
+    return pack_part(problem, problem.machines, problem.lots, job_times(problem))
+
+
+def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot], job_time: Array) -> Packed:
+    """Some of the problem's machines and lots, with the job times between just those."""
+    packed_lots = np.zeros(len(lots), LOT)
+    for name in ("due", "weight", "quantity"):
+        packed_lots[name] = [getattr(lot, name) for lot in lots]
+    products, packed_lots["product"] = np.unique(
+        np.array([product_number(problem, lot.product) for lot in lots], np.int64), return_inverse=True
+    )
+    packed_lots["choices"] = np.count_nonzero(job_time, axis=1)
+
+    packed_machines = np.zeros(len(machines), MACHINE)
+    setups = _pack_setups(problem, machines, products, packed_machines)
+    calendars = _pack_calendars(machines, packed_machines)
+    release = np.array([lot.release for lot in lots], np.int64)
+    return Packed(
+        lots=packed_lots,
+        machines=packed_machines,
+        job_time=np.ascontiguousarray(job_time),
+        choices=_fastest_first(job_time),
+        release=np.array([readings(calendar, release) for calendar in calendars] or [release]),
+        setups=setups,
+        clocks=pack_clocks(calendars),
+        placement=Placement(np.zeros((0, 0), PLACE), np.zeros(0, np.int64), 0.0, 0.0),
+        split_cost=float(max(1, round(_mean_setup(setups) / 4))),
+        room=min(2 * len(lots) + 8, 400 + 8 * len(lots) // max(1, len(machines))),
+    )
+
+
+def with_room_for(packed: Packed, schedules: Sequence[Array]) -> Packed:
+    """With room on each machine for any of these schedules, and for some more batches."""
+    longest = max(int(np.bincount(batches["machine"]).max()) for batches in schedules)
+    return packed._replace(room=max(packed.room, longest + min(longest, 200)))
+
+
+def schedule_of(problem: Problem, batches: Array) -> Schedule:
+    """BATCH rows, timed by the plain rules."""
+    sequences: dict[str, list[tuple[str, int]]] = {}
+    for machine, lot, quantity in batches.tolist():
+        sequences.setdefault(problem.machines[machine].id, []).append((problem.lots[lot].id, quantity))
+    return timed(problem, sequences)
+
+
+def sizes(packed: Packed) -> Sizes:
+    lots = packed.lots
+    fastest = packed.job_time[np.arange(len(lots)), packed.choices[:, 0]].astype(float)
+    weights = lots["weight"][lots["weight"] > 0]
+    return Sizes(
+        job=float(fastest.mean()),
+        lot=float((fastest * lots["quantity"]).mean()),
+        setup=_mean_setup(packed.setups),
+        weight=float(np.median(weights)) if len(weights) else 1.0,
+    )
+
+
+@inlined
+def row_after(machine: Any, lot: Any) -> int:
+    """Where the setups that follow this LOT record on this MACHINE record start."""
+    row: int = signed(machine.matrix) + signed(lot.product) * signed(machine.stride)
+    return row
+
+
+@inlined
+def tardiness_cost(lot: Any, finish: int) -> float:
+    cost: float = lot.weight * max(0, finish - lot.due)
+    return cost
+
+
+def _pack_setups(problem: Problem, machines: Sequence[Machine], products: Array, packed: Array) -> Array:
+    """Each distinct matrix and first row once, cut down to the products that the lots need."""
+    blocks: dict[bytes, int] = {}
+    offsets: dict[int, int] = {}
+    size = 0
+
+    def offset_of(block: Array) -> int:
+        nonlocal size
+        offset = blocks.setdefault(block.astype(np.uint32).tobytes(), size)
+        size += block.size if offset == size else 0
+        return offset
+
+    none = np.zeros(len(products))
+    for machine, entry in zip(machines, packed, strict=True):
+        matrix = None if machine.setup is None else np.asarray(machine.setup)
+        if id(machine.setup) not in offsets:
+            offsets[id(machine.setup)] = offset_of(
+                none if matrix is None else matrix[np.ix_(products, products)]
+            )
+        if machine.product is None:
+            first = none if machine.first_setup is None else np.array(machine.first_setup)[products]
+        else:
+            first = none if matrix is None else matrix[product_number(problem, machine.product), products]
+        entry["matrix"], entry["first_row"] = offsets[id(machine.setup)], offset_of(first)
+        entry["stride"] = 0 if matrix is None else len(products)
+    return np.concatenate([np.zeros(0, np.uint32), *(np.frombuffer(block, np.uint32) for block in blocks)])
+
+
+def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar]:
+    numbers: dict[object, int] = {}
+    calendars: list[Calendar] = []
+    for machine, entry in zip(machines, packed, strict=True):
+        calendar = calendar_of(machine)
+        if numbers.setdefault(calendar.windows, len(calendars)) == len(calendars):
+            calendars.append(calendar)
+        entry["calendar"], entry["ready"] = numbers[calendar.windows], calendar.clock(machine.ready)
+    return calendars
+
+
+def _fastest_first(job_time: Array) -> Array:
+    """Equally fast machines come in a different order for each lot, so that none is favoured."""
+    choices = np.zeros(job_time.shape, np.uint16)
+    machines = job_time.shape[1]
+    for first in range(0, len(job_time), 1000):
+        times = job_time[first : first + 1000].astype(np.int64)
+        turn = (np.arange(machines) + np.arange(first, first + len(times))[:, None]) % machines
+        choices[first : first + 1000] = np.argsort(np.where(times, times, 2**40) * machines + turn, axis=1)
+    return choices
+
+
+def _mean_setup(setups: Array) -> float:
+    return float(setups.sum(dtype=np.int64)) / max(1, int(np.count_nonzero(setups)))

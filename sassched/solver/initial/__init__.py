@@ -1,0 +1,1 @@
+"""The schedules that a search starts from: dispatching rules, and the previous plan."""

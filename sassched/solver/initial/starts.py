@@ -1,0 +1,35 @@
+"""The schedules that searches start from."""
+
+from typing import NamedTuple
+
+from sassched.problem import Problem, Schedule
+from sassched.solver.core.groups import Group, groups_of, joined
+from sassched.solver.core.jit import Array
+from sassched.solver.core.packed import Packed, schedule_of, with_room_for
+from sassched.solver.initial.dispatch import by_atcs, by_due_date, completed
+from sassched.solver.initial.previous import Previous, kept_batches, with_placement
+
+
+class Start(NamedTuple):
+    """The packed problem, with room for the candidates."""
+
+    packed: Packed
+    candidates: list[Array]
+    repair: bool = False
+
+
+def start_of(problem: Problem, group: Group, previous: Previous | None) -> Start:
+    packed, candidates = group.packed, [by_due_date(group.packed), by_atcs(group.packed)]
+    if previous is None or not len(kept := kept_batches(problem, group, previous)):
+        return Start(with_room_for(packed, candidates), candidates)
+    candidates.insert(0, completed(packed, kept))
+    return Start(
+        with_room_for(with_placement(packed, kept, previous), candidates), candidates, previous.repair
+    )
+
+
+def carried_forward(problem: Problem, previous: Previous) -> Schedule:
+    """The previous plan, retimed. Jobs that it has no place for are dispatched behind it by due date."""
+    groups = groups_of(problem)
+    batches = [completed(group.packed, kept_batches(problem, group, previous)) for group in groups]
+    return schedule_of(problem, joined(groups, batches))

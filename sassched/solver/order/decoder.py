@@ -1,0 +1,145 @@
+"""From an order of the lots, and a set of machines for each, to a schedule.
+
+The lots are placed in order. Each one's jobs are shared over its set so that the parts end together.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sassched.solver.core.clock import NEVER, real_time
+from sassched.solver.core.jit import Array, inlined, record, signed
+from sassched.solver.core.packed import Packed, tardiness_cost
+
+# One machine's part of the lot being placed, after the lot `last` there. `ready` is when its setup is over,
+# and `lag` is real time less clock time at its start.
+PART = record(
+    machine="u4",
+    last="u4",
+    row="u4",
+    setup="u4",
+    ready="i8",
+    start="i8",
+    each="i8",
+    jobs="i8",
+    lag="i8",
+    rate="f8",
+)
+# A lot that is placed as `size` PARTs. `delay_slope` is what a unit
+# of delay would add to its cost.
+OUTCOME = record(lot="u4", size="i4", cost="f8", energy="f8", delay_slope="f8")
+
+
+@inlined
+def begin_part(part: Any, machine: int, front: Any, last: int) -> None:
+    """`front` has the machine's `clock` and `row` after the lot `last`."""
+    part.machine, part.last, part.ready, part.row = machine, last, front.clock, front.row
+
+
+@inlined
+def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, outcome: Any) -> None:
+    """Share a lot over `parts`, which have been begun, and fill in its outcome."""
+    lot, size = packed.lots[number], len(parts)
+    one_calendar = True
+    first_calendar = packed.machines[parts[0].machine].calendar
+    for member in range(size):
+        part = parts[member]
+        calendar = packed.machines[part.machine].calendar
+        one_calendar &= calendar == first_calendar
+        part.each, part.lag = packed.job_time[number, part.machine], 0
+        part.setup = packed.setups[np.uint64(part.row + lot.product)]
+        part.ready += part.setup
+        part.start = max(part.ready, packed.release[calendar, number])
+    if size == 1:
+        parts[0].jobs, parts[0].rate = lot.quantity, 1.0
+    else:
+        if not one_calendar:
+            for member in range(size):
+                parts[member].lag = _end(packed, parts[member], 1) - parts[member].start - parts[member].each
+        _share(parts, size, signed(lot.quantity))
+        if not one_calendar:
+            _even_out(packed, parts, size)
+    finish, setup_cost = -NEVER, 0.0
+    for member in range(size):
+        part = parts[member]
+        if part.jobs:
+            finish = max(finish, _end(packed, part, part.jobs))
+            setup_cost += part.setup + packed.split_cost
+    cost = tardiness_cost(lot, finish)
+    outcome.lot, outcome.size, outcome.delay_slope = number, size, lot.weight * (cost > 0)
+    if len(packed.placement.places):
+        cost += _change_cost(packed, parts, number)
+    outcome.cost, outcome.energy = cost, cost + setup_weight * setup_cost
+
+
+@inlined
+def _change_cost(packed: Packed, parts: Array, lot: int) -> float:
+    """What the lot pays for departing from the previous plan."""
+    placement, moved, reordered = packed.placement, signed(packed.placement.jobs[lot]), 0
+    for member in range(len(parts)):
+        part = parts[member]
+        place = placement.places[lot, part.machine]
+        moved -= min(place.away, part.jobs)
+        if part.jobs and part.last < len(packed.lots):
+            reordered += 0 < place.last < placement.places[part.last, part.machine].first
+    return moved * placement.move_cost + reordered * placement.reorder_cost
+
+
+@inlined
+def _end(packed: Packed, part: Any, jobs: int) -> int:
+    calendar = packed.clocks.calendars[packed.machines[part.machine].calendar]
+    return real_time(packed.clocks, calendar, part.start + jobs * part.each)
+
+
+@inlined
+def _share(parts: Array, size: int, quantity: int) -> None:
+    """Share the jobs so that the last one ends as early as it can, if no machine pauses meanwhile."""
+    origin = parts[0].start + parts[0].lag
+    for member in range(size):
+        parts[member].rate = 1.0 / parts[member].each
+    while True:  # find the level at which fractions of jobs would end together
+        rates, work, latest = 0.0, float(quantity), -NEVER
+        for member in range(size):
+            part = parts[member]
+            rates += part.rate
+            work += part.rate * (part.start + part.lag - origin)
+            latest = max(latest, part.start + part.lag - origin if part.rate else -NEVER)
+        level = work / rates
+        if latest <= level + 1:
+            break
+        for member in range(size):
+            if parts[member].start + parts[member].lag - origin > level + 1:
+                parts[member].rate = 0.0
+    left = quantity
+    for member in range(size):
+        part = parts[member]
+        part.jobs = max(0, min(left, int((level - (part.start + part.lag - origin)) * part.rate)))
+        left -= part.jobs
+    for _ in range(left):
+        first, earliest = 0, NEVER
+        for member in range(size):
+            end = parts[member].start + parts[member].lag + (parts[member].jobs + 1) * parts[member].each
+            first, earliest = (member, end) if end < earliest else (first, earliest)
+        parts[first].jobs += 1
+
+
+@inlined
+def _even_out(packed: Packed, parts: Array, size: int) -> None:
+    """Where pauses made the parts end apart, pass jobs from the last one on, in ever smaller steps."""
+    step = 1
+    while step:
+        last, finish = 0, -NEVER
+        for member in range(size):
+            end = _end(packed, parts[member], parts[member].jobs) if parts[member].jobs else -NEVER
+            last, finish = (member, end) if end > finish else (last, finish)
+        step = min(step, parts[last].jobs)
+        first, earliest = last, finish
+        for member in range(size):
+            end = _end(packed, parts[member], parts[member].jobs + step)
+            first, earliest = (member, end) if end < earliest else (first, earliest)
+        if first == last:
+            step //= 2
+        else:
+            parts[last].jobs -= step
+            parts[first].jobs += step
+            step *= 2
