@@ -13,7 +13,7 @@ from sassched.problem.generate import paper_week
 from sassched.solver import warm_up
 
 
-def main(output: Path = Path("docs/convergence.png"), tuned_seconds: float = 3.0) -> None:
+def main(output: Path = Path("docs/dev/convergence.png"), tuned_seconds: float = 3.0) -> None:
     """Draw the four methods on a generated week of 50 lots of 20 jobs and 10 machines."""
     week = paper_week(seed=1)
     figure = Figure(figsize=(7, 3.8), layout="constrained")

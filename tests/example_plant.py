@@ -1,4 +1,4 @@
-"""The worked example of docs/sources.md: its own files, and its data written out as rows of our tables."""
+"""The worked example of docs/guide/sources.md: its own files, and its data as rows of our tables."""
 
 import os
 from datetime import datetime, time
@@ -10,7 +10,7 @@ import psycopg
 
 from sassched._settings import load_settings
 
-EXAMPLE = Path(__file__).parents[1] / "docs" / "example"
+EXAMPLE = Path(__file__).parents[1] / "docs" / "guide" / "example"
 ZONE = ZoneInfo("Europe/Berlin")
 NOW = datetime(2027, 3, 1, 8, tzinfo=ZONE)
 

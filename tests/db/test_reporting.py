@@ -183,7 +183,7 @@ def test_the_manual_names_every_view_and_its_queries_find_rows(owner, select):
     publish_two(owner)
     insert_snapshot(owner, replace(hand_shop(), lot=table("lot", [lot("L2", completed_at=at(140))])))
     sql(owner, ALERTS)
-    page = (CHECKOUT / "docs" / "reporting.md").read_text(encoding="utf-8")
+    page = (CHECKOUT / "docs" / "reference" / "reporting.md").read_text(encoding="utf-8")
     views = select("viewname FROM pg_views WHERE schemaname = 'sassched'")
     assert set(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)) == {name for (name,) in views}
     queries = re.findall(r"```sql\nSELECT(.*?)```", page, re.DOTALL)

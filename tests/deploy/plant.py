@@ -1,4 +1,4 @@
-"""A database set up as docs/deploy.md says: by an owner that is no superuser, with roles.sql through psql."""
+"""A database set up as docs/guide/deploy.md says: by an owner that is no superuser, with roles.sql."""
 
 import subprocess
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The worked example of docs/sources.md, from its own files."""
+"""The worked example of docs/guide/sources.md, from its own files."""
 
 import threading
 from contextlib import contextmanager
