@@ -1,12 +1,14 @@
-"""The compiled cost is the verifier's, after any moves, with every feature on."""
+"""Annealing by batch moves alone: its cost is the verifier's, with every feature on, and it finds optima."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sassched import solve
+from sassched import Lot, Machine, Problem, solve, verify
 from sassched.problem.schedule import sequences_of, timeline
 from sassched.solver.batch.edits import commit, draft
 from sassched.solver.batch.moves import propose
@@ -15,12 +17,12 @@ from sassched.solver.batch.search import BatchChain
 from sassched.solver.batch.state import batches_of, new_state, slot_at
 from sassched.solver.core.groups import one_group
 from sassched.solver.core.jit import kernel, zeros
-from sassched.solver.core.packed import pack, schedule_of
+from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.core.random import below, generator
 from sassched.solver.initial.dispatch import by_due_date
 from sassched.solver.initial.previous import Previous, kept_batches, with_placement
 from sassched.solver.spread import rank
-from tests.problems import problems
+from tests.problems import optimum, problems, random_problem
 
 SETUP_WEIGHT = 0.125
 
@@ -87,3 +89,66 @@ def test_a_run_does_not_depend_on_how_it_is_sliced(problem):
         sliced.run(moves, 10.0)
     assert sliced.batches().tolist() == whole.batches().tolist()
     assert sliced.best_batches().tolist() == whole.best_batches().tolist()
+
+
+def annealed(problem, start, temperatures, moves):
+    """The verifier's cost of the best schedule after that many moves at each temperature."""
+    chain = BatchChain(pack(problem), start, 1, 1e-6, 5.0)
+    for temperature in temperatures:
+        chain.run(moves, temperature)
+    return verify(problem, schedule_of(problem, chain.best_batches()))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_five_late_lots_reach_the_optimum_found_by_enumeration(seed):
+    problem = random_problem(seed, lots=5, machines=2, quantity=1)
+    problem = Problem(problem.products, problem.machines, [replace(lot, due=0) for lot in problem.lots])
+    start, least = by_due_date(pack(problem)), optimum(problem)
+    assert verify(problem, schedule_of(problem, start)) > least + 0.1
+    assert annealed(problem, start, (30.0, 10.0, 3.0, 1.0), 3000) == pytest.approx(least)
+
+
+def test_thirty_lots_piled_on_one_machine_end_up_shortest_first_on_three():
+    # Shortest first, dealt in turn, gives like machines the least sum of finishes.
+    # A lot then delays itself and every third of the longer ones.
+    products = [f"P{time}" for time in range(1, 31)]
+    machines = [Machine(f"M{n}", list(range(1, 31))) for n in range(3)]
+    problem = Problem(products, machines, [Lot(product, product, 1, 0) for product in products])
+    longest_first = np.array([(0, lot, 1) for lot in reversed(range(30))], BATCH)
+    least = sum(time * (1 + (30 - time) // 3) for time in range(1, 31))
+    assert annealed(problem, longest_first, (10.0, 3.0, 1.0, 0.1), 20_000) == least
+
+
+def test_a_lot_is_split_over_unlike_machines_so_that_its_parts_end_together():
+    machines = [Machine(f"M{time}", [time]) for time in (2, 3, 6)]
+    problem = Problem(["A"], machines, [Lot("L", "A", 60, 0)])
+    assert annealed(problem, np.array([(2, 0, 60)], BATCH), (3.0, 0.1), 3000) == 30 * 2 == 20 * 3 == 10 * 6
+
+
+def large_chain():
+    packed = pack(random_problem(3, lots=40, machines=4, quantity=6))
+    return BatchChain(packed, by_due_date(packed), 1, SETUP_WEIGHT, 5.0)
+
+
+def test_a_cold_chain_only_descends_and_a_hot_one_climbs_but_keeps_its_best():
+    chain = large_chain()
+    energies = [chain.energy()]
+    for _ in range(2000):
+        chain.run(1, 0.0)
+        energies.append(chain.energy())
+    assert np.diff(energies).max() <= 1e-6
+    assert energies[-1] < energies[0]
+    best = chain.best_score().cost
+    assert chain.run(2000, 100.0) > 0
+    assert chain.energy() > energies[-1]
+    assert chain.best_score().cost <= best + 1e-6
+
+
+def test_a_confined_chain_changes_its_own_machines_and_no_other():
+    chain = large_chain()
+    before = chain.batches()
+    chain.confine(np.array([0, 2]))
+    chain.run(5000, 100.0)
+    after = chain.batches()
+    same = [np.array_equal(before[before["machine"] == m], after[after["machine"] == m]) for m in range(4)]
+    assert same == [False, True, False, True]

@@ -1,10 +1,12 @@
+import random
 import threading
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
 from sassched import Lot, Machine, Problem, solve, verify
-from sassched.problem import limits
+from sassched.problem import limits, timed
 from sassched.problem.generate import paper_week
 from sassched.solver.api import search
 from sassched.solver.core.groups import groups_of
@@ -43,7 +45,30 @@ def test_threads_that_share_a_large_schedule_give_a_valid_and_repeatable_plan(th
     )
     assert first.schedule == again.schedule
     assert verify(problem, first.schedule) == pytest.approx(seen[-1].best)
-    assert seen[-1].best < seen[0].best
+    assert seen[-1].best < 0.8 * seen[0].best
+
+
+def shop_that_can_be_on_time(lots=240, machines=8):
+    """Each lot is due just when it ends in a plan that runs the products in campaigns: the optimum is 0."""
+    draw, products = random.Random(0), [f"P{n}" for n in range(8)]
+    setup = [[0 if a == b else draw.randint(5, 15) for b in products] for a in products]
+    shop = [Machine(f"M{n}", [draw.randint(4, 8) for _ in products], setup=setup) for n in range(machines)]
+    undated = [Lot(f"L{n}", draw.choice(products), draw.randint(1, 6), 0) for n in range(lots)]
+    sequences = {}
+    for n, machine in enumerate(shop):
+        turn = products[-n:] + products[:-n]
+        own = [lot for product in turn for lot in undated[n::machines] if lot.product == product]
+        sequences[machine.id] = [(lot.id, lot.quantity) for lot in own]
+    ends = {batch.lot: batch.end for batch in timed(Problem(products, shop, undated), sequences).batches}
+    return Problem(products, shop, [replace(lot, due=ends[lot.id]) for lot in undated])
+
+
+@pytest.mark.parametrize("threads", [1, 2])  # two threads share the schedule
+def test_a_large_shop_that_can_be_on_time_loses_most_of_its_start_plans_tardiness(threads):
+    problem, seen = shop_that_can_be_on_time(), []
+    schedule = solve(problem, iterations=300_000, threads=threads, progress=seen.append).schedule
+    assert verify(problem, schedule) == pytest.approx(seen[-1].best)
+    assert seen[-1].best < seen[0].best / 5
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -51,8 +76,8 @@ def test_threads_that_share_a_large_schedule_give_a_valid_and_repeatable_plan(th
 @given(problems(lots=40, machines=8, quantity=20))
 def test_a_timed_run_is_repeated_from_its_record(method, problem):
     options = checked_options(method, 0.05, None, 7, 3, None)
-    timed = search(problem, options)
-    assert search(problem, options, script=timed.record["rounds"]).schedule == timed.schedule
+    first = search(problem, options)
+    assert search(problem, options, script=first.record["rounds"]).schedule == first.schedule
 
 
 def test_a_run_stopped_at_any_moment_is_repeated_from_its_record():
@@ -65,7 +90,8 @@ def test_a_run_stopped_at_any_moment_is_repeated_from_its_record():
 def test_a_machine_that_alone_makes_most_lots_has_room_for_them():
     machines = [Machine(f"M{n}", [1, None if n else 1]) for n in range(100)]
     problem = Problem(["A", "B"], machines, [Lot(f"L{n}", "B" if n else "A", 3, 0) for n in range(1500)])
-    assert verify(problem, solve(problem, iterations=20_000).schedule) >= 3 * sum(range(1500))
+    # M0 ends the lots of B at 3, 6, 9 and so on. The lot of A ends at 1, split over three other machines.
+    assert verify(problem, solve(problem, iterations=20_000, threads=2).schedule) == 3 * sum(range(1500)) + 1
 
 
 @pytest.mark.parametrize("method", ["tuned", "paper"])
@@ -85,10 +111,22 @@ def test_values_at_the_limits_do_not_overflow(method):
     assert verify(problem, schedule) == pytest.approx(seen[-1].best, rel=1e-9)
 
 
-def test_a_run_whose_time_ends_among_many_groups_is_repeated_from_its_record():
+def forty_groups():
+    """Each group has two like machines, and three late lots of nine jobs that take 5."""
     products = [f"P{n}" for n in range(40)]
     machines = [Machine(f"M{n}", [5 if n // 2 == p else None for p in range(40)]) for n in range(80)]
-    problem = Problem(products, machines, [Lot(f"L{n}", products[n % 40], 9, n % 7) for n in range(120)])
-    options = checked_options("tuned", 0.15, None, 7, 2, None)
-    timed = search(problem, options)
-    assert search(problem, options, script=timed.record["rounds"]).schedule == timed.schedule
+    return Problem(products, machines, [Lot(f"L{n}", products[n % 40], 9, n % 7) for n in range(120)])
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_each_of_many_groups_reaches_its_optimum(threads):
+    # Two machines cannot end 9, 18 and 27 jobs before 25, 45 and 70, and do so if they share each lot.
+    problem = forty_groups()
+    least = 40 * (25 + 45 + 70) - sum(lot.due for lot in problem.lots)
+    assert verify(problem, solve(problem, iterations=200_000, threads=threads).schedule) == least
+
+
+def test_a_run_whose_time_ends_among_many_groups_is_repeated_from_its_record():
+    problem, options = forty_groups(), checked_options("tuned", 0.15, None, 7, 2, None)
+    first = search(problem, options)
+    assert search(problem, options, script=first.record["rounds"]).schedule == first.schedule
