@@ -48,12 +48,12 @@ def test_threads_that_share_a_large_schedule_give_a_valid_and_repeatable_plan(th
     assert seen[-1].best < 0.8 * seen[0].best
 
 
-def shop_that_can_be_on_time(lots=240, machines=8):
+def shop_that_can_be_on_time(quantity, lots=240, machines=8):
     """Each lot is due just when it ends in a plan that runs the products in campaigns: the optimum is 0."""
     draw, products = random.Random(0), [f"P{n}" for n in range(8)]
     setup = [[0 if a == b else draw.randint(5, 15) for b in products] for a in products]
     shop = [Machine(f"M{n}", [draw.randint(4, 8) for _ in products], setup=setup) for n in range(machines)]
-    undated = [Lot(f"L{n}", draw.choice(products), draw.randint(1, 6), 0) for n in range(lots)]
+    undated = [Lot(f"L{n}", draw.choice(products), draw.randint(1, quantity), 0) for n in range(lots)]
     sequences = {}
     for n, machine in enumerate(shop):
         turn = products[-n:] + products[:-n]
@@ -64,8 +64,9 @@ def shop_that_can_be_on_time(lots=240, machines=8):
 
 
 @pytest.mark.parametrize("threads", [1, 2])  # two threads share the schedule
-def test_a_large_shop_that_can_be_on_time_loses_most_of_its_start_plans_tardiness(threads):
-    problem, seen = shop_that_can_be_on_time(), []
+@pytest.mark.parametrize("quantity", [1, 6])  # single jobs get batch moves only, with no order search
+def test_a_large_shop_that_can_be_on_time_loses_most_of_its_start_plans_tardiness(quantity, threads):
+    problem, seen = shop_that_can_be_on_time(quantity), []
     schedule = solve(problem, iterations=300_000, threads=threads, progress=seen.append).schedule
     assert verify(problem, schedule) == pytest.approx(seen[-1].best)
     assert seen[-1].best < seen[0].best / 5
