@@ -1,4 +1,4 @@
-"""What a forecast says beyond its finish: the cause of its lateness, and how sure it is."""
+"""Adding the cause of lateness and the risk of lateness to a plan's forecasts."""
 
 from dataclasses import replace
 

@@ -15,7 +15,7 @@ from sassched.shop.plan.wording import duration, moment
 
 @dataclass(frozen=True)
 class Parts:
-    """Seconds that add up to the time from the plan's start to the lot's finish."""
+    """The time from the plan's start to a lot's finish, in seconds, divided by what it is spent on."""
 
     release: int
     down: int
@@ -27,15 +27,19 @@ class Parts:
 
 @dataclass(frozen=True)
 class Split:
+    """How a lot's time is spent on `machine`, the one that finishes it."""
+
     machine: str
     parts: Parts
     ahead: tuple[tuple[str, int], ...]  # the lots of `parts.other_lots` and their seconds, the most first
 
 
 def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = None) -> Split:
-    """All time before the release is waiting for it. After it, each second goes to what the machine does.
+    """Divide the time until the lot finishes into Parts. `last` is its last batch, which is in `lane`.
 
-    While the machine stands idle for a lot that is not yet released, that lot is holding it.
+    All time before the lot's release counts as `release`. After it, each second counts as what the machine
+    does. Idle time before another lot's release counts as that lot's. At most `most_ahead` of the other lots
+    are named.
     """
     since, finish = _waits_until(lane, lot), lane.time(last.ends_at)
     first, final = lane.calendar.clock(since), lane.calendar.clock(finish)
@@ -58,7 +62,7 @@ def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = N
 
 
 def main_causes(week: Week, plan: Plan, lanes: Sequence[Lane]) -> dict[str, str]:
-    """By late lot, what adds most to its lateness."""
+    """Return a phrase for each late lot, by id, that names what adds most to its lateness."""
     lasts, by_machine = last_batches(plan), {lane.machine: lane for lane in lanes}
     late = {lot.lot_id for lot in plan.lots("late")}
     return {
@@ -69,15 +73,17 @@ def main_causes(week: Week, plan: Plan, lanes: Sequence[Lane]) -> dict[str, str]
 
 
 def _waits_until(lane: Lane, lot: LiveLot) -> int:
-    """The lot's release, unless the machine has begun it regardless."""
+    """Return the lot's release time, or 0 if the machine is already running the lot."""
     head = lane.batches[0]
     return 0 if head.running and head.lot_id == lot.id else lot.release
 
 
 def _cause(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> str:
-    """Lateness is built up in steps: from being overdue, its own run, its release, pauses, and the queue.
+    """Return the phrase for the factor that adds most tardiness to a late lot.
 
-    The largest part would not do: in a plant with one shift it is nearly always the nights.
+    The factors are added one by one: being overdue already, its own run time, its release, the machine's
+    pauses, and the queue. Taking the largest of the Parts would not do: in a plant with one shift that is
+    nearly always the time off shift.
     """
     found = split(lane, lot, last, most_ahead=2)
     parts, machine, since = found.parts, lane.machine, _waits_until(lane, lot)

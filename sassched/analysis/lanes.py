@@ -18,9 +18,11 @@ _SECOND = timedelta(seconds=1)
 
 
 class Lane:
-    """One machine's batches. A time is in seconds from the plan's start; a reading counts only working ones.
+    """One machine's batches in a plan, on the machine's working clock.
 
-    `marks` has a row of readings for each batch: when the machine is free for it, is set up, and ends it.
+    A time is in seconds from the plan's start. A reading of the working clock counts only the seconds in
+    which the machine works. `marks` has three readings for each batch: when the machine is free for it, when
+    its setup is over, and when it ends. `starts` has the reading at which its first job starts.
     """
 
     def __init__(self, week: Week, batches: Sequence[Assignment], down_until: int) -> None:
@@ -38,13 +40,15 @@ class Lane:
         )
 
     def time(self, instant: datetime) -> int:
+        """Return the seconds from the plan's start to `instant`, or 0 if it is earlier."""
         return max(0, (instant - self._week.now) // _SECOND)
 
     def reading(self, instant: datetime) -> int:
+        """Return the machine's working seconds from the plan's start to `instant`."""
         return self.calendar.clock(self.time(instant))
 
     def times(self, readings: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The first time at which each reading is reached, or `FAR` if that is sooner."""
+        """Convert working-clock readings to the first times at which they are reached, capped at `FAR`."""
         while self._until < FAR and readings.max() > self.calendar.clock(self._until):
             self._unroll(self._until)
         lost: NDArray[np.int64] = self._lost[np.searchsorted(self._stops, readings)]
@@ -59,11 +63,12 @@ class Lane:
 
 
 def lanes_of(week: Week, plan: Plan) -> Iterator[Lane]:
+    """Yield a Lane for each machine that has batches in the plan."""
     down_until = {machine.id: machine.ready for machine in week.machines}
     for machine, batches in groupby(plan.assignments, attrgetter("machine_id")):
         yield Lane(week, list(batches), down_until[machine])
 
 
 def last_batches(plan: Plan) -> dict[str, Assignment]:
-    """The batch that finishes each lot."""
+    """Return the batch that ends last for each lot, by lot id."""
     return {batch.lot_id: batch for batch in sorted(plan.assignments, key=attrgetter("ends_at"))}

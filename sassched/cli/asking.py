@@ -1,4 +1,4 @@
-"""What `what-if` and `quote` share: their flags, and reading the present."""
+"""What `what-if` and `quote` share: their flags, and reading the inputs and the current plan."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -49,6 +49,7 @@ def load_search() -> None:
 
 
 def basis(present: "Present") -> str:
+    """Return the sentences that say which plan and time an answer starts from."""
     from sassched.shop.plan import wording
 
     zone = present.settings.zone

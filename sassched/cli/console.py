@@ -1,4 +1,4 @@
-"""The terminal: results go to `out`, progress and failures to `err`, and users' text stays text."""
+"""Terminal output. Results go to `out`, progress and failures to `err`. User text is never read as markup."""
 
 import re
 import threading

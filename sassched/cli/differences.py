@@ -14,7 +14,7 @@ EXAMPLES = 3
 
 
 def print_difference(difference: Difference, zone: ZoneInfo) -> None:
-    """The table's counts, and the first few rows of each kind."""
+    """Print how many rows an import changes in one table, with a few examples of each kind of change."""
     kinds, keys = COLUMNS[difference.table], KEYS[difference.table]
 
     def named(key: Cells) -> str:
@@ -39,7 +39,10 @@ def print_difference(difference: Difference, zone: ZoneInfo) -> None:
 
 
 def warn_of_repairs(difference: Difference) -> None:
-    """A workbook that is imported again still says "up" of a machine that has broken down since."""
+    """Warn if the import sets a machine from down to up.
+
+    An old workbook that is imported again still says "up" of a machine that has broken down since.
+    """
     if difference.table == "machine" and "status" in difference.columns:
         column = difference.columns.index("status")
         for (machine_id,), (before, after) in difference.changed.items():

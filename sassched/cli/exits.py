@@ -35,7 +35,7 @@ def clean_exit() -> Iterator[None]:
 
 @contextlib.contextmanager
 def until_stopped() -> Iterator[None]:
-    """For a command whose normal end is a signal: that exits 0, without waiting for any thread."""
+    """Wrap a command that runs until a signal: the signal exits with 0, without waiting for threads."""
     try:
         yield
     except KeyboardInterrupt:
@@ -43,7 +43,7 @@ def until_stopped() -> Iterator[None]:
 
 
 def _prepare_streams() -> None:
-    """No text makes printing fail, and no library's log reaches the terminal."""
+    """Make printing safe from encoding errors, and keep libraries' logs off the terminal."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

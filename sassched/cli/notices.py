@@ -16,7 +16,10 @@ def say_if_embedded(settings: "Settings") -> None:
 
 
 def warn_of_another_zone(engine: "Engine", settings: "Settings") -> None:
-    """A terminal without the plant's setting would read and show every time wrongly."""
+    """Warn if the configured time zone is not the one that the current plan was made with.
+
+    A terminal that lacks the plant's setting would read and show every time wrongly.
+    """
     from sassched.db.plans import current_zone
 
     if (zone := current_zone(engine)) not in (None, settings.timezone):

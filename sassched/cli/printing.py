@@ -27,7 +27,7 @@ _WIDTH_FOR_CAUSES = 110  # on a narrower terminal they come below their table
 def print_plan(
     heading: str, plan: Plan, zone: ZoneInfo, *, most: int | None = None, demo: bool = False
 ) -> None:
-    """The summary, then the lots that are late, unplanned or at risk, `most` of each."""
+    """Print the plan's summary, then up to `most` each of its late, unplanned and at-risk lots."""
     out.print(heading, style="bold")
     out.print(wording.planned_from(plan, zone))
     for sentence in wording.summary(plan):
@@ -48,7 +48,7 @@ def print_plan(
 
 
 def print_change(change: Change, *, most: int) -> None:
-    """The lots that moved and those that became late, `most` of each."""
+    """Print up to `most` each of the lots that moved and the lots that became late."""
     rows = wording.moved_lots(change)
     print_table("Moved lots", rows[:most])
     if len(rows) > most:

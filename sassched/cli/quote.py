@@ -74,27 +74,27 @@ def _print(present: "Present", answer: "Quote", product: str, quantity: int) -> 
         f"\nSafe: {wording.moment(safe.finishes_at, zone)}. "
         "No other lot ends after both its due date and its present forecast."
     )
-    if not rush.payers:
+    if not rush.delayed_lots:
         out.print("Rush: no earlier.")
         return
     gain = wording.duration((safe.finishes_at - rush.finishes_at).total_seconds())
     out.print(
         f"Rush: {wording.moment(rush.finishes_at, zone)}, {gain} earlier. "
-        f"{wording.count(len(rush.payers), 'lot')} would pay for it."
+        f"{wording.count(len(rush.delayed_lots), 'lot')} would pay for it."
     )
     rows = [
         {
-            "Lot": payer.forecast.lot_id,
-            "Due": wording.moment(payer.forecast.due_at, zone),
-            "Would finish": wording.moment(payer.limit + timedelta(seconds=payer.delay_seconds), zone),
-            "Late by": wording.duration(payer.forecast.tardiness_seconds or 0),
-            "Due to the rush": wording.duration(payer.delay_seconds),
+            "Lot": delayed.forecast.lot_id,
+            "Due": wording.moment(delayed.forecast.due_at, zone),
+            "Would finish": wording.moment(delayed.limit + timedelta(seconds=delayed.delay_seconds), zone),
+            "Late by": wording.duration(delayed.forecast.tardiness_seconds or 0),
+            "Due to the rush": wording.duration(delayed.delay_seconds),
         }
-        for payer in rush.payers[: asking.MOST_ROWS]
+        for delayed in rush.delayed_lots[: asking.MOST_ROWS]
     ]
     printing.print_table("Lots that pay for the rush", rows)
-    if len(rush.payers) > len(rows):
-        out.print(f"And {len(rush.payers) - len(rows):,} more: --json lists them all.")
+    if len(rush.delayed_lots) > len(rows):
+        out.print(f"And {len(rush.delayed_lots) - len(rows):,} more: --json lists them all.")
 
 
 def _plain(offer: "Offer") -> dict[str, object]:
@@ -103,13 +103,13 @@ def _plain(offer: "Offer") -> dict[str, object]:
         "finishes_at": offer.finishes_at,
         "paying_lots": [
             {
-                "lot_id": payer.forecast.lot_id,
-                "due_at": payer.forecast.due_at,
-                "limit": payer.limit,
-                "finishes_at": payer.forecast.finishes_at,
-                "delay_minutes": timedelta(seconds=payer.delay_seconds),
+                "lot_id": delayed.forecast.lot_id,
+                "due_at": delayed.forecast.due_at,
+                "limit": delayed.limit,
+                "finishes_at": delayed.forecast.finishes_at,
+                "delay_minutes": timedelta(seconds=delayed.delay_seconds),
             }
-            for payer in offer.payers
+            for delayed in offer.delayed_lots
         ],
         "batches": [{name: getattr(batch, name) for name in columns} for batch in offer.plan.assignments],
     }

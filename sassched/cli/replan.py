@@ -81,7 +81,7 @@ def replan(
 
 
 def _opened(stack: ExitStack, settings: "Settings") -> "Engine":
-    """The database. A run that cannot even open it has failed too, and cron has nobody watching."""
+    """Open the database until `stack` closes. If that fails, send an alert too: under cron nobody sees it."""
     from sassched.runs.database import current_database
 
     try:

@@ -70,7 +70,7 @@ def _log_to_terminal(zone: ZoneInfo) -> None:
 
 
 class _Stamped(logging.Formatter):
-    """Further lines of a message are indented, so that users' text cannot pose as an entry."""
+    """A log formatter that indents a message's further lines, so that user text cannot pose as an entry."""
 
     def __init__(self, zone: ZoneInfo) -> None:
         super().__init__()

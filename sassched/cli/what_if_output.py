@@ -35,7 +35,7 @@ def print_as_text(present: Present, answer: WhatIf) -> None:
             f"\n{_VERDICTS[answer.effect]} {wording.count(later, 'lot')} later, {earlier:,} earlier; "
             f"{wording.count(answer.difference.jobs_moved, 'job')} moved to another machine."
         )
-    for name, ids in _turned(lots).items():
+    for name, ids in _by_new_state(lots).items():
         if ids:
             out.print(f"{name.replace('_', ' ').capitalize()}: {some(ids, asking.MOST_ROWS)}.")
     totals = [
@@ -75,7 +75,7 @@ def print_as_json(present: Present, answer: WhatIf) -> None:
             "with_change": {name: round(value, 3) for name, value in after.items()},
             "difference": {name: round(after[name] - before[name], 3) for name in before},
             "jobs_moved": answer.difference.jobs_moved,
-            **_turned(lots),
+            **_by_new_state(lots),
             "lots": [
                 {
                     "lot_id": lot.lot_id,
@@ -111,8 +111,8 @@ def _amount(name: str, value: float) -> str:
     return wording.duration(round(60 * value)) if name.endswith("_minutes") else f"{value:,}"
 
 
-def _turned(lots: list[LotChange]) -> dict[str, list[str]]:
-    """The lots whose state changes, by their new one."""
+def _by_new_state(lots: list[LotChange]) -> dict[str, list[str]]:
+    """Return the ids of the lots whose state changes, grouped by their new state."""
     return {
         f"newly_{state}": [
             lot.lot_id

@@ -41,7 +41,11 @@ def status_now(engine: Engine, lot_id: str) -> str | None:
 
 
 def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | None = None) -> Explanation:
-    """`status` is the lot's present one, and matters only if the snapshot does not hold the lot."""
+    """Explain the lot's forecast in the `stored` plan, or why it has none. `snapshot` is that plan's.
+
+    `status` is the lot's status today, and is used only if the snapshot does not hold the lot. Raises
+    InputError for a lot that is unknown or was added after the plan.
+    """
     plan = stored.plan
     zone, horizon_days = ZoneInfo(stored.settings["timezone"]), stored.settings["horizon_days"]
     forecast = next((lot for lot in plan.forecasts if lot.lot_id == lot_id), None)
@@ -63,6 +67,7 @@ def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | N
 
 
 def _left_out(snapshot: Snapshot, lot_id: str, horizon_days: int, zone: ZoneInfo) -> Explanation | None:
+    """Explain why a lot of the snapshot has no forecast. Returns None if the snapshot lacks the lot."""
     if lot := live_lots(snapshot, horizon_days * DAY, []).get(lot_id):
         if lot.standing == "hold":
             return Explanation("hold", "it was on hold")

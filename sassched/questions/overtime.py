@@ -9,7 +9,10 @@ from sassched.shop.build.week import Week
 
 
 def with_overtime(week: Week, overtime: Mapping[str, Sequence[Window]]) -> Week:
-    """The week, which has no frozen jobs yet, with these windows by machine open for work."""
+    """Return the week with each machine also working in its `overtime` windows.
+
+    Running jobs are timed again. Call it before any job is frozen.
+    """
     calendars = week.calendars.with_overtime(overtime)
     running = [
         replace(job, end=max(0, calendars.after(job.machine, job.start, job.run_seconds)))

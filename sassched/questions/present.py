@@ -29,13 +29,18 @@ Show = Callable[[str], object]
 
 @dataclass(frozen=True)
 class Present:
+    """The inputs as they are now, the settings, and the current plan if there is one."""
+
     snapshot: Snapshot
     settings: Settings
     current: StoredPlan | None = None
     old: OldPlan | None = None
 
     def search_settings(self, searches: int) -> Settings:
-        """The settings for each of so many searches: they share the seconds, and each gets the iterations."""
+        """Return the settings for one of `searches` searches that together answer a question.
+
+        The time limit is divided among them and turned into moves. An iteration limit applies to each.
+        """
         moves = self.settings.iterations or 0
         if seconds := self.settings.seconds:
             share = max(1, round(seconds * MOVES_PER_SECOND / searches))
@@ -56,7 +61,10 @@ def require_known(name: str, kind: str, names: Collection[str]) -> None:
 
 
 def with_new_lot(present: Present, name: str, product: str, **cells: Any) -> tuple[Snapshot, str]:
-    """The snapshot with one more lot, and its id: `name`, numbered if a real lot has that."""
+    """Return the snapshot with a new lot, and the lot's id. `cells` are its other columns.
+
+    The id is `name`, with a number added if that is taken.
+    """
     snapshot = present.snapshot
     require_known(product, "product", {*snapshot.process_time["product"].dropna(), *_products(snapshot)})
     if not 1 <= cells["quantity"] <= limits.QUANTITY:
@@ -72,7 +80,10 @@ def with_new_lot(present: Present, name: str, product: str, **cells: Any) -> tup
 
 
 def fitted(problem: Problem, sequences: Sequences) -> Schedule:
-    """The sequences as far as they hold in this problem. Its other jobs go last."""
+    """Return a schedule of `problem` that keeps those batches of `sequences` that are still valid.
+
+    Jobs that they do not cover go last, by due date.
+    """
     return carried_forward(problem, Previous(sequences, 0, 0)) if problem.lots else timed(problem, {})
 
 

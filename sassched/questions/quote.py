@@ -1,4 +1,4 @@
-"""By when a new lot can be done: without harm to any other lot, and as a rush."""
+"""Quoting a new lot: a safe date that delays no other lot past its limit, and a rush date that may."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,14 +20,14 @@ from sassched.solver.spread import Request
 
 # The new lot's weight against 1 for every other, search by search. At first it pushes others a little past
 # their limits; as it gets lighter they come back. Starting light would hardly pull it forward at all.
-LADDERS = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
-OVERWHELMING = 10_000  # a rush lot's weight against the heaviest other
+WEIGHT_SERIES = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
+RUSH_WEIGHT_FACTOR = 10_000  # a rush lot's weight against the heaviest other
 
 _SECOND = timedelta(seconds=1)
 
 
 @dataclass(frozen=True)
-class Payer:
+class DelayedLot:
     """A lot that finishes after its limit: the later of its due date and its present forecast."""
 
     forecast: Forecast
@@ -37,16 +37,17 @@ class Payer:
 
 @dataclass(frozen=True)
 class Offer:
-    """A date, and the verified plan that proves it."""
+    """A finish date for the new lot, with a verified plan that meets it and the lots that it delays."""
 
     finishes_at: datetime
     plan: Plan
-    payers: tuple[Payer, ...]  # the most delayed first
+    delayed_lots: tuple[DelayedLot, ...]  # the most delayed first
     schedule: Schedule
 
     @property
-    def harm(self) -> tuple[float, int]:
-        delays = [(payer.forecast.weight, payer.delay_seconds) for payer in self.payers]
+    def total_delay(self) -> tuple[float, int]:
+        """The weighted and the unweighted sum of the other lots' delays, in seconds. Less is better."""
+        delays = [(delayed.forecast.weight, delayed.delay_seconds) for delayed in self.delayed_lots]
         return sum(weight * delay for weight, delay in delays), sum(delay for _, delay in delays)
 
 
@@ -71,15 +72,16 @@ class _Question:
         ends = _finishes(plan)
         if not ends.keys() >= {self.lot.id, *self.limits}:
             return None
-        payers = [
-            Payer(lot, now + limit * _SECOND, ends[lot.lot_id] - limit)
+        delayed_lots = [
+            DelayedLot(lot, now + limit * _SECOND, ends[lot.lot_id] - limit)
             for lot in plan.forecasts
             if (limit := self.limits.get(lot.lot_id)) is not None and ends[lot.lot_id] > limit
         ]
-        payers.sort(key=lambda payer: -payer.delay_seconds)
-        return Offer(now + ends[self.lot.id] * _SECOND, plan, tuple(payers), schedule)
+        delayed_lots.sort(key=lambda delayed: -delayed.delay_seconds)
+        return Offer(now + ends[self.lot.id] * _SECOND, plan, tuple(delayed_lots), schedule)
 
     def reinserted(self, schedule: Schedule, *, safely: bool) -> Offer | None:
+        """Return the offer with the new lot taken out and inserted again; if `safely`, within the limits."""
         latest = self.limits if safely else {}
         return self.offer(inserted(self.week.problem, sequences_of(schedule), self.lot, latest))
 
@@ -103,7 +105,11 @@ def quote(
     release: datetime | None = None,
     show: Show = lambda _: None,
 ) -> Quote:
-    settings = present.search_settings(sum(map(len, LADDERS)) + (1 if present.old else 2))
+    """Return the safe and the rush offer for a new lot of `quantity` jobs of `product`.
+
+    `show` is called with progress messages. Raises InputError if the lot cannot be planned.
+    """
+    settings = present.search_settings(sum(map(len, WEIGHT_SERIES)) + (1 if present.old else 2))
     cells = {"quantity": quantity, "due_at": present.snapshot.now, "release_at": release}
     snapshot, lot_id = with_new_lot(present, "QUOTE", product, **cells)
     week, request = searching.prepare(snapshot, settings, present.old, "manual")
@@ -124,9 +130,9 @@ def quote(
         raise InputError(f"No date can be quoted, as {reason}.")
 
     show("Searching for the rush date")
-    safe = _safest(at_the_end, question.reinserted(last, safely=True))
+    safe = _earliest_safe(at_the_end, question.reinserted(last, safely=True))
     rush = _rush(question, safe)
-    safe = _safe(question, _safest(safe, rush), rush.finishes_at, show)
+    safe = _safe(question, _earliest_safe(safe, rush), rush.finishes_at, show)
     ends = {name: week.now + limit * _SECOND for name, limit in question.limits.items()}
     return Quote(lot_id, ends, safe, rush if rush.finishes_at < safe.finishes_at else safe)
 
@@ -143,33 +149,37 @@ def _limits(present: Present, week: Week, carried: Plan, lot_id: str) -> dict[st
 
 
 def _rush(question: _Question, safe: Offer) -> Offer:
-    """The lot ahead of all that is not running or frozen, and the others rearranged to pay least."""
+    """Return the rush offer, or `safe` if that is no later.
+
+    The new lot goes ahead of all that is not running or frozen. A search then rearranges the other lots to
+    delay them least.
+    """
     first = question.reinserted(safe.schedule, safely=False)
     if first is None or first.finishes_at >= safe.finishes_at:
         return safe
     weights = {lot.id: lot.weight for lot in question.week.problem.lots}
-    weights[question.lot.id] = min(limits.WEIGHT, OVERWHELMING * max(weights.values()))
-    eased = question.offer(question.searched(first.schedule, first.finishes_at, weights))
-    return min(first, eased or first, key=lambda offer: (offer.finishes_at, offer.harm))
+    weights[question.lot.id] = min(limits.WEIGHT, RUSH_WEIGHT_FACTOR * max(weights.values()))
+    rearranged = question.offer(question.searched(first.schedule, first.finishes_at, weights))
+    return min(first, rearranged or first, key=lambda offer: (offer.finishes_at, offer.total_delay))
 
 
 def _safe(question: _Question, safe: Offer, earliest: datetime, show: Show) -> Offer:
-    """Pull the lot towards `earliest`, keeping only what no other lot pays for."""
-    for number, ladder in enumerate(LADDERS):
+    """Search for an offer between `earliest` and `safe` that delays no other lot, and return the best."""
+    for number, series in enumerate(WEIGHT_SERIES):
         found = safe.schedule
-        for step, weight in enumerate(ladder):
+        for step, weight in enumerate(series):
             if safe.finishes_at <= earliest:
                 return safe
-            show(f"Searching for the safe date: {(number + step / len(ladder)) / len(LADDERS):.0%}")
+            show(f"Searching for the safe date: {(number + step / len(series)) / len(WEIGHT_SERIES):.0%}")
             found = question.searched(found, earliest, {question.lot.id: weight})
-            safe = _safest(safe, question.offer(found), question.reinserted(found, safely=True))
+            safe = _earliest_safe(safe, question.offer(found), question.reinserted(found, safely=True))
     return safe
 
 
-def _safest(safe: Offer, *others: Offer | None) -> Offer:
-    """The earliest of the offers for which no lot pays."""
-    harmless = [offer for offer in others if offer and not offer.payers]
-    return min([safe, *harmless], key=lambda offer: offer.finishes_at)
+def _earliest_safe(safe: Offer, *others: Offer | None) -> Offer:
+    """Return the earliest of `safe` and those other offers that delay no lot."""
+    without_delay = [offer for offer in others if offer and not offer.delayed_lots]
+    return min([safe, *without_delay], key=lambda offer: offer.finishes_at)
 
 
 def _finishes(plan: Plan, since: datetime | None = None) -> dict[str, int]:

@@ -54,7 +54,10 @@ class Supposed:
 
 
 def suppose(present: Present, week: Week, scenario: Scenario) -> Supposed:
-    """Apply the scenario. `week` is the week without it."""
+    """Apply the scenario to a copy of the inputs. `week` is the week built without it.
+
+    Raises InputError for an unknown name, or a time or value out of range.
+    """
     supposed, zone = Supposed(present.snapshot), present.settings.zone
     for machine_id, until in scenario.down.items():
         _take_down(supposed, present, machine_id, until)

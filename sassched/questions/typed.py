@@ -16,7 +16,11 @@ _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)")
 
 
 def moment(text: str, now: datetime, zone: ZoneInfo, place: str, *, day_ends: bool = False) -> datetime:
-    """A time; a day, meaning its start or its end; a time of day, the next such; or a weekday and a time."""
+    """Parse a time that a planner typed. `place` names the flag in an error.
+
+    It may be a timestamp; a day, meaning its start or, with `day_ends`, its end; a time of day, meaning the
+    next one after `now`; or a day and a time, such as "friday 14:00".
+    """
     if day := _day(text, now, zone):
         return datetime.fromtimestamp(wall_moment(zone, day.toordinal() + day_ends, 0), UTC)
     words, _, clock = text.strip().rpartition(" ")
@@ -48,7 +52,7 @@ def number(text: str, place: str) -> float:
 
 
 def overtime(text: str, now: datetime, zone: ZoneInfo) -> Overtime:
-    """`[MACHINE=]DAY` or `[MACHINE=]START..END`, where the end may be a length of time."""
+    """Parse `[MACHINE=]DAY` or `[MACHINE=]START..END`, where the end may be a length of time."""
     machine_id, _, when = text.rpartition("=")
     first, dots, last = when.partition("..")
     if not dots and not _day(first, now, zone):
@@ -71,7 +75,7 @@ def _length(text: str) -> timedelta | None:
 
 
 def _day(text: str, now: datetime, zone: ZoneInfo) -> date | None:
-    """A date, today, tomorrow, or a weekday: the next such, today included."""
+    """Parse a date, "today", "tomorrow" or a weekday (the next one, today included). None if it is none."""
     word, today = text.strip().lower(), now.astimezone(zone).date()
     ahead = {"today": 0, "tomorrow": 1}
     for weekday, name in enumerate(_WEEKDAYS):

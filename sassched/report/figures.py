@@ -43,6 +43,7 @@ class Column(NamedTuple):
 
 
 def tiles(now: Totals, before: Totals | None) -> list[Tile]:
+    """Return the headline figures of a plan's totals, each compared with the plan `before` if given."""
     found = []
     for name, (label, better) in HEADLINE.items():
         value, difference, verdict = getattr(now, name), "", ""
@@ -56,7 +57,7 @@ def tiles(now: Totals, before: Totals | None) -> list[Tile]:
 
 
 def loads(plan: Plan) -> list[Load]:
-    """Each machine's time over the whole plan. It is busy for a share of the time in which it can work."""
+    """Return each machine's load over the whole plan. `busy` is run and setup time over working time."""
     machines: dict[str, Counter[str]] = defaultdict(Counter)
     for day in plan.load:
         machines[day.machine_id].update({part: getattr(day, f"{part}_seconds") for part in _LOAD_PARTS})
@@ -73,6 +74,8 @@ def loads(plan: Plan) -> list[Load]:
 
 
 def trends(history: Sequence[Totals], zone: ZoneInfo) -> dict[str, list[Column]]:
+    """Return a bar chart for each trend, by title, with a column for each plan in `history`."""
+
     def columns(name: str, unit: int) -> list[Column]:
         highest = max(getattr(plan, name) for plan in history) or 1
         return [

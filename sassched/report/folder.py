@@ -15,7 +15,7 @@ LOCK_SECONDS = 60
 
 
 def add_report(engine: Engine, plan_id: int, folder: Path, zone: ZoneInfo) -> Path | None:
-    """Returns the report's path, or None if the plan is pruned already."""
+    """Write the plan's report into `folder`. Returns its path, or None if the plan is pruned already."""
     if (stored := load_plan(engine, plan_id)) is None:
         return None
     page = render(stored, history_up_to(engine, plan_id), zone)

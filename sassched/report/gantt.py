@@ -19,6 +19,7 @@ def natural(name: str) -> list[str]:
 
 
 def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
+    """Return the JSON-ready data of the plan's Gantt chart."""
     lots = {lot.lot_id: number for number, lot in enumerate(plan.forecasts)}
     rows: dict[str, dict[str, Any]] = {
         name: {"id": name, "batches": [], "pauses": []} for name in sorted(plan.machines, key=natural)
@@ -55,7 +56,10 @@ def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
 
 
 def offsets(start: int, end: int, zone: ZoneInfo) -> list[tuple[int, int]]:
-    """The zone's offset at `start` and from each clock change on, so that no browser's rules are needed."""
+    """Return (instant, UTC offset in seconds) for `start` and for each clock change up to `end`.
+
+    The page shows plant time from these, and so does not depend on the browser's time zone data.
+    """
 
     def offset(instant: int) -> int:
         ahead = datetime.fromtimestamp(instant, zone).utcoffset()

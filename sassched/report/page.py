@@ -35,7 +35,7 @@ def save(path: Path, page: str) -> None:
 
 
 def render(stored: StoredPlan, history: Sequence[Totals], zone: ZoneInfo) -> str:
-    """`history` ends with this plan."""
+    """Return the plan's HTML page. `history` holds the totals of recent plans, and ends with this plan's."""
     plan = stored.plan
     style, script = _asset("report.css"), _asset("clock.js") + _asset("gantt.js") + _asset("controls.js")
     return _TEMPLATES.get_template("report.html").render(
@@ -57,7 +57,7 @@ def render(stored: StoredPlan, history: Sequence[Totals], zone: ZoneInfo) -> str
 
 
 def plan_before(stored: StoredPlan, history: Sequence[Totals]) -> Totals | None:
-    """None for the first plan, and once the plan before it is pruned."""
+    """Return the totals of the previous plan, or None if there was none or it has been pruned."""
     change = stored.plan.change
     return next((plan for plan in history if change and plan.plan_id == change.previous_plan_id), None)
 

@@ -14,8 +14,10 @@ from tests.questions.asking import at, drawn, planned, unplanned
 
 
 def dates(answer):
-    payers = {payer.forecast.lot_id: payer.delay_seconds / 60 for payer in answer.rush.payers}
-    return answer.safe.finishes_at, answer.rush.finishes_at, payers
+    delayed_lots = {
+        delayed.forecast.lot_id: delayed.delay_seconds / 60 for delayed in answer.rush.delayed_lots
+    }
+    return answer.safe.finishes_at, answer.rush.finishes_at, delayed_lots
 
 
 def test_the_hand_worked_shop():
@@ -75,7 +77,7 @@ def test_each_date_is_proved_by_its_plan(seed):
     present = drawn(seed)
     answer = quote(present, f"P{seed % 4}", 5)
     assert answer.rush.finishes_at <= answer.safe.finishes_at
-    assert answer.safe.payers == ()
+    assert answer.safe.delayed_lots == ()
     if present.current:
         forecasts = present.current.plan.forecasts
         assert answer.limits == {lot.lot_id: max(lot.due_at, lot.finishes_at) for lot in forecasts}
@@ -88,7 +90,7 @@ def test_each_date_is_proved_by_its_plan(seed):
         assert jobs == dict(zip(lots["lot_id"], lots["quantity"], strict=True)) | {"QUOTE": 5}
         assert ends.pop("QUOTE") == offer.finishes_at
         past = {lot for lot, end in ends.items() if end > answer.limits[lot]}
-        assert past == {payer.forecast.lot_id for payer in offer.payers}
+        assert past == {delayed.forecast.lot_id for delayed in offer.delayed_lots}
 
 
 def test_a_quote_spends_nothing_on_the_order_search(monkeypatch):

@@ -25,7 +25,11 @@ def assemble(
     calendars: Calendars,
     findings: list[Finding],
 ) -> tuple[Problem, int]:
-    """The problem, and the moment up to which its machines' shifts are unrolled."""
+    """Build the Problem from the plannable lots and the working machines, and add warnings to `findings`.
+
+    `job_times` is in seconds, by product and then machine. Returns the problem and its reach: the time up to
+    which the weekly shifts are written out as down windows.
+    """
     products = sorted({lot.product for lot in lots} | {m.product for m in machines if m.product})
     values.at_most(len(products), "products", limits.PRODUCTS)
     seconds = np.zeros((len(machines), len(products)), np.int64)  # 0: not qualified
@@ -55,7 +59,11 @@ def assemble(
 def _shares(
     lots: Sequence[Lot], machines: Sequence[MachineState], products: Sequence[str], seconds: NDArray[np.int64]
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64], NDArray[np.float64]]:
-    """What each machine may make, and its run time and number of lots if every lot were shared by speed."""
+    """Estimate the machines' load, as if every lot were split over all its machines in proportion to speed.
+
+    `seconds` is the job time by [machine, product], or 0 if not qualified. Returns whether each machine may
+    get each product, each machine's run time, and its number of lots.
+    """
     rows = {machine.id: row for row, machine in enumerate(machines)}
     columns = {product: column for column, product in enumerate(products)}
     makes = np.zeros(seconds.shape, np.bool_)
@@ -76,10 +84,11 @@ def _longest(setups: Setups) -> int:
 def _reach(
     machines: Sequence[MachineState], loads: Sequence[float], released: int, calendars: Calendars
 ) -> int:
-    """Far enough for each machine to do twice its share of the work, from the last release on.
+    """Return the time up to which shifts are unrolled for the search, in seconds from now.
 
-    A bound for every possible schedule would be years of shifts. This one only guides the search:
-    `make_plan` unrolls further for a schedule that passes it.
+    It lets each machine do twice its estimated load (`loads`), starting at the last release (`released`). A
+    bound for every possible schedule would be years of shifts. This one only guides the search: `make_plan`
+    unrolls further for a schedule that passes it.
     """
     shifts_a_week = sum(len(calendars.pattern(machine.id)) for machine in machines)
     if not shifts_a_week:

@@ -41,13 +41,13 @@ class Calendars:
             self._coming.setdefault(row.machine_id, []).append((*_window(row), row.reason))
 
     def with_overtime(self, overtime: Mapping[str, Sequence[Window]]) -> "Calendars":
-        """With these windows, by machine, open for work though off shift. Downtime still holds."""
+        """Return a copy in which each machine also works in its `overtime` windows. Downtime still holds."""
         longer = copy(self)
         longer._overtime = overtime
         return longer
 
     def downtime(self, machine: str) -> list[Window]:
-        """The machine's downtime, row by row."""
+        """Return the machine's own and the plant's downtime windows, one for each row, unmerged."""
         return downtime_of(self._downtime, machine)
 
     def coming_downtime(self, machine: str) -> list[tuple[int, int, str]]:
@@ -55,7 +55,7 @@ class Calendars:
         return sorted([*self._coming.get(ANY, ()), *self._coming.get(machine, ())])
 
     def pattern(self, machine: str) -> Pattern:
-        """The machine's shifts. With none it always works."""
+        """Return the machine's own weekly shifts, or else the plant's. With none it always works."""
         return self._patterns.get(machine) or self._patterns.get(ANY, ())
 
     def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
@@ -72,7 +72,10 @@ class Calendars:
         return Calendar(downtime + off).windows
 
     def after(self, machine: str, start: int, work: int) -> int:
-        """When `work` seconds of work from `start` end. Any answer past `FAR` means only that."""
+        """Return when `work` seconds of work end on the machine, if begun at `start`.
+
+        A result above `FAR` is not exact: it means that the work does not end within the planning limit.
+        """
         since, until = min(0, start // WEEK * WEEK), WEEK
         while True:
             end = Calendar(self.down(machine, since, until)).after(start, work)
@@ -81,7 +84,10 @@ class Calendars:
             until = further(end)
 
     def _unroll(self, pattern: Pattern, since: int, until: int) -> list[Window]:
-        """The gaps between shifts. It starts early, for the night shift that is still on at `since`."""
+        """Return the off-shift windows between `since` and `until`.
+
+        Days before `since` are read too, since a night shift that began then may still be on.
+        """
         first, last = (
             datetime.fromtimestamp(self._now + time, self._timezone).toordinal() for time in (since, until)
         )
@@ -97,6 +103,7 @@ class Calendars:
 
 
 def downtime_by_machine(downtimes: pd.DataFrame) -> dict[str, list[Window]]:
+    """Group the checked downtime rows into windows by machine id. The plant's rows are under `ANY`."""
     windows: dict[str, list[Window]] = {}
     for row in records(downtimes):
         windows.setdefault(row.machine_id, []).append(_window(row))
@@ -112,7 +119,10 @@ def downtime_of(by_machine: Mapping[str, list[Window]], machine: str) -> list[Wi
 
 
 def further(time: int) -> int:
-    """A moment well past `time` to unroll shifts to. There are few of them, so machines share the work."""
+    """Return a time well past `time`, up to which to unroll shifts.
+
+    It is a power of two weeks, at most `FAR`, so that machines with the same shifts share one cached result.
+    """
     return min(FAR, WEEK << (time // WEEK).bit_length() + 1)
 
 

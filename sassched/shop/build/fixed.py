@@ -36,7 +36,11 @@ def running_jobs(
     calendars: Calendars,
     findings: list[Finding],
 ) -> list[PlacedBatch]:
-    """The job on each working machine. `job_times` is by product, then machine."""
+    """Return a one-job batch for each job that a working machine is running now.
+
+    `job_times` is in seconds, by product and then machine. A machine row that contradicts the other inputs
+    adds a warning to `findings`, which says what is assumed instead.
+    """
 
     def warn(machine: MachineState, column: str, message: str) -> None:
         findings.append(Finding("warning", "machine", machine.id, column, message))
@@ -82,7 +86,10 @@ def running_jobs(
 def machines_after(
     machines: Mapping[str, MachineState], fixed: Iterable[PlacedBatch]
 ) -> dict[str, MachineState]:
-    """The machines as the fixed batches, given in running order, leave them."""
+    """Return the machines with the ready time and product that they have after their `fixed` batches.
+
+    `fixed` must be in running order on each machine.
+    """
     after = dict(machines)
     for batch in fixed:
         after[batch.machine] = replace(after[batch.machine], ready=batch.end, product=batch.product)
@@ -90,10 +97,10 @@ def machines_after(
 
 
 def lots_after(lots: Mapping[str, LiveLot], fixed: Iterable[PlacedBatch]) -> dict[str, LiveLot]:
-    """The lots as the search sees them.
+    """Return the lots without the jobs in `fixed`, and due no earlier than those jobs end.
 
-    A lot cannot finish before its fixed batches do. Lateness up to then is the same in every plan, so
-    moving the due date there changes each plan's cost by the same amount.
+    A lot cannot finish before its fixed batches do. Lateness up to then is the same in every plan, so moving
+    the due date there changes each plan's cost by the same amount.
     """
     after = dict(lots)
     for batch in fixed:

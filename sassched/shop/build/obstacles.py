@@ -20,9 +20,11 @@ def obstacle(
     spellings: Mapping[str, str],
     findings: list[Finding],
 ) -> str | None:
-    """What keeps the lot's jobs off every machine, if anything.
+    """Return the reason why no machine can run the lot, or None if one can.
 
-    `times` are its product's, by machine. `spellings` are the products with times, by their loose names.
+    `pins` are the machines that it is pinned to, and `times` its product's job times by machine. `spellings`
+    maps `loosely(name)` to each product that has job times, to suggest one for a misspelt name. A reason that
+    is a data error is also added to `findings`.
     """
     usable = [times[name] for name in pins or times if name in times and not machines[name].out]
     if usable:
@@ -32,20 +34,20 @@ def obstacle(
             return TOO_LONG
         return None
     if pins:
-        whys = []
+        reasons = []
         for name in pins:
             if name not in machines:
-                whys.append(f"{name} is not a known machine")
+                reasons.append(f"{name} is not a known machine")
             elif name not in times:
-                whys.append(f"{name} is not qualified for {lot.product}")
-                findings.append(Finding("error", "pin", f"{lot.id}, {name}", "machine_id", whys[-1]))
+                reasons.append(f"{name} is not qualified for {lot.product}")
+                findings.append(Finding("error", "pin", f"{lot.id}, {name}", "machine_id", reasons[-1]))
             else:
-                whys.append(f"{name} {machines[name].out}")
-        return f"it is pinned to {some(pins)}, but {some(whys)}"
+                reasons.append(f"{name} {machines[name].out}")
+        return f"it is pinned to {some(pins)}, but {some(reasons)}"
     if times:
-        whys = [f"{name} {machines[name].out}" for name in sorted(times)]
-        return f"no machine that can make {lot.product} is working: {some(whys)}"
-    findings.append(Finding("error", "lot", lot.id, "product", _nobody_makes(lot, spellings)))
+        reasons = [f"{name} {machines[name].out}" for name in sorted(times)]
+        return f"no machine that can make {lot.product} is working: {some(reasons)}"
+    findings.append(Finding("error", "lot", lot.id, "product", _unqualified_reason(lot, spellings)))
     return findings[-1].message
 
 
@@ -56,15 +58,19 @@ def coming_obstacles(
     machines: Mapping[str, MachineState],
     spellings: Mapping[str, str],
 ) -> Iterator[Finding]:
-    """Warnings about a lot that is due later or on hold: what would keep it out of a plan, repairs aside."""
+    """Yield warnings of missing qualifications that would leave a later or held lot unplanned.
+
+    Machines that are down are ignored, as they may be repaired by then. The arguments are those of
+    `obstacle`.
+    """
     if not times:
-        yield Finding("warning", "lot", lot.id, "product", _nobody_makes(lot, spellings))
+        yield Finding("warning", "lot", lot.id, "product", _unqualified_reason(lot, spellings))
     elif times.keys().isdisjoint(pins):
         for name in filter(machines.__contains__, pins):
             message = f"{name} is not qualified for {lot.product}"
             yield Finding("warning", "pin", f"{lot.id}, {name}", "machine_id", message)
 
 
-def _nobody_makes(lot: LiveLot, spellings: Mapping[str, str]) -> str:
+def _unqualified_reason(lot: LiveLot, spellings: Mapping[str, str]) -> str:
     hint = f", but has for '{alike}'" if (alike := spellings.get(loosely(lot.product))) else ""
     return f"no machine is qualified for {lot.product}: process_time has no usable row for it{hint}"

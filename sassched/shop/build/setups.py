@@ -29,7 +29,10 @@ Rules = NDArray[np.int64]  # rows of from, to and seconds; a product is its numb
 
 @dataclass(frozen=True, eq=False)
 class Setups:
-    """Seconds to change (from, to), and to set up a machine that holds no product."""
+    """One machine's setup times in seconds. None means that setups take no time.
+
+    `matrix` is by [from product, to product]. `first` is by product, for a machine that holds none.
+    """
 
     matrix: NDArray[np.int32] | None = None
     first: Sequence[int] | None = None
@@ -42,9 +45,10 @@ def machine_setups(
     makes: NDArray[np.bool_],
     findings: list[Finding],
 ) -> dict[str, Setups]:
-    """Each machine's setups; those with the same rules share one object.
+    """Resolve the setup `rules` into each machine's Setups, by id. Machines with equal rules share one.
 
-    `makes[machine, product]` says what the week may give each machine, so which gaps in the rules matter.
+    A change of product that no rule covers takes the machine's longest setup. It adds a warning to `findings`
+    if it can occur: `makes[machine, product]` says which products each machine may get.
     """
     numbers = {product: number for number, product in enumerate(products)}
     held = [numbers.get(machine.product or ANY) for machine in machines]
@@ -86,7 +90,10 @@ def machine_setups(
 def _rules_by_machine(
     rules: pd.DataFrame, products: Sequence[str]
 ) -> Iterator[tuple[str, tuple[Rules, int]]]:
-    """For each machine id in the rules: its rules about these products, in order, and its longest of all."""
+    """Yield each machine id in the rules, with its sorted rules for these products and its longest setup.
+
+    The longest is taken over all its rules, also those for other products.
+    """
     names = pd.Index([ANY, *products], dtype=object)
     origin, target = (names.get_indexer(pd.Index(rules[end])) - 1 for end in ("from_product", "to_product"))
     coded = np.column_stack([origin, target, rules["seconds"].to_numpy()])
@@ -97,7 +104,11 @@ def _rules_by_machine(
 
 
 def _resolve(common: Rules, own: Rules, products: int) -> NDArray[np.int32]:
-    """The winning rule's seconds by (from, to). The extra last row is for a machine with no product."""
+    """Return setup seconds by [from, to], from the rules for all machines and the machine's `own`.
+
+    The most specific rule wins, and a cell with none is `_UNCOVERED`. The extra last row is for a machine
+    that holds no product.
+    """
     grid = np.full((products + 1, products), _UNCOVERED, np.int32)
     for names_machine, names_from, names_to in _PRECEDENCE:
         rules = own if names_machine else common

@@ -22,7 +22,11 @@ from sassched.shop.inputs.snapshot import Snapshot
 
 @dataclass(frozen=True, eq=False)
 class Week:
-    """`problem` is what is left to decide, in whole seconds from `now`. Its shifts run up to `reach`."""
+    """The scheduling problem of one run, with all that is needed to turn its schedule into a plan.
+
+    `problem` holds the jobs that the search may place; running and frozen jobs are in `fixed`. Times are
+    whole seconds from `now`. The problem's down windows include the shifts only up to the time `reach`.
+    """
 
     now: datetime
     timezone: ZoneInfo
@@ -39,11 +43,15 @@ class Week:
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
 
     def at(self, seconds: int) -> datetime:
+        """Return the instant that is `seconds` after `now`."""
         return self.now + timedelta(seconds=seconds)
 
 
 def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 7) -> Week:
-    """Apply the shop's rules. A bad row becomes a finding, and costs only what depends on it."""
+    """Check the snapshot and build the Week of the open lots that are due within `horizon_days`.
+
+    A bad row becomes a finding, and only the lots or machines that depend on it are left out.
+    """
     if not horizon_days >= 0:
         raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
     snapshot = replace(snapshot, now=snapshot.now.astimezone(UTC).replace(microsecond=0))
@@ -114,5 +122,5 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
 
 
 def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """Each finding once: errors first, then by table, row and column."""
+    """Return the findings without repeats: errors first, then by table, row and column."""
     return tuple(sorted(set(findings), key=lambda finding: [part or "" for part in astuple(finding)]))

@@ -34,7 +34,10 @@ class _Stop(NamedTuple):
 def pauses_and_load(
     week: Week, batches: Sequence[PlacedBatch]
 ) -> tuple[tuple[Pause, ...], tuple[MachineDay, ...]]:
-    """Both for every machine, from now to the end of the local day on which the last batch ends."""
+    """Return every machine's pauses, and its load on each local day, given the plan's `batches`.
+
+    Both run from now to the end of the local day on which the last batch ends.
+    """
     days = _days(week, max((batch.end for batch in batches), default=0))
     by_machine = defaultdict(list)
     for batch in batches:
@@ -64,7 +67,10 @@ def _days(week: Week, finish: int) -> list[_Day]:
 
 
 def _stops(week: Week, machine: MachineState, end: int) -> Iterator[_Stop]:
-    """The pauses in order. Being down hides downtime, and both hide time off shift."""
+    """Yield the machine's pauses up to `end`, in order and without overlap.
+
+    Where kinds overlap, `down` wins over `downtime`, and both win over `off_shift`.
+    """
     back = end if machine.out else min(machine.ready, end)
     if back:
         yield _Stop(0, back, "down", f"{machine.id} {machine.out or 'is down'}")
@@ -90,6 +96,7 @@ def _stops(week: Week, machine: MachineState, end: int) -> Iterator[_Stop]:
 def _load(
     week: Week, machine: str, days: Sequence[_Day], stops: Sequence[_Stop], batches: Sequence[PlacedBatch]
 ) -> Iterator[MachineDay]:
+    """Yield the machine's time on each day, divided into run, setup, down, off shift and idle."""
     paused = [(stop.start, stop.end) for stop in stops]
     calendar = Calendar(paused)
     setups = [(b.setup_start, min(b.start, calendar.after(b.setup_start, b.setup_seconds))) for b in batches]

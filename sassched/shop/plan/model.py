@@ -105,6 +105,8 @@ class Change:
 
 @dataclass(frozen=True)
 class Plan:
+    """The result of a run: each machine's batches, each lot's forecast, and the findings about the inputs."""
+
     planned_from: datetime
     assignments: tuple[Assignment, ...]
     forecasts: tuple[Forecast, ...]

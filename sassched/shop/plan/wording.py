@@ -13,13 +13,13 @@ def count(number: int, noun: str) -> str:
 
 
 def duration(seconds: float) -> str:
-    """Hours and minutes, cut off as clock times are, but so that nothing late reads as 0."""
+    """Format seconds as hours and minutes, rounded down, except that 1 to 59 s read as 1 min."""
     hours, minutes = divmod(max(int(seconds // 60), int(seconds > 0)), 60)
     return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 def chance(share: float) -> str:
-    """A percentage that never claims certainty, which no simulation gives."""
+    """Format a probability as a percentage. It never reads 0% or 100%, which a simulation cannot show."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
@@ -32,7 +32,7 @@ def planned_from(plan: Plan, zone: ZoneInfo) -> str:
 
 
 def summary(plan: Plan) -> list[str]:
-    """Sentences that hold none of the users' own text."""
+    """Return the plan's totals as sentences. They hold no ids or other user text, so need no escaping."""
     left = f"Left out: {count(plan.lots_later, 'lot')} due after the horizon, {plan.lots_on_hold:,} on hold."
     changed = [change(plan.change)] if plan.change else []
     if not plan.forecasts:
@@ -87,7 +87,7 @@ def moved_lots(since: Change) -> list[dict[str, str]]:
 
 
 def late_lots(plan: Plan, zone: ZoneInfo) -> list[dict[str, str]]:
-    """One row for each late lot, the latest first."""
+    """Return a table row for each late lot, the greatest tardiness first."""
     lots = sorted(plan.lots("late"), key=lambda lot: (-(lot.tardiness_seconds or 0), lot.lot_id))
     return [
         _lot(lot, zone)

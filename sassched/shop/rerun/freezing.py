@@ -1,4 +1,4 @@
-"""The week of a rerun: the head of the old plan is frozen, and the search starts from the rest."""
+"""Preparing a rerun: the old plan's next jobs are frozen, and its other batches are the search's start."""
 
 import math
 from collections import Counter
@@ -28,7 +28,11 @@ class OldPlan:
 
 
 def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: float) -> Week:
-    """The week with the old plan's next jobs fixed, and its other batches as `carried`."""
+    """Return the week as a rerun of the `old` plan.
+
+    Jobs that the old plan starts within `freeze_minutes` move from `problem` to `fixed`. Its other batches
+    that may still run where they were become `carried`, from which the search starts.
+    """
     problem, window = week.problem, math.ceil(60 * freeze_minutes)
     lots = {lot.id: lot for lot in problem.lots}
     left = batches_left(week, old.assignments)
@@ -39,13 +43,13 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
     then = replace(snapshot, now=week.now, downtime=old.downtime)
     known = downtime_by_machine(checks.downtimes(then, kept, []))
     retimed: dict[str, list[PlacedBatch]] = {name: [] for name in kept}
-    heads = {name: [(b.lot, b.left) for b in own if b.start < window] for name, own in kept.items()}
-    for batch in placed(week, heads):
+    in_window = {name: [(b.lot, b.left) for b in own if b.start < window] for name, own in kept.items()}
+    for batch in placed(week, in_window):
         retimed[batch.machine].append(batch)
     busy = {job.machine for job in week.fixed}
 
     def frozen_jobs(machine: Machine) -> Iterator[int]:
-        """How many jobs of each batch at the machine's head are frozen."""
+        """Yield the number of frozen jobs in each of the machine's first batches."""
         if machine.ready and machine.id not in busy:  # it is down
             return
         calendar, foreseen = calendar_of(machine), set(downtime_of(known, machine.id))
@@ -54,9 +58,9 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
             if max(batch.setup_start, lots[batch.lot].release) >= window:
                 return
             # No job is held across or behind downtime that the old plan did not have it wait for.
-            surprises = (stop[0] for stop in stops if stop not in foreseen or stop[0] >= planned.end)
+            unforeseen = (stop[0] for stop in stops if stop not in foreseen or stop[0] >= planned.end)
             each = batch.run_seconds // batch.quantity
-            fitting = calendar.working_between(batch.start, min([week.reach, *surprises])) // each
+            fitting = calendar.working_between(batch.start, min([week.reach, *unforeseen])) // each
             reached = max(1, math.ceil(calendar.working_between(batch.start, window) / each))
             if (jobs := min(batch.quantity, fitting, reached)) > 0:
                 yield jobs
@@ -74,13 +78,17 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
 
 
 def _take(batches: Sequence[OldBatch], counts: Sequence[int]) -> list[tuple[str, int]]:
+    """Remove `counts` jobs from the first batches, in place. Returns the (lot, jobs) that were removed."""
     for batch, jobs in zip(batches, counts, strict=False):
         batch.left -= jobs
     return [(batch.lot, jobs) for batch, jobs in zip(batches, counts, strict=False)]
 
 
 def _after(problem: Problem, frozen: Sequence[PlacedBatch]) -> Problem:
-    """What is left to decide. Due dates move as in `fixed.lots_after`, so no lateness is counted twice."""
+    """Return the problem without the frozen jobs, with each machine ready when its last one ends.
+
+    Due dates move as in `fixed.lots_after`, so no lateness is counted twice.
+    """
     lasts = {batch.machine: batch for batch in frozen}
     jobs: Counter[str] = Counter()
     ends: dict[str, int] = {}

@@ -28,7 +28,10 @@ class OldBatch:
 
 
 def batches_left(week: Week, assignments: Iterable[Assignment]) -> dict[str, list[OldBatch]]:
-    """Each machine's batches of the week's lots, in order, without the jobs that are done or running."""
+    """Return what is still to start of the old plan's `assignments`, by machine and in running order.
+
+    Jobs that are done or running are taken off, and lots that are not in the week are dropped.
+    """
     batches = [
         OldBatch(
             machine=batch.machine_id,
@@ -70,7 +73,11 @@ def _take_progress(
     running: Mapping[str, int],
     calendar: Callable[[str], Calendar],
 ) -> None:
-    """Take one lot's done and running jobs off its batches. `running` gives each job's start by machine."""
+    """Lower `left` in one lot's batches by its done and running jobs, in place.
+
+    `jobs_left` is the lot's unfinished jobs, running ones included. `running` gives the start of each running
+    job by machine, and `calendar` returns a machine's calendar.
+    """
     # A machine that runs the lot keeps one job back from those that count as done: that is the running one.
     lasts = {batch.machine: batch for batch in batches if batch.machine in running}
     for last in lasts.values():
@@ -86,7 +93,7 @@ def _take_progress(
 
 
 def _take_earliest(batches: Sequence[OldBatch], jobs: int, calendar: Callable[[str], Calendar]) -> None:
-    """Take off the jobs that were to end first, or all if there are no more than that."""
+    """Remove the `jobs` jobs that were planned to end first from the batches, in place; at most all."""
 
     def ended(batch: OldBatch, time: int) -> int:
         if time >= batch.end:
