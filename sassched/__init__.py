@@ -10,17 +10,28 @@ from typing import TYPE_CHECKING
 from sassched._errors import InputError, SasschedError
 
 if TYPE_CHECKING:
-    from sassched.problem import Batch, Lot, Machine, Problem, Schedule, read_problem, verify
-    from sassched.solver import PaperParameters, Result, solve
+    from sassched.problem import (
+        Batch,
+        InvalidScheduleError,
+        Lot,
+        Machine,
+        Problem,
+        Schedule,
+        read_problem,
+        verify,
+    )
+    from sassched.solver import PaperParameters, Progress, Result, solve
 
 __version__ = "0.1.0"
 __all__ = [
     "Batch",
     "InputError",
+    "InvalidScheduleError",
     "Lot",
     "Machine",
     "PaperParameters",
     "Problem",
+    "Progress",
     "Result",
     "SasschedError",
     "Schedule",
@@ -34,9 +45,5 @@ def __getattr__(name: str) -> object:
     """Import NumPy and Numba only once they are needed, so that commands start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'sassched' has no attribute {name!r}")
-    return getattr(
-        import_module(
-            "sassched.solver" if name in ("PaperParameters", "Result", "solve") else "sassched.problem"
-        ),
-        name,
-    )
+    from_solver = name in ("PaperParameters", "Progress", "Result", "solve")
+    return getattr(import_module("sassched.solver" if from_solver else "sassched.problem"), name)
