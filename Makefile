@@ -27,6 +27,7 @@ test: .venv/.installed-dev
 lint: .venv/.installed-dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
+	.venv/bin/lint-imports --no-cache
 	@rm -rf build/typed && mkdir -p build/typed/sassched
 	@cd build/typed/sassched && ln -s ../../../sassched/* ../../../migrations .
 	@cd build/typed && ln -s ../../benchmarks .

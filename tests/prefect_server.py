@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import pytest
 from filelock import FileLock
 
-from sassched.flows._temporary_server import temporary_server, wait_until_ready
+from sassched.orchestration.temporary_server import temporary_server, wait_until_ready
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -52,7 +52,7 @@ def prefect_client(prefect_server, monkeypatch):
     from prefect.client.orchestration import get_client
     from prefect.settings import temporary_settings
 
-    from sassched.flows._connection import flush
+    from sassched.flows._prefect_internals import flush
 
     for name, value in prefect_server.items():
         monkeypatch.setenv(name, value)

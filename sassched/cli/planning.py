@@ -9,6 +9,7 @@ from sassched._settings import Settings
 from sassched.cli.console import err, waiting
 from sassched.runs import replanning, steps
 from sassched.runs.run import Outcome, Run
+from sassched.service.planning import replan_and_report
 
 _LOADING = "compiling or loading the search"
 
@@ -17,7 +18,7 @@ def plan_directly(run: Run) -> Outcome:
     with waiting(_LOADING.capitalize()):
         steps.warm_up(run.settings.method)
     with waiting("Planning") as show:
-        return replanning.replan(replace(run, show=show))
+        return replan_and_report(replace(run, show=show))
 
 
 def plan_through_prefect(run: Run) -> Outcome:
@@ -32,13 +33,13 @@ def prefect_session(settings: Settings) -> Iterator[Callable[[Run], Outcome]]:
     """One Prefect server for any number of runs. Yields a function that runs the flow of a run's trigger."""
     with ExitStack() as server:
         with waiting("Loading Prefect"):
-            from sassched.flows._connection import is_configured, prefect_server, run_page
+            from sassched.orchestration.connection import is_configured, prefect_server, run_page
 
             configured = is_configured()
         action = "Connecting to Prefect" if configured else "Starting a temporary Prefect server"
         with waiting(f"{action}; {_LOADING}"):
             server.enter_context(prefect_server(meanwhile=lambda: steps.warm_up(settings.method)))
-            from sassched.flows._calling import flow_of, replan_in_flow
+            from sassched.orchestration.calling import flow_of, replan_in_flow
 
         def plan(run: Run) -> Outcome:
             with waiting(f"Running the flow {flow_of(run).name}: read, solve, publish, alert") as show:

@@ -88,7 +88,7 @@ def _opened(stack: ExitStack, settings: "Settings") -> "Engine":
         return stack.enter_context(current_database(settings))
     except SasschedError as fault:
         if settings.destinations:
-            from sassched.runs.replanning import report
+            from sassched.runs.replanning import alert_on_failure
 
-            report(fault, None, settings, "manual", uuid4())
+            alert_on_failure(fault, None, settings, "manual", uuid4())
         raise

@@ -41,8 +41,8 @@ def _start(stack: ExitStack) -> None:
     _log_to_terminal(settings.zone)
 
     logger.info("Loading Prefect.")
-    from sassched.flows._connection import is_configured
-    from sassched.flows._own_server import own_server
+    from sassched.orchestration.connection import is_configured
+    from sassched.orchestration.own_server import own_server
 
     server = None
     if not is_configured():
@@ -50,7 +50,7 @@ def _start(stack: ExitStack) -> None:
         logger.info("Starting a Prefect server, with its data in %s.", server.log.parent)
 
     logger.info("Compiling or loading the search.")
-    from sassched.flows._serving import linked
+    from sassched.orchestration.link import linked
     from sassched.runs import steps
     from sassched.service.serving import serving
 

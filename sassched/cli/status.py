@@ -37,7 +37,7 @@ def status(
             raise Exit(0 if well else 1)
         current = load_plan(engine)
         down = _down_now(engine, settings)
-        behind = health.behind(engine, settings)
+        behind = health.unplanned_changes(engine, settings)
     if current is None:
         out.print(f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`.")
     else:

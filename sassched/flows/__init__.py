@@ -1,16 +1,17 @@
 """The Prefect flows. Only the names in `__all__` are public."""
 
 import os
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from sassched.flows._prefect_internals import reload_settings
 
 if TYPE_CHECKING:
     from sassched.flows._flows import breakdown, nightly, replan
 
 __all__ = ["breakdown", "nightly", "replan"]
 
-# Prefect calls home unless told twice not to, and its own temporary server outlasts its default timeout.
+# Prefect's telemetry has two switches, and its temporary server starts more slowly than its default timeout.
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -19,8 +20,7 @@ _DEFAULTS = {
 
 if _missing := {name: value for name, value in _DEFAULTS.items() if name not in os.environ}:
     os.environ.update(_missing)
-    if "prefect.context" in sys.modules:  # Prefect has read its settings already
-        sys.modules["prefect.context"].refresh_global_settings_context()
+    reload_settings()
 
 
 def __getattr__(name: str) -> Any:

@@ -16,7 +16,7 @@ logger = logging.getLogger("sassched")
 
 
 def leave_artifacts(outcome: Outcome, zone: ZoneInfo) -> None:
-    """A summary and the late lots. The plan is published already, so a failure is only a warning."""
+    """Attach a summary and a table of late lots to the flow run. A failure is only logged as a warning."""
     late = wording.late_lots(outcome.plan, zone)
     about = f"Plan {outcome.plan_id}: {wording.count(len(late), 'late lot')}, the latest first"
     if len(late) > MOST_ROWS:
@@ -29,6 +29,7 @@ def leave_artifacts(outcome: Outcome, zone: ZoneInfo) -> None:
 
 
 def summary(outcome: Outcome, zone: ZoneInfo) -> str:
+    """Return the plan's figures, unplanned lots, warnings and undelivered alerts as Markdown."""
     plan = outcome.plan
     sections = {
         "Unplanned lots": [f"{lot.lot_id}: {lot.reason}" for lot in plan.lots("unplanned")],
@@ -46,5 +47,5 @@ def summary(outcome: Outcome, zone: ZoneInfo) -> str:
 
 
 def _literal(text: str) -> str:
-    """Users' text as one line of Markdown that means nothing but itself."""
+    """Return users' text on one line, with every Markdown character escaped."""
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))

@@ -1,4 +1,7 @@
-"""The flows `replan`, `nightly` and `breakdown`."""
+"""The flows `replan`, `nightly` and `breakdown`.
+
+Stored deployments name them by this module's path, so it must keep its name.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -22,6 +25,7 @@ from sassched.runs.extras import require_extras
 from sassched.runs.retries import retrying
 from sassched.runs.run import Outcome, Run, Skipped
 from sassched.runs.start_time import start_time
+from sassched.service.planning import replan_and_report
 from sassched.service.triggers import as_breakdown, as_nightly
 
 
@@ -101,43 +105,51 @@ def handed_over(run: Run) -> Iterator[Handover]:
         _handover.reset(token)
 
 
-def _plan(trigger: str, shaped: Callable[[Run], Run]) -> int | None:
+def _plan(trigger: str, configure: Callable[[Run], Run]) -> int | None:
+    """Plan inside the current flow run. Return the plan's id, or None if the run is skipped.
+
+    `configure` takes the run as handed over or loaded, and returns it with the flow's own settings.
+    """
     send_log_to_prefect()
     with ExitStack() as stack:
-        handover = _handover.get() or Handover(_own_run(trigger, stack))
+        handover = _handover.get() or Handover(_run_from_settings(trigger, stack))
         try:
             run = replace(handover.run, id=_run_id())
             with replanning.failure_reported(run):
-                run = _with_cluster(shaped(run))
-            handover.ending = outcome = replanning.replan(run, as_tasks())
+                run = _with_cluster(configure(run))
+            handover.ending = outcome = replan_and_report(run, as_tasks())
         except Exception as error:
             handover.ending = error
             if not isinstance(error, Skipped):
                 raise
             called_off = handover.run.stop and handover.run.stop.is_set()
-            # A state that a flow returns becomes its run's. Who calls a run off reads `ending`.
+            # A state that a flow returns becomes its run's. The caller that stopped it reads `ending`.
             return cast("None", Cancelled(message=str(error))) if called_off else None
     leave_artifacts(outcome, run.settings.zone)
     return outcome.plan_id
 
 
-def _own_run(trigger: str, stack: ExitStack) -> Run:
+def _run_from_settings(trigger: str, stack: ExitStack) -> Run:
+    """Load the settings and open their database, which `stack` closes. Alert if it cannot be opened."""
     settings = load_settings()
     check_urls(settings.destinations)
     try:
         engine = retrying(lambda: stack.enter_context(current_database(settings)))
     except Exception as error:
-        replanning.report(error, None, settings, trigger, _run_id())
+        replanning.alert_on_failure(error, None, settings, trigger, _run_id())
         raise
     return Run(engine, settings, trigger=trigger)
 
 
 def _with_cluster(run: Run) -> Run:
-    """A breakdown's search is too short to gain from one, and must not wait for one that is away."""
+    """Return the run, set to search on the Dask cluster if one is configured.
+
+    A breakdown run stays on this machine: its search is too short to gain, and must not wait for a cluster.
+    """
     if not run.settings.dask_address or run.trigger == "breakdown":
         return run
     require_extras(run.settings)
-    from sassched.flows._spreading import search_on_cluster
+    from sassched.cluster.searching import search_on_cluster
 
     return replace(run, spread=search_on_cluster)
 

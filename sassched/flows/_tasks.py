@@ -1,4 +1,4 @@
-"""The steps of a run as Prefect tasks, and sassched's log as theirs."""
+"""Running the steps of a run as Prefect tasks, and sending sassched's log to Prefect."""
 
 import logging
 from collections.abc import Callable
@@ -8,10 +8,10 @@ from prefect import State, Task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import TaskRun
 from prefect.context import FlowRunContext
-from prefect.logging.handlers import APILogHandler
 from prefect.utilities.annotations import quote
 
 from sassched.db.faults import is_passing
+from sassched.flows._prefect_internals import error_of, server_log_handler_type
 from sassched.runs import retries
 from sassched.runs.replanning import Caller
 
@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 
 def as_tasks() -> Caller:
-    """A caller for one flow run. Each step becomes a task of its name, drawn after the one before."""
+    """Return a `Caller` for one flow run, which runs each step as a task that depends on the one before."""
     before: list[State[Any]] = []
 
     def call(step: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -29,7 +29,7 @@ def as_tasks() -> Caller:
             task_run_name=step.__name__,
             retries=len(retries.DELAYS),
             retry_delay_seconds=list(retries.DELAYS),
-            retry_condition_fn=_failed_in_passing,
+            retry_condition_fn=_should_retry,
             cache_policy=NO_CACHE,
             persist_result=False,
         )
@@ -43,15 +43,16 @@ def as_tasks() -> Caller:
     return call
 
 
-def _failed_in_passing(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
-    return isinstance(state.data, BaseException) and is_passing(state.data)
+def _should_retry(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
+    return (error := error_of(state)) is not None and is_passing(error)
 
 
 def send_log_to_prefect() -> None:
     """Show what sassched logs during a flow run under that run or its task."""
     logger = logging.getLogger("sassched")
-    if not any(isinstance(handler, APILogHandler) for handler in logger.handlers):
-        handler = APILogHandler()
+    handler_type = server_log_handler_type()
+    if not any(isinstance(handler, handler_type) for handler in logger.handlers):
+        handler = handler_type()
         handler.addFilter(lambda _: FlowRunContext.get() is not None)
         logger.addHandler(handler)
     logger.setLevel(logger.level or logging.INFO)

@@ -25,6 +25,8 @@ _DEPENDENT = {
 
 @dataclass(frozen=True)
 class Verdict:
+    """What `check_inputs` found: row counts, findings about the data, and faults that would stop a run."""
+
     now: datetime
     rows: dict[str, int | None]  # by table; None if its source failed
     findings: tuple[Finding, ...]
@@ -62,11 +64,12 @@ def check_inputs(engine: Engine, settings: Settings, now: datetime | None = None
     return Verdict(
         moment,
         {name: None if name in failed else len(frame) for name, frame in frames.items()},
-        tuple(found for found in findings if _stands(found, failed)),
+        tuple(found for found in findings if _still_holds(found, failed)),
         tuple(failures),
     )
 
 
-def _stands(found: Finding, failed: Collection[str]) -> bool:
+def _still_holds(found: Finding, failed: Collection[str]) -> bool:
+    """Return whether a finding is true even though the `failed` tables could not be read."""
     place = found.table, found.column
     return found.table not in failed and not any(place in _DEPENDENT.get(name, ()) for name in failed)

@@ -11,21 +11,21 @@ from sassched.db.schema import require_current
 
 
 def configured_database(settings: Settings) -> AbstractContextManager[Engine]:
-    """The server of `database_url`, or else the embedded one."""
+    """Open the database at `database_url`, or else the embedded one, whatever its schema."""
     url = settings.database_url
     return open_database(url.get_secret_value() if url else None, settings.home)
 
 
 @contextmanager
 def current_database(settings: Settings) -> Iterator[Engine]:
-    """The configured database, refused unless its schema is the one this code knows."""
+    """Open the configured database, and refuse it unless its schema is the one this code knows."""
     with configured_database(settings) as engine:
         require_current(engine)
         yield engine
 
 
 def demo_database(settings: Settings, *, fresh: bool = False) -> AbstractContextManager[Engine]:
-    """Always an embedded database, and never the one that real plans go to."""
+    """Open the demo's own embedded database, apart from real plans. `fresh` empties it first."""
     return open_database(None, settings.home, name="demo", fresh=fresh)
 
 

@@ -17,7 +17,6 @@ from sassched.db.lock import LockLost, planning_lock
 from sassched.db.plans import load_plan
 from sassched.db.retention import prune
 from sassched.db.watching import has_published
-from sassched.report.folder import add_report, remove_pruned_reports
 from sassched.runs import retries, steps
 from sassched.runs.run import Outcome, Run, Skipped
 from sassched.shop.plan import wording
@@ -35,11 +34,16 @@ class Caller(Protocol):
 
 
 def directly(step: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+    """The `Caller` for runs without Prefect: call the step here, with retries."""
     return retries.retrying(lambda: step(*args, **kwargs))
 
 
 def replan(run: Run, call: Caller = directly) -> Outcome:
-    """Publish one plan and send its alerts. A run that loses its lock reads and searches again."""
+    """Read, solve, publish and alert, with each step made through `call`, and return the outcome.
+
+    A run that loses its lock reads and searches again. Raises Skipped if it is stopped or not needed. It
+    writes no report: commands and flows call `service.planning.replan_and_report`.
+    """
     with failure_reported(run):
         steps.warm_up(run.settings.method)  # before the lock, so that nobody waits for the compiler
         for start in range(1, retries.STARTS + 1):
@@ -59,23 +63,24 @@ def replan(run: Run, call: Caller = directly) -> Outcome:
     plan = stored.plan if stored else solved.plan
     outcome = Outcome(run.id, plan_id, plan, solved.week, _alert(run, call))
     _prune(run)
-    _keep_reports(run, plan_id)
     return outcome
 
 
 @contextmanager
 def failure_reported(run: Run) -> Iterator[None]:
-    """Alert on whatever ends the run inside this."""
+    """Send a failure alert for any error in the block, other than Skipped, and raise it again."""
     try:
         yield
     except Skipped:
         raise
     except Exception as error:
-        report(error, run.engine, run.settings, run.trigger, run.id)
+        alert_on_failure(error, run.engine, run.settings, run.trigger, run.id)
         raise
 
 
-def report(error: Exception, engine: Engine | None, settings: Settings, trigger: str, run_id: UUID) -> None:
+def alert_on_failure(
+    error: Exception, engine: Engine | None, settings: Settings, trigger: str, run_id: UUID
+) -> None:
     """Alert on a failed run. Without an engine, the alert is sent but not stored."""
     message = str(error) if isinstance(error, SasschedError) else f"{type(error).__name__}: {error}"
     report_failure(
@@ -96,7 +101,11 @@ def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:
     with ExitStack() as held:
         lock = retries.retrying(lambda: held.enter_context(planning_lock(run.engine, on_wait)))
         _skip_if_stopped(run)
-        if run.needless and (why := directly(run.needless, run)) and not has_published(run.engine, run.id):
+        if (
+            run.skip_reason
+            and (why := directly(run.skip_reason, run))
+            and not has_published(run.engine, run.id)
+        ):
             logger.info("Nothing to do: %s", why)
             raise Skipped(f"Nothing to do: {why}")
         inputs = call(steps.read, run, lock)
@@ -112,32 +121,12 @@ def _skip_if_stopped(run: Run) -> None:
 
 
 def _alert(run: Run, call: Caller) -> DeliveryReport:
-    """The plan is current by now and its alerts are stored, so a fault here does not fail the run."""
+    """Send the alerts and return how that went. They are stored, so a fault here does not fail the run."""
     try:
         return call(steps.alert, run)
     except DatabaseFault as fault:
         logger.warning("The plan is published, but its alerts wait for the next run. %s", fault)
         return DeliveryReport(failures=(str(fault),))
-
-
-def _keep_reports(run: Run, plan_id: int) -> None:
-    """The next run is free to start by now, and nothing that goes wrong here fails this one."""
-    if (folder := run.settings.report_folder) is None:
-        return
-    run.show("Writing the report")
-    try:
-        if run.settings.retention_days is not None:
-            remove_pruned_reports(run.engine, folder)
-        if path := add_report(run.engine, plan_id, folder, run.settings.zone):
-            logger.info("Wrote the report to %s.", path)
-    except Exception as fault:
-        unexpected = not isinstance(fault, SasschedError | OSError)
-        logger.warning(
-            "The plan is published, but the reports in %s are not up to date. %s",
-            folder,
-            fault,
-            exc_info=unexpected,
-        )
 
 
 def _prune(run: Run) -> None:

@@ -45,6 +45,7 @@ def differences(stored: Plan, rebuilt: Plan, zone: ZoneInfo) -> list[str]:
 
 
 def likely_cause(stored: StoredPlan) -> str:
+    """Return a sentence or two on why a stored plan may not be rebuilt as it was."""
     if stored.version != __version__:
         return (
             f"It was made by sassched {stored.version} and this is {__version__}, which may search "
@@ -57,6 +58,7 @@ def likely_cause(stored: StoredPlan) -> str:
 
 
 def _known(settings: object) -> dict[str, Any]:
+    """Return a plan's stored settings. Raises InputError if they are incomplete or unknown."""
     if not isinstance(settings, dict) or not {"timezone", "horizon_days"} <= settings.keys():
         raise InputError("Its settings are incomplete.")
     if unknown := settings.keys() - Settings.model_fields.keys():

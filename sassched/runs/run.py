@@ -19,7 +19,10 @@ from sassched.solver.spread import Request
 
 @dataclass(frozen=True)
 class Run:
-    """A run publishes at most one plan under its `id`. It holds secrets, so it is no flow parameter."""
+    """The database, settings and callbacks of one run, which publishes at most one plan under its `id`.
+
+    It holds secrets, so it must never be a flow's parameter.
+    """
 
     engine: Engine = field(repr=False)
     settings: Settings
@@ -27,11 +30,11 @@ class Run:
     trigger: str = "manual"
     from_scratch: bool = False  # ignore the current plan
     id: UUID = field(default_factory=uuid4)
-    show: Callable[[str], None] = lambda _: None  # told what the run is doing, many times a second
+    show: Callable[[str], None] = lambda _: None  # takes a line of progress, many times a second
     spread: "Callable[[Run, Request], Result] | None" = None  # searches on other machines
-    needless: "Callable[[Run], str | None] | None" = None  # asked under the lock: why not to plan, if so
-    stop: Event | None = None  # ends the search, and the run with it, unpublished
-    on_settled: Callable[[], None] = lambda: None  # called once it has published, or is skipped
+    skip_reason: "Callable[[Run], str | None] | None" = None  # called under the lock; a reason skips the run
+    stop: Event | None = None  # once set, the search ends and the run publishes nothing
+    on_settled: Callable[[], None] = lambda: None  # called once it has published or is skipped, before alerts
 
 
 class Skipped(SasschedError):
@@ -40,6 +43,8 @@ class Skipped(SasschedError):
 
 @dataclass(frozen=True)
 class Outcome:
+    """A run's published plan, the week that it was made for, and how its alerts were delivered."""
+
     run_id: UUID
     plan_id: int
     plan: Plan

@@ -9,7 +9,10 @@ YEARS = range(1970, 9000)
 
 
 def start_time(given: datetime | str | None, zone: ZoneInfo, place: str) -> datetime | None:
-    """The instant in UTC. A time without a zone is plant time; `place` names it in messages."""
+    """Return `given` in UTC, or None for None. Raises InputError if it is no time, or an ambiguous one.
+
+    A time without a zone is in `zone`. `place` names the option or parameter in messages.
+    """
     if given is None:
         return None
     try:

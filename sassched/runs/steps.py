@@ -27,6 +27,8 @@ logger = logging.getLogger("sassched")
 
 @dataclass(frozen=True)
 class Inputs:
+    """What `read` returns: the input tables and the current plan, if there is one."""
+
     snapshot: Snapshot
     current: StoredPlan | None
     old: OldPlan | None  # what the search starts from
@@ -34,6 +36,8 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Solved:
+    """What `solve` returns: the week, its plan, and the record from which the search can be replayed."""
+
     week: Week
     plan: Plan
     search: dict[str, Any]

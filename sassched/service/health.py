@@ -9,7 +9,7 @@ from sassched._settings import Settings
 from sassched.db.machines import change_times, may_see_machines
 from sassched.db.sources.faults import SourceFault
 from sassched.db.watching import current_basis, database_time
-from sassched.service import floor
+from sassched.service import machine_states
 from sassched.shop.plan.wording import duration
 
 GRACE = timedelta(minutes=5)  # for a rerun to follow a change
@@ -18,7 +18,10 @@ LONGEST_WAIT_SECONDS = 30.0
 
 
 def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[bool, str]:
-    """Whether all is well, and one line that says why."""
+    """Return whether the current plan is recent and reflects the machines, and one line that says why.
+
+    With `wait`, a change that comes from a source first gives the watcher time for its rerun.
+    """
     now, basis = database_time(engine), current_basis(engine, ["machine"])
     if basis is None:
         return False, "STALE: no plan has been published."
@@ -26,11 +29,11 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[boo
     published = f"plan {basis.plan_id} was published {duration(age)} ago"
     if age > settings.stale_hours * 3600:
         return False, f"STALE: {published}, and stale_hours is {settings.stale_hours:g}."
-    own = [name for name in floor.TABLES if name not in settings.sources]
+    own = [name for name in machine_states.TABLES if name not in settings.sources]
     if own and not may_see_machines(engine):
         return True, f"OK: {published}. This role cannot read the machines' state."
     try:
-        found = floor.compare(engine, settings)
+        found = machine_states.compare(engine, settings)
     except SourceFault as fault:
         return (
             False,
@@ -38,13 +41,13 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[boo
         )
     if not found.changes:
         return True, f"OK: {published} and reflects the machines' state."
-    written, words = change_times(engine, own), floor.in_words(found.changes)
+    written, words = change_times(engine, own), machine_states.in_words(found.changes)
     # A row that was removed, or that comes from a source, has left no time, so it counts from the plan.
     times = (change.since or written.get(change.machine_id, basis.published_at) for change in found.changes)
     if (lag := now - max(min(times), basis.published_at)) <= GRACE:
         return True, f"OK: {published}, and a rerun is due: {words}."
     stale = f"STALE: plan {basis.plan_id}"
-    if len(own) == len(floor.TABLES):
+    if len(own) == len(machine_states.TABLES):
         return (
             False,
             f"{stale} has not reflected the machines' state for {duration(lag.total_seconds())}: {words}.",
@@ -55,16 +58,20 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[boo
     return False, f"{stale} does not reflect the machines' state, and no rerun has followed: {words}."
 
 
-def behind(engine: Engine, settings: Settings) -> str:
-    """In words, the changes of the machines that the current plan lacks, as far as they can be seen."""
+def unplanned_changes(engine: Engine, settings: Settings) -> str:
+    """Return, in words, the machines' changes since the current plan. Empty if none can be seen."""
     try:
-        return floor.in_words(floor.compare(engine, settings).changes) if may_see_machines(engine) else ""
+        return (
+            machine_states.in_words(machine_states.compare(engine, settings).changes)
+            if may_see_machines(engine)
+            else ""
+        )
     except SourceFault:
         return ""
 
 
 def _await_rerun(engine: Engine, settings: Settings, plan_id: int) -> None:
-    """A source's change may be a moment old, so the watcher gets the time that it needs."""
+    """Wait until a plan replaces `plan_id`, or for as long as the watcher needs for a rerun."""
     needed = settings.poll_seconds + settings.breakdown_seconds + RERUN_SECONDS
     deadline = time.monotonic() + min(needed, LONGEST_WAIT_SECONDS)
     while time.monotonic() < deadline:

@@ -15,7 +15,10 @@ _SECOND = timedelta(seconds=1)
 
 
 def is_due(cron: str, zone: ZoneInfo, now: datetime, last: datetime | None, *, early: bool = False) -> bool:
-    """`last` is when the last nightly plan was made. `early` allows for a caller with a clock of its own."""
+    """Return whether a nightly plan is due at `now`, given that the last one was made at `last`.
+
+    With `early` it is due up to EARLY before its time, for a caller whose clock or schedule is not `serve`'s.
+    """
     if last is None:
         return True
     wall = _wall(now, zone)

@@ -1,4 +1,4 @@
-"""The threads of `serve`. Each outlives any fault, and none waits for another's network."""
+"""The threads of `serve`. Each keeps going after a fault, and none blocks on another's network calls."""
 
 import logging
 import threading
@@ -20,41 +20,41 @@ from sassched.db.sources.faults import SourceFault
 from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
 from sassched.runs.run import Outcome, Run
-from sassched.service.alarm import Alarm
 from sassched.service.dispatcher import Dispatcher
 from sassched.service.triggers import Request
+from sassched.service.wakeup import Wakeup
 
-RETRY_SECONDS = 1.0  # after a look at the database that failed
-BLIND_SECONDS = 300.0  # of such looks, before people are alerted
-SOURCE_BLIND_SECONDS = 45.0  # the same for a source: as long as a run keeps trying
+RETRY_SECONDS = 1.0  # after a poll of the database that failed
+OUTAGE_SECONDS = 300.0  # of such polls, before people are alerted
+SOURCE_OUTAGE_SECONDS = 45.0  # the same for a source: as long as a run keeps trying
 LONGEST_SOURCE_PAUSE_SECONDS = 30.0  # a failing source is asked ever less often, up to this
-ALERT_SECONDS = 2.0  # between looks for alerts to send, and at the plan's age
+ALERT_SECONDS = 2.0  # between checks for alerts to send and of the plan's age
 STOP_SECONDS = 3.0  # for a run to end
 
 logger = logging.getLogger("sassched")
 
 
 class Orchestrator(Protocol):
-    """Prefect, which this package does not import."""
+    """What `serving` needs of Prefect. `orchestration.link.Link` provides it from a higher layer."""
 
     def plan(self, run: Run) -> Outcome: ...
     def next_request(self) -> Request | None: ...
-    def keep(self, settled: threading.Event, on_request: Callable[[], None]) -> None: ...
+    def keep_connected(self, ready: threading.Event, on_request: Callable[[], None]) -> None: ...
 
 
 @contextmanager
 def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> Iterator[None]:
-    """Within this the schedule and the watcher are live. The threads end with the process."""
-    alarm, settled, looked, closed = Alarm(), threading.Event(), threading.Event(), threading.Event()
-    dispatcher = Dispatcher(Run(engine, settings), orchestrator.plan, orchestrator.next_request, alarm.ring)
+    """Start the threads, and enter once the watcher has read the database. Exit stops the run under way."""
+    wakeup, ready, polled, closed = Wakeup(), threading.Event(), threading.Event(), threading.Event()
+    dispatcher = Dispatcher(Run(engine, settings), orchestrator.plan, orchestrator.next_request, wakeup.wake)
     stay_resident()  # so that no run waits for a destination
     try:
-        _start("prefect", partial(orchestrator.keep, settled, alarm.ring))
-        _start("listener", partial(alarm.listen, engine))
+        _start("prefect", partial(orchestrator.keep_connected, ready, wakeup.wake))
+        _start("listener", partial(wakeup.listen, engine))
         _start("alerts", partial(_send_alerts, engine, settings, closed))
-        settled.wait()
-        _start("watcher", partial(_watch, dispatcher, alarm, engine, settings, looked, closed))
-        looked.wait()
+        ready.wait()
+        _start("watcher", partial(_watch, dispatcher, wakeup, engine, settings, polled, closed))
+        polled.wait()
         yield
     finally:
         closed.set()
@@ -63,16 +63,17 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
 
 def _watch(
     dispatcher: Dispatcher,
-    alarm: Alarm,
+    wakeup: Wakeup,
     engine: Engine,
     settings: Settings,
-    looked: threading.Event,
+    polled: threading.Event,
     closed: threading.Event,
 ) -> None:
-    faults, last_look, alerted = 0, time.monotonic(), False
+    """Poll the dispatcher until `closed`. Set `polled` after a good poll, and alert on a lasting outage."""
+    faults, last_poll, alerted = 0, time.monotonic(), False
     while not closed.is_set():
         try:
-            pause = dispatcher.turn()
+            pause = dispatcher.poll()
         except Exception as error:
             faults, pause = faults + 1, RETRY_SECONDS
             if closed.is_set():
@@ -83,24 +84,28 @@ def _watch(
                     "The watcher cannot see the machines, and keeps trying. %s", error, exc_info=unexpected
                 )
             if isinstance(error, SourceFault):  # sassched's own database is well, and can keep the alert
-                pause, keeper = _source_pause(settings.poll_seconds, faults), engine
-                patience = SOURCE_BLIND_SECONDS if error.passing else 0.0
+                pause, alert_store = _source_pause(settings.poll_seconds, faults), engine
+                alert_after = SOURCE_OUTAGE_SECONDS if error.passing else 0.0
             else:
-                keeper, patience = None, BLIND_SECONDS
+                alert_store, alert_after = None, OUTAGE_SECONDS
                 with suppress(SasschedError, OSError):
                     revive_if_embedded(settings)
-            if not alerted and faults >= 2 and time.monotonic() - last_look > patience:
+            if not alerted and faults >= 2 and time.monotonic() - last_poll > alert_after:
                 alerted = True
-                _start("outage", partial(replanning.report, error, keeper, settings, "watcher", uuid4()))
+                _start(
+                    "outage",
+                    partial(replanning.alert_on_failure, error, alert_store, settings, "watcher", uuid4()),
+                )
         else:
             if faults >= 2:
                 logger.info("The watcher sees the machines again.")
-            faults, last_look, alerted = 0, time.monotonic(), False
-            looked.set()
-        alarm.wait(pause)
+            faults, last_poll, alerted = 0, time.monotonic(), False
+            polled.set()
+        wakeup.wait(pause)
 
 
 def _source_pause(poll_seconds: float, faults: int) -> float:
+    """Return the seconds to wait after a source has failed `faults` times in a row."""
     doubled = max(poll_seconds, RETRY_SECONDS) * 2.0 ** min(faults - 1, 10)
     return min(doubled, max(poll_seconds, LONGEST_SOURCE_PAUSE_SECONDS))
 

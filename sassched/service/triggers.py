@@ -6,23 +6,25 @@ from typing import NamedTuple
 
 from sassched._settings import Settings
 from sassched.db.watching import last_nightly
-from sassched.runs import replanning
 from sassched.runs.run import Outcome, Run
-from sassched.service import floor, nights
+from sassched.service import machine_states, nights
+from sassched.service.planning import replan_and_report
 
 
 class Request(NamedTuple):
-    """A run that another system has asked for. `plan` takes it and carries it out."""
+    """A run that another system has asked for. `plan` claims it in Prefect and carries it out."""
 
     trigger: str
     plan: Callable[[Run], Outcome]
 
 
 def as_nightly(run: Run) -> Run:
-    return replace(run, trigger="nightly", needless=_night_is_done)
+    """Return `run` as a nightly run, which is skipped if this date has its nightly plan."""
+    return replace(run, trigger="nightly", skip_reason=_reason_to_skip_nightly)
 
 
 def as_breakdown(run: Run) -> Run:
+    """Return `run` as a breakdown run, which searches for `breakdown_seconds`."""
     return replace(run, trigger="breakdown", settings=with_short_search(run.settings))
 
 
@@ -31,18 +33,18 @@ def with_short_search(settings: Settings) -> Settings:
 
 
 def plan_directly(run: Run) -> Outcome:
-    """What the flow of a nightly or a breakdown run does."""
-    return replanning.replan(as_nightly(run) if run.trigger == "nightly" else as_breakdown(run))
+    """Carry out a nightly or a breakdown run without Prefect, and return its outcome."""
+    return replan_and_report(as_nightly(run) if run.trigger == "nightly" else as_breakdown(run))
 
 
-def plan_is_abreast(run: Run) -> str | None:
-    """The `needless` of the watcher's runs."""
-    found = floor.compare(run.engine, run.settings)
+def reason_to_skip_rerun(run: Run) -> str | None:
+    """Return why a rerun is not needed, if the current plan reflects the machines' states; else None."""
+    found = machine_states.compare(run.engine, run.settings)
     if found.basis and not found.changes:
         return f"plan {found.basis.plan_id} reflects the machines' state."
     return None
 
 
-def _night_is_done(run: Run) -> str | None:
+def _reason_to_skip_nightly(run: Run) -> str | None:
     due = nights.is_due(run.settings.nightly_cron, run.settings.zone, *last_nightly(run.engine), early=True)
     return None if due else "the nightly plan has been made."

@@ -14,8 +14,8 @@ from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.report.folder import add_report
-from sassched.runs.replanning import replan
 from sassched.runs.run import Run
+from sassched.service.planning import replan_and_report
 from tests.hand_shop import NOW, hand_shop
 
 SETTINGS = Settings(timezone="UTC", threads=1).changed(iterations=2000)
@@ -31,7 +31,7 @@ def plant(engine, database_url, tmp_path, monkeypatch):
 
 
 def plan(engine, **settings):
-    replan(Run(engine, SETTINGS.changed(**settings), NOW))
+    replan_and_report(Run(engine, SETTINGS.changed(**settings), NOW))
 
 
 def execute(engine, statement):
@@ -91,7 +91,7 @@ def test_the_folder_follows_the_plans(plant, tmp_path):
 def test_the_next_run_may_start_before_the_report_is_written(plant, tmp_path):
     latest, seen = tmp_path / "latest.html", []
     run = Run(plant, SETTINGS.changed(report_folder=tmp_path), NOW)
-    replan(replace(run, on_settled=lambda: seen.append(latest.exists())))
+    replan_and_report(replace(run, on_settled=lambda: seen.append(latest.exists())))
     assert (seen, latest.exists()) == ([False], True)
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from datetime import UTC, datetime
 from uuid import uuid4
 
@@ -47,10 +48,10 @@ def run(*command, **options):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.fixture
-def site(tmp_path):
-    """A folder with the wheel installed. Its version, which is stored with each plan, is its own."""
-    source, site = tmp_path / "source", tmp_path / "site"
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """The checkout's wheel. Its version, which is stored with each plan, is its own."""
+    source = tmp_path_factory.mktemp("source")
     for name in ("sassched", "migrations"):
         shutil.copytree(CHECKOUT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
@@ -63,6 +64,13 @@ def site(tmp_path):
     except AssertionError:  # uv has no setuptools in its cache
         run("build", "--wheel", source)
     [wheel] = (source / "dist").glob("*.whl")
+    return wheel
+
+
+@pytest.fixture
+def site(wheel, tmp_path):
+    """A folder with the wheel installed."""
+    site = tmp_path / "site"
     run("uv", "pip", "install", "--offline", "--no-deps", "--python", sys.executable, "--target", site, wheel)
     (site / "sitecustomize.py").write_text(SITECUSTOMIZE)
 
@@ -72,6 +80,17 @@ def site(tmp_path):
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(kernel, copy)
     return site
+
+
+def test_the_wheel_holds_every_module_and_data_file(wheel):
+    expected = {
+        f"{package}/{path.relative_to(CHECKOUT / folder)}"
+        for folder, package in (("sassched", "sassched"), ("migrations", "sassched/migrations"))
+        for path in (CHECKOUT / folder).rglob("*")
+        if path.is_file() and path.parent.name != "__pycache__" and not path.name.startswith(".")
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
 
 
 def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url, tmp_path):

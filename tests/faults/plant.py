@@ -133,7 +133,7 @@ class Plant:
 
     def assert_sound(self):
         """The plan comes to reflect the machines, readers saw only whole plans, and every alert arrives."""
-        eventually(lambda: self._is_abreast() and not self.planning())
+        eventually(lambda: self._plan_is_up_to_date() and not self.planning())
         last = self.last_plan()
         eventually(lambda: last in self.seen)
         assert all(self.seen.values())
@@ -148,7 +148,7 @@ class Plant:
                         self.seen[plan_id] = self.seen.get(plan_id, True) and whole
             over.wait(0.05)
 
-    def _is_abreast(self):
+    def _plan_is_up_to_date(self):
         if (current := load_plan(self.engine)) is None:
             return False
         then = load_snapshot(self.engine, current.id).machine

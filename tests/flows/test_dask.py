@@ -13,9 +13,10 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from sassched._errors import InputError
+from sassched.cluster import client as cluster_client
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
-from sassched.flows import _cluster, replan
+from sassched.flows import replan
 from sassched.shop.plan.wording import duration
 from tests.flows.test_replan import stored
 from tests.hand_shop import NOW
@@ -139,7 +140,7 @@ def test_a_group_whose_only_worker_hangs_is_searched_here(plant, cluster, caplog
     def hang(address):
         cluster.workers[address].send_signal(signal.SIGSTOP)
         hung.append(address)
-        monkeypatch.setattr(_cluster, "SILENT_SECONDS", 4)
+        monkeypatch.setattr(cluster_client, "SILENT_SECONDS", 4)
 
     with during_search(2, hang):
         plan_id = replan(NOW, seconds=1.5)
@@ -157,7 +158,7 @@ def test_a_scheduler_that_hangs_does_not_cost_the_plan(plant, cluster, caplog, m
     def hang(_):
         cluster.scheduler.send_signal(signal.SIGSTOP)
 
-    monkeypatch.setattr(_cluster, "ANSWER_SECONDS", 3)
+    monkeypatch.setattr(cluster_client, "ANSWER_SECONDS", 3)
     try:
         with during_search(1, hang):
             plan_id = replan(NOW, seconds=1)
@@ -179,7 +180,7 @@ def test_a_cluster_without_workers_does_not_cost_the_plan(plant, running_cluster
 @pytest.mark.parametrize("listening", [False, True])
 def test_an_unreachable_scheduler_is_not_quoted(plant, prefect_client, caplog, capfd, monkeypatch, listening):
     insert_snapshot(plant, two_bays("A"))
-    monkeypatch.setattr(_cluster, "ANSWER_SECONDS", 0.5)
+    monkeypatch.setattr(cluster_client, "ANSWER_SECONDS", 0.5)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         if listening:

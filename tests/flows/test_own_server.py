@@ -1,6 +1,6 @@
 import socket
 
-from sassched.flows._own_server import own_server
+from sassched.orchestration.own_server import own_server
 
 
 def test_a_second_server_on_one_home_gets_its_own_folder_and_port(tmp_path, caplog):

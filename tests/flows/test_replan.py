@@ -10,7 +10,7 @@ from sassched._errors import InputError, SasschedError
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.flows import breakdown, nightly, replan
-from sassched.flows._connection import flush
+from sassched.flows._prefect_internals import flush
 from tests.hand_shop import NOW, hand_shop
 from tests.receivers import WebhookReceiver
 

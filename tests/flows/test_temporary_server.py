@@ -7,11 +7,11 @@ import psutil
 import pytest
 
 from sassched._errors import SasschedError
-from sassched.flows._temporary_server import temporary_server, wait_until_ready
+from sassched.orchestration.temporary_server import temporary_server, wait_until_ready
 
 HOLD_A_SERVER = """
 import sys
-from sassched.flows._temporary_server import temporary_server
+from sassched.orchestration.temporary_server import temporary_server
 with temporary_server() as server:
     print(server.process.pid, server.log.parent, flush=True)
     sys.stdin.read()

@@ -10,8 +10,8 @@ from playwright.sync_api import sync_playwright
 
 from sassched._settings import Settings
 from sassched.db.inputs import insert_snapshot
-from sassched.runs.replanning import replan
 from sassched.runs.run import Run
+from sassched.service.planning import replan_and_report
 from sassched.shop.inputs.snapshot import snapshot_of
 from tests.hand_shop import NOW, hand_shop
 
@@ -41,7 +41,7 @@ def report_of(browser, engine, tmp_path):
     def report_of(snapshot, timezone="Asia/Seoul", **more):
         insert_snapshot(engine, snapshot)
         settings = Settings(timezone=timezone, threads=1, report_folder=tmp_path, **more)
-        replan(Run(engine, settings.changed(iterations=2000), snapshot.now))
+        replan_and_report(Run(engine, settings.changed(iterations=2000), snapshot.now))
         page.goto(address)
         return page
 

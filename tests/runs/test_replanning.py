@@ -28,7 +28,7 @@ def replan(request, monkeypatch):
     if request.param == "direct":
         return replanning.replan
     request.getfixturevalue("prefect_client")
-    from sassched.flows._calling import replan_in_flow
+    from sassched.orchestration.calling import replan_in_flow
 
     return replan_in_flow
 

@@ -39,7 +39,7 @@ def test_a_watchers_run_is_skipped_once_another_has_planned(run):
     sql(run.engine, FLIP)
     replan(run)
     with pytest.raises(Skipped, match="plan 1 reflects"):
-        replan(replace(run, id=uuid4(), needless=triggers.plan_is_abreast))
+        replan(replace(run, id=uuid4(), skip_reason=triggers.reason_to_skip_rerun))
 
 
 def test_the_nightly_search_makes_way_twice_and_then_is_short(run):
@@ -51,14 +51,14 @@ def test_the_nightly_search_makes_way_twice_and_then_is_short(run):
     try:
         for _ in range(2):
             searching.clear()
-            watcher.turn()
+            watcher.poll()
             assert searching.wait(120)
             sql(run.engine, FLIP)
-            watcher.turn()
+            watcher.poll()
             wait()
-            watcher.turn()
+            watcher.poll()
             wait()
-        watcher.turn()
+        watcher.poll()
         wait()
     finally:
         watcher.close(60)
@@ -75,14 +75,14 @@ def test_a_failed_run_alerts_once_and_pauses_for_longer_each_time(run, monkeypat
     def failures():
         return [record for record in caplog.records if "Next try" in record.msg]
 
-    eventually(lambda: watcher.turn() and len(failures()) >= 4)
+    eventually(lambda: watcher.poll() and len(failures()) >= 4)
     first, second, third, fourth = failures()[:4]
     assert [each.args[0] for each in (first, second, third, fourth)] == [0.1, 0.2, 0.3, 0.3]
     assert fourth.created - third.created >= 0.29
     ((body,),) = sql(run.engine, "SELECT body FROM sassched.alert")
     assert "the machine table is empty" in body
     sql(run.engine, "INSERT INTO sassched.machine VALUES ('M1')")
-    eventually(lambda: watcher.turn() and history(run))
+    eventually(lambda: watcher.poll() and history(run))
     watcher.close(60)
 
 

@@ -13,9 +13,9 @@ from sassched.db.inputs import insert_snapshot
 from sassched.db.reading import read_snapshot
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.service import floor, health, serving, triggers
-from sassched.service.alarm import Alarm
+from sassched.service import health, machine_states, serving, triggers
 from sassched.service.dispatcher import Dispatcher
+from sassched.service.wakeup import Wakeup
 from sassched.shop.inputs.snapshot import snapshot_of
 from tests.db.samples import assert_same, sql
 from tests.example_plant import EXAMPLE, NOW, example_rows, example_settings, mapped_settings
@@ -44,17 +44,17 @@ def settings(production, empty_database_url, database_url, monkeypatch):
 @contextmanager
 def watching(engine, settings):
     """The watcher's thread of `serve`, with nothing to wake it but its poll."""
-    alarm, looked, closed = Alarm(), threading.Event(), threading.Event()
+    wakeup, looked, closed = Wakeup(), threading.Event(), threading.Event()
     dispatcher = Dispatcher(Run(engine, settings), triggers.plan_directly, lambda: None, lambda: None)
     thread = threading.Thread(
-        target=serving._watch, args=(dispatcher, alarm, engine, settings, looked, closed)
+        target=serving._watch, args=(dispatcher, wakeup, engine, settings, looked, closed)
     )
     thread.start()
     try:
         yield
     finally:
         closed.set()
-        alarm.ring()
+        wakeup.wake()
         thread.join()
         dispatcher.close(60)
 
@@ -140,6 +140,6 @@ def test_a_time_that_moves_with_the_clock_starts_no_rerun(engine, mapping, ahead
     now = datetime.now(UTC)
     then = now - timedelta(hours=1)
     replan(Run(engine, settings(then), then))
-    assert floor.compare(engine, settings(now)).changes == []
-    later = floor.compare(engine, settings(now + timedelta(hours=1))).changes
+    assert machine_states.compare(engine, settings(now)).changes == []
+    later = machine_states.compare(engine, settings(now + timedelta(hours=1))).changes
     assert [change.machine_id for change in later] == ["M1", None]

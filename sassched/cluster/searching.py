@@ -16,7 +16,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.futures import PrefectFuture, wait
 
 from sassched import __version__
-from sassched.flows._cluster import Cluster, ClusterFault, connected
+from sassched.cluster.client import Cluster, ClusterFault, connected
 from sassched.problem.schedule import InvalidScheduleError
 from sassched.runs.run import Run
 from sassched.runs.searching import search_here
@@ -27,7 +27,7 @@ from sassched.solver.spread import Request, Share, combined, divide, get_ready, 
 
 READY_SECONDS = 180.0  # for a worker to finish other work and to compile the search
 LATE_SECONDS = 60.0  # past a search's time limit
-_LOOK_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 
 logger = logging.getLogger("sassched")
 
@@ -39,14 +39,17 @@ class _Found:
 
 
 def search_on_cluster(run: Run, request: Request) -> Result:
-    """The best of each part that the workers found. What none of them finished is searched here."""
+    """Divide the request among the workers, and return the best result of each part, combined.
+
+    A part that no worker finished is searched on this machine.
+    """
     assert run.settings.dask_address
     run.show("Connecting to the Dask cluster")
     try:
         with connected(run.settings.dask_address.get_secret_value()) as cluster:
-            places = _places(cluster, run.settings.threads if request.options.method == "tuned" else 1)
-            shares = divide(request, [threads for _, threads in places])
-            found = _search_all(run, cluster, shares, [worker for worker, _ in places])
+            slots = _search_slots(cluster, run.settings.threads if request.options.method == "tuned" else 1)
+            shares = divide(request, [threads for _, threads in slots])
+            found = _search_all(run, cluster, shares, [worker for worker, _ in slots])
         if not any(found):
             raise ClusterFault("every search was lost")
     except ClusterFault as fault:
@@ -64,14 +67,14 @@ def search_on_cluster(run: Run, request: Request) -> Result:
     return combined(request.problem, parts)
 
 
-def _places(cluster: Cluster, threads: int | None) -> list[tuple[str, int]]:
+def _search_slots(cluster: Cluster, threads: int | None) -> list[tuple[str, int]]:
     """A worker and a thread count for each search that the cluster can run at once, the strongest first."""
-    places = []
+    slots = []
     for worker, available in cluster.threads.items():
         each = min(threads or available, available, MOST_THREADS)
-        places += [(turn, worker, each) for turn in range(available // each)]
+        slots += [(turn, worker, each) for turn in range(available // each)]
     # Taking the workers in turn puts the searches of one part on different ones.
-    return [(worker, each) for _, worker, each in sorted(places, key=lambda it: (-it[2], it[0], it[1]))]
+    return [(worker, each) for _, worker, each in sorted(slots, key=lambda it: (-it[2], it[0], it[1]))]
 
 
 def _search_all(
@@ -83,8 +86,8 @@ def _search_all(
     ]
     while waiting := wait(futures, timeout=0.01).not_done:
         run.show(f"Searching on Dask: {len(futures) - len(waiting)} of {len(futures)} searches have ended")
-        time.sleep(_LOOK_SECONDS)
-        cluster.look()
+        time.sleep(_POLL_SECONDS)
+        cluster.poll()
     results = [future.result(raise_on_failure=False) for future in futures]
     return [result if isinstance(result, _Found) else None for result in results]
 

@@ -8,8 +8,8 @@ from prefect import Flow
 from prefect.exceptions import Abort, Pause
 
 from sassched._errors import SasschedError
-from sassched.flows._connection import PrefectAway
 from sassched.flows._flows import breakdown, handed_over, nightly, replan
+from sassched.orchestration.connection import PrefectAway
 from sassched.runs.run import Outcome, Run
 
 FLOWS: dict[str, Flow[..., Any]] = {"manual": replan, "nightly": nightly, "breakdown": breakdown}
@@ -22,7 +22,7 @@ def flow_of(run: Run) -> Flow[..., Any]:
 
 
 def replan_in_flow(run: Run) -> Outcome:
-    """Like `runs.replanning.replan`, as a run of its trigger's flow on the current Prefect server."""
+    """Carry out `run` in its trigger's flow, on the current Prefect server, and return its outcome."""
     parameters: dict[str, Any] = {}
     if flow_of(run) is replan:
         parameters = run.settings.model_dump(include={"seconds", "iterations", "seed", "threads", "method"})
@@ -31,7 +31,11 @@ def replan_in_flow(run: Run) -> Outcome:
 
 
 def outcome_of(run: Run, call_flow: Callable[[], object]) -> Outcome:
-    """How the run itself ended counts, whatever Prefect makes of it. PrefectAway: it never got to end."""
+    """Hand `run` to the flow that `call_flow` starts. Return the run's outcome, or raise its error.
+
+    What the run itself did counts, whatever state Prefect records. Raises PrefectAway if Prefect failed
+    before the run ended.
+    """
     with handed_over(run) as handover:
         try:
             call_flow()

@@ -16,14 +16,14 @@ from sassched.problem import Calendar
 
 TABLES = ("machine", "downtime")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_TICK = timedelta(microseconds=1)
+_MICROSECOND = timedelta(microseconds=1)
 _MOST_NAMED = 5
-_SLACK = 60 * 10**6  # by which a source's clock and the moment of a reading may differ
+_CLOCK_TOLERANCE = 60 * 10**6  # microseconds by which a source's clock and the moment of a reading may differ
 
 
 @dataclass(frozen=True)
-class Floor:
-    """All that a rerun depends on, and no progress. Times are microseconds since 1970."""
+class MachineStates:
+    """The machines' status and downtime at `now`, without job progress. Times are microseconds since 1970."""
 
     now: datetime
     machines: dict[str, tuple[str, int | None]]  # status, and for one that is down a return time still ahead
@@ -31,37 +31,47 @@ class Floor:
     mapped: Collection[str] = ()  # the tables that come from a source
 
     def seconds_to_next_return(self) -> float:
+        """Return the seconds until the first machine that is down is expected back, or infinity."""
         times = (until for _, until in self.machines.values() if until is not None)
-        return (min(times, default=float("inf")) - _ticks(self.now)) / 1e6
+        return (min(times, default=float("inf")) - _microseconds(self.now)) / 1e6
 
 
 class Change(NamedTuple):
+    """One difference between two states, in words. `machine_id` is None if it concerns all machines."""
+
     machine_id: str | None
     words: str
-    since: datetime | None = None  # if the passing of time made it, and no write
+    since: datetime | None = None  # when it came about, if by the passing of time and not by a write
 
 
 @dataclass(frozen=True)
 class Comparison:
-    floor: Floor
+    """The machines' present states, what the current plan was built on, and the changes since."""
+
+    states: MachineStates
     basis: Basis | None  # None: there is no plan
     changes: list[Change]
 
 
 def compare(engine: Engine, settings: Settings | None = None, *, patient: bool = True) -> Comparison:
-    """The machines as they are now against the current plan."""
+    """Read the machines' states and compare them with those that the current plan was built on.
+
+    Unless `patient`, a table that another session has locked raises DatabaseFault instead of being waited
+    for.
+    """
     basis = current_basis(engine, TABLES)
-    floor = floor_of(*read_tables(engine, TABLES, settings, patient=patient))
-    floor = replace(floor, mapped=tuple(settings.sources) if settings else ())
-    return Comparison(floor, basis, changes(floor_of(basis.read_at, basis.tables), floor) if basis else [])
+    states = states_of(*read_tables(engine, TABLES, settings, patient=patient))
+    states = replace(states, mapped=tuple(settings.sources) if settings else ())
+    return Comparison(states, basis, changes(states_of(basis.read_at, basis.tables), states) if basis else [])
 
 
-def floor_of(now: datetime, tables: Mapping[str, pd.DataFrame]) -> Floor:
+def states_of(now: datetime, tables: Mapping[str, pd.DataFrame]) -> MachineStates:
+    """Return the states that the `machine` and `downtime` tables describe at `now`."""
     machine, downtime = (columns_of(name, tables[name]) for name in TABLES)
     machines = {
         machine_id: (
             status,
-            until if status == "down" and until is not None and until > _ticks(now) else None,
+            until if status == "down" and until is not None and until > _microseconds(now) else None,
         )
         for machine_id, status, until in zip(
             machine["machine_id"], machine["status"], machine["down_until"], strict=True
@@ -74,64 +84,72 @@ def floor_of(now: datetime, tables: Mapping[str, pd.DataFrame]) -> Floor:
     ):
         if start is not None and end is not None:
             windows.setdefault(None if machine_id in ("", "*") else machine_id, []).append((start, end))
-    return Floor(now, machines, windows)
+    return MachineStates(now, machines, windows)
 
 
-def changes(before: Floor, after: Floor) -> list[Change]:
+def changes(before: MachineStates, after: MachineStates) -> list[Change]:
+    """Return the differences between two states that call for a rerun."""
     return [*_of_machines(before, after), *_of_downtime(before, after)]
 
 
 def in_words(found: list[Change]) -> str:
+    """Return the changes on one line, naming the first few and counting the rest."""
     rest = [f"{len(found) - _MOST_NAMED:,} more"] if len(found) > _MOST_NAMED else []
     return "; ".join([" ".join(change.words.split()) for change in found[:_MOST_NAMED]] + rest)
 
 
-def _of_machines(before: Floor, after: Floor) -> Iterator[Change]:
+def _of_machines(before: MachineStates, after: MachineStates) -> Iterator[Change]:
     for machine_id in after.machines | before.machines:
         old, new = before.machines.get(machine_id), after.machines.get(machine_id)
         if old is None or new is None:
             yield Change(machine_id, f"{machine_id} was {'removed' if old else 'added'}")
         elif old[0] != new[0]:
             yield Change(machine_id, f"{machine_id} is {new[0]}")
-        elif "machine" in after.mapped and new[1] is not None and _slid(old[1], new[1], before, after):
+        elif (
+            "machine" in after.mapped
+            and new[1] is not None
+            and _moved_with_clock(old[1], new[1], before, after)
+        ):
             continue
-        elif old[1] is not None and new[1] is None and old[1] <= _ticks(after.now):
+        elif old[1] is not None and new[1] is None and old[1] <= _microseconds(after.now):
             yield Change(
-                machine_id, f"{machine_id} is still down after its return time", _EPOCH + old[1] * _TICK
+                machine_id,
+                f"{machine_id} is still down after its return time",
+                _EPOCH + old[1] * _MICROSECOND,
             )
         elif old != new:
             yield Change(machine_id, f"the return time of {machine_id} has changed")
 
 
-def _of_downtime(before: Floor, after: Floor) -> Iterator[Change]:
-    """Only what is still ahead counts, so a window that merely ends is no change."""
+def _of_downtime(before: MachineStates, after: MachineStates) -> Iterator[Change]:
+    """Yield a change for each machine whose future downtime differs. A window that merely ends is none."""
     mapped = "downtime" in after.mapped
-    now = _ticks(after.now) + (_SLACK if mapped else 0)
+    now = _microseconds(after.now) + (_CLOCK_TOLERANCE if mapped else 0)
 
-    def ahead(floor: Floor, machine_id: str | None) -> list[int]:
-        windows = ((max(start, now), end) for start, end in floor.downtime.get(machine_id, ()))
+    def ahead(states: MachineStates, machine_id: str | None) -> list[int]:
+        windows = ((max(start, now), end) for start, end in states.downtime.get(machine_id, ()))
         merged = Calendar([(start, end) for start, end in windows if start < end]).windows
         return [edge for window in merged for edge in window]
 
     for machine_id in (None, *after.machines):
         old, new = ahead(before, machine_id), ahead(after, machine_id)
         if len(old) != len(new) or not all(
-            was == edge or (mapped and _slid(was, edge, before, after))
+            was == edge or (mapped and _moved_with_clock(was, edge, before, after))
             for was, edge in zip(old, new, strict=True)
         ):
             yield Change(machine_id, f"the downtime of {machine_id or 'all machines'} has changed")
 
 
-def _slid(old: int | None, new: int, before: Floor, after: Floor) -> bool:
+def _moved_with_clock(old: int | None, new: int, before: MachineStates, after: MachineStates) -> bool:
     """Whether a source's time has only moved with the clock, as `now() + interval '4 hours'` does.
 
     Else every poll would start a rerun. It counts as a change once the time that was planned on has come.
     """
-    then, now = _ticks(before.now), _ticks(after.now)
-    if old is None or old <= then + _SLACK:
-        return old != new and new <= now + _SLACK
-    return old > now and new > old and abs((new - now) - (old - then)) <= _SLACK
+    then, now = _microseconds(before.now), _microseconds(after.now)
+    if old is None or old <= then + _CLOCK_TOLERANCE:
+        return old != new and new <= now + _CLOCK_TOLERANCE
+    return old > now and new > old and abs((new - now) - (old - then)) <= _CLOCK_TOLERANCE
 
 
-def _ticks(instant: datetime) -> int:
-    return (instant - _EPOCH) // _TICK
+def _microseconds(instant: datetime) -> int:
+    return (instant - _EPOCH) // _MICROSECOND

@@ -1,6 +1,5 @@
 """Connecting a command to Prefect: the configured server, or else a temporary one."""
 
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from uuid import UUID
@@ -9,13 +8,14 @@ import httpx
 from prefect.settings import get_current_settings, temporary_settings
 
 from sassched._errors import SasschedError
-from sassched.flows._temporary_server import temporary_server, wait_until_ready
+from sassched.flows._prefect_internals import flush, silence_console
+from sassched.orchestration.temporary_server import temporary_server, wait_until_ready
 
 _ANSWER_SECONDS = 10
-_FLUSH_SECONDS = 10
 
 
 def is_configured() -> bool:
+    """Return whether Prefect's settings name a server."""
     return bool(get_current_settings().api.url)
 
 
@@ -44,29 +44,9 @@ def run_page(run_id: UUID) -> str | None:
 
 
 def configured_ui() -> str | None:
+    """Return the address of the configured server's UI, without credentials, or None if there is none."""
     ui = get_current_settings().ui_url
     return _without_secrets(ui).rstrip("/") if ui and is_configured() else None
-
-
-def flush(seconds: float = _FLUSH_SECONDS) -> None:
-    """Wait for the logs and task states that Prefect sends in the background."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
-    APILogWorker.drain_all(timeout=seconds, at_exit=False)
-    EventsWorker.drain_all(timeout=seconds, at_exit=False)
-
-
-def silence_console() -> None:
-    """Send Prefect's log to its server only."""
-    import prefect.main  # noqa: F401  # sets up the logging that is changed here
-    from prefect.logging.handlers import PrefectConsoleHandler
-
-    root = logging.getLogger()
-    root.handlers = [each for each in root.handlers if not isinstance(each, PrefectConsoleHandler)]
-    root.addHandler(logging.NullHandler())
-    logging.getLogger("prefect._internal").handlers = [logging.NullHandler()]
-    logging.raiseExceptions = False  # else a log that cannot be sent prints a traceback
 
 
 @contextmanager

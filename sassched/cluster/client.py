@@ -1,4 +1,4 @@
-"""A Dask cluster that is never waited for without a limit. No message here repeats its address."""
+"""A client for a Dask cluster, with a time limit on every wait. No message here repeats its address."""
 
 import logging
 import threading
@@ -14,7 +14,7 @@ from sassched._errors import SasschedError
 
 ANSWER_SECONDS = 10.0  # for the scheduler
 SILENT_SECONDS = 30.0  # without a heartbeat, after which a worker counts as hung
-_LOOK_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 
 T = TypeVar("T")
 
@@ -29,16 +29,16 @@ class _Client(PrefectDaskClient):
         try:
             super().start(callback_timeout=ANSWER_SECONDS, **options)  # type: ignore[no-untyped-call]
         except BaseException:
-            self.leave()
+            self.disconnect()
             raise
 
-    def leave(self) -> None:
+    def disconnect(self) -> None:
         with suppress(Exception):
             self.close(timeout=ANSWER_SECONDS / 4)  # type: ignore[no-untyped-call]
 
 
 class Cluster:
-    """One thread calls `look` again and again, while others wait in `call`."""
+    """Calls functions on chosen workers. One thread must keep calling `poll` while others wait in `call`."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -46,7 +46,7 @@ class Cluster:
         self._fault: str | None = None
         self.threads: dict[str, int] = {}  # by the address of each worker that is running
 
-    def look(self) -> None:
+    def poll(self) -> None:
         """Ask the scheduler which workers are alive. If it does not answer, every call fails."""
         if self._fault:
             return
@@ -66,10 +66,14 @@ class Cluster:
         self.threads = {name: it["nthreads"] for name, it in workers.items() if it["status"] == "running"}
 
     def give_up(self, reason: str) -> None:
+        """Make every waiting and later call fail with `reason`."""
         self._fault = self._fault or reason
 
     def call(self, worker: str, seconds: float, function: Callable[..., T], *args: object) -> T:
-        """Call a function on that worker and no other: Dask would begin a lost search anew, and end late."""
+        """Return `function(*args)` as computed on `worker`. Raises ClusterFault if it is lost or `seconds` pass.
+
+        No other worker may take over: Dask would start a lost search again, and end late.
+        """
         deadline = time.monotonic() + seconds
         future = None
         try:
@@ -77,7 +81,7 @@ class Cluster:
             future = self._client.submit(function, *args, workers=[worker], pure=False)
             done = threading.Event()
             future.add_done_callback(lambda _: done.set())
-            while not done.wait(_LOOK_SECONDS):
+            while not done.wait(_POLL_SECONDS):
                 self._require_alive(worker)
                 if time.monotonic() > deadline:
                     raise ClusterFault(f"its worker gave no result in {seconds:g} s")
@@ -99,20 +103,20 @@ class Cluster:
 
 @contextmanager
 def connected(address: str) -> Iterator[Cluster]:
-    """The cluster, with at least one worker. Leaving ends every call that still waits."""
+    """Connect and yield the cluster. Raises ClusterFault if it has no worker. Exit fails waiting calls."""
     log = logging.getLogger("distributed")  # it would print the address, and tracebacks
     log.handlers, log.propagate = [logging.NullHandler()], False
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         client = _client(address)
         cluster = Cluster(client)
         try:
-            cluster.look()
+            cluster.poll()
             if not cluster.threads:
                 raise ClusterFault("it has no worker")
             yield cluster
         finally:
             cluster.give_up("the run has ended")
-            client.leave()
+            client.disconnect()
 
 
 def _client(address: str) -> _Client:

@@ -56,10 +56,13 @@ def temporary_server() -> Iterator[TemporaryServer]:
 def start_server(
     kind: str, listener: socket.socket, log: Path, settings: dict[str, str]
 ) -> subprocess.Popen[bytes]:
-    """A server with its data beside `log`. It inherits the bound socket, so nobody can take the port."""
+    """Start and return a server process of `kind` (temporary or lasting), with its data beside `log`.
+
+    It inherits `listener`, so no other program can take the port. `settings` are its environment variables.
+    """
     _bypass_proxies()
     inherited = {k: v for k, v in os.environ.items() if not k.upper().startswith(("PREFECT_", "SASSCHED_"))}
-    script = Path(__file__).with_name("_server_process.py")
+    script = Path(__file__).with_name("server_process.py")
     with log.open("ab") as output:
         return subprocess.Popen(
             [sys.executable, "-P", script, kind, str(listener.fileno())],
@@ -74,6 +77,7 @@ def start_server(
 
 
 def wait_until_ready(server: TemporaryServer, seconds: float) -> None:
+    """Return once the server answers. Raises SasschedError if it ends, or `seconds` pass first."""
     deadline = time.monotonic() + seconds
     while server.process.poll() is None and time.monotonic() < deadline:
         try:

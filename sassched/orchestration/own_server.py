@@ -13,7 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from sassched.flows._temporary_server import HOST, start_server
+from sassched.orchestration.temporary_server import HOST, start_server
 
 RESTART_SECONDS = 60.0  # at least, between two starts after the first restart
 _LOG_LIMIT_BYTES = 1_000_000
@@ -22,7 +22,7 @@ logger = logging.getLogger("sassched")
 
 
 class OwnServer:
-    """The socket stays bound in this process, so a server that is restarted keeps its address."""
+    """A server process that can be restarted. Its socket stays bound here, so it keeps its address."""
 
     def __init__(self, folder: Path, listener: socket.socket) -> None:
         port = listener.getsockname()[1]
@@ -38,7 +38,7 @@ class OwnServer:
         }
         if self.auth_string:
             self._settings["PREFECT_SERVER_API_AUTH_STRING"] = self.auth_string
-        self._turn, self._closed, self._next_start = threading.Lock(), False, 0.0
+        self._lock, self._closed, self._next_start = threading.Lock(), False, 0.0
         self._process = self._start()
 
     @property
@@ -46,7 +46,7 @@ class OwnServer:
         return self._process.poll() is None
 
     def restart_if_ended(self) -> None:
-        with self._turn:
+        with self._lock:
             if not (self._closed or self.running) and time.monotonic() >= self._next_start:
                 logger.warning("The Prefect server has ended (see %s). Starting it again.", self.log)
                 self._end()
@@ -54,7 +54,7 @@ class OwnServer:
                 self._process = self._start()
 
     def close(self) -> None:
-        with self._turn:
+        with self._lock:
             self._closed = True
             self._end()
 
@@ -70,7 +70,7 @@ class OwnServer:
 
 @contextmanager
 def own_server(home: Path, port: int) -> Iterator[OwnServer]:
-    """Start the server without waiting for it."""
+    """Start a server with its data under `home`, on `port` if that is free. It may not answer yet."""
     with (
         _free_folder(home) as folder,
         _listen(port) as listener,
@@ -81,7 +81,7 @@ def own_server(home: Path, port: int) -> Iterator[OwnServer]:
 
 @contextmanager
 def _free_folder(home: Path) -> Iterator[Path]:
-    """HOME/prefect, or HOME/prefect-2 for a second `serve`: two servers cannot share one SQLite file."""
+    """Lock and yield HOME/prefect, or HOME/prefect-2 and so on: two servers cannot share one SQLite file."""
     with ExitStack() as held:
         for number in itertools.count(1):
             folder = home / ("prefect" if number == 1 else f"prefect-{number}")

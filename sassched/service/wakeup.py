@@ -1,4 +1,4 @@
-"""What wakes the dispatcher before its next poll."""
+"""Waking the watcher before its next poll, as when a machine's row is written."""
 
 import threading
 import time
@@ -14,33 +14,38 @@ LONGEST_BURST_SECONDS = 2.0
 _RECONNECT_SECONDS = 1.0
 
 
-class Alarm:
+class Wakeup:
+    """A signal that ends the watcher's wait. A burst of writes counts as one."""
+
     def __init__(self) -> None:
-        self._rung, self._quiet = threading.Event(), threading.Event()
+        self._woken, self._quiet = threading.Event(), threading.Event()
         self._quiet.set()
 
-    def ring(self) -> None:
-        self._rung.set()
+    def wake(self) -> None:
+        self._woken.set()
 
     def wait(self, seconds: float) -> None:
-        """Until it rings or the time is up, and then until no burst of writes is under way."""
-        self._rung.wait(seconds)
+        """Block until `wake` is called or `seconds` pass, and then until any burst of writes is over."""
+        self._woken.wait(seconds)
         self._quiet.wait(LONGEST_BURST_SECONDS)
-        self._rung.clear()
+        self._woken.clear()
 
     def listen(self, engine: Engine) -> None:
-        """Ring for every write to the machines' state, for ever. The dispatcher reports a lost database."""
+        """Call `wake` on each write to the machines' state, until the process ends.
+
+        It reconnects silently after a fault, since the watcher reports a lost database.
+        """
         while True:
             with suppress(DatabaseFault), listening(engine) as written_within:
-                self.ring()  # for whatever was written while nobody listened
+                self.wake()  # for whatever was written while nobody listened
                 while True:
                     if written_within(60):
                         self._quiet.clear()
-                        self.ring()
+                        self.wake()
                         while written_within(QUIET_SECONDS):
                             pass
                         self._quiet.set()
-                        self.ring()
+                        self.wake()
             self._quiet.set()
-            self.ring()
+            self.wake()
             time.sleep(_RECONNECT_SECONDS)

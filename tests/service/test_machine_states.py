@@ -6,7 +6,7 @@ from sassched.db.faults import DatabaseFault
 from sassched.db.reading import read_tables
 from sassched.db.watching import listening
 from sassched.runs.replanning import replan
-from sassched.service import floor
+from sassched.service import machine_states
 from tests.db.samples import sql
 
 M1 = "UPDATE sassched.machine SET {} WHERE machine_id = 'M1'"
@@ -30,7 +30,7 @@ def test_a_change_of_state_is_seen_and_announced(run, statement, words):
     with listening(run.engine) as written_within:
         sql(run.engine, statement)
         assert written_within(60)
-    assert floor.in_words(floor.compare(run.engine).changes) == words
+    assert machine_states.in_words(machine_states.compare(run.engine).changes) == words
 
 
 def test_progress_is_no_change(run):
@@ -45,7 +45,7 @@ def test_progress_is_no_change(run):
     sql(run.engine, M1.format("down_until = now() + interval '1 hour'"))  # but it is up
     sql(run.engine, WINDOW.format("'M1'", -3, -2))
     sql(run.engine, WINDOW.format("'unknown'", 0, 1))
-    assert floor.compare(run.engine).changes == []
+    assert machine_states.compare(run.engine).changes == []
 
 
 def test_time_alone_changes_only_a_machine_that_is_overdue(run):
@@ -56,17 +56,19 @@ def test_time_alone_changes_only_a_machine_that_is_overdue(run):
     now, tables = read_tables(run.engine, ["machine", "downtime"])
 
     def between(*hours):
-        return floor.in_words(
-            floor.changes(*(floor.floor_of(now + timedelta(hours=h), tables) for h in hours))
+        return machine_states.in_words(
+            machine_states.changes(
+                *(machine_states.states_of(now + timedelta(hours=h), tables) for h in hours)
+            )
         )
 
     assert between(0, 1.2) == between(0, 2) == ""  # in M2's window, and after it
     assert between(0, 3) == "M1 is still down after its return time"
     assert between(3, 4) == ""
     sql(run.engine, M1.format("down_until = now() + interval '5 hours'"))
-    later = floor.compare(run.engine).floor
+    later = machine_states.compare(run.engine).states
     assert (
-        floor.in_words(floor.changes(floor.floor_of(now, tables), later))
+        machine_states.in_words(machine_states.changes(machine_states.states_of(now, tables), later))
         == "the return time of M1 has changed"
     )
 
@@ -75,4 +77,4 @@ def test_the_watcher_does_not_queue_behind_a_feeder(run):
     with run.engine.begin() as feeder:
         feeder.exec_driver_sql("TRUNCATE sassched.downtime")
         with pytest.raises(DatabaseFault, match="lock timeout"):
-            floor.compare(run.engine, patient=False)
+            machine_states.compare(run.engine, patient=False)

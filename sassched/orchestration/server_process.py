@@ -1,7 +1,7 @@
-"""A Prefect server, run as a script with its kind (temporary or lasting) and a listening socket's number.
+"""A script that runs a Prefect server. Arguments: `temporary` or `lasting`, and a listening socket's number.
 
-It ends when its standard input closes, which happens however its parent ends. A temporary one takes its
-folder with it.
+It ends when its standard input closes, which happens however its parent ends. A temporary server then deletes
+its folder.
 """
 
 import os
@@ -9,6 +9,7 @@ import shutil
 import socket
 import sys
 import threading
+from pathlib import Path
 from typing import Any
 
 
@@ -20,7 +21,10 @@ def _end_with_parent(temporary: bool) -> None:
 
 
 def _with_quick_retries(app: Any) -> Any:
-    """A 503 means that SQLite was busy for an instant. Told nothing, a client would wait two seconds."""
+    """Wrap an ASGI app so that its 503 answers ask for a retry in 0.3 s.
+
+    A 503 means that SQLite was busy for an instant, and by default a client would wait two seconds.
+    """
 
     async def answer(scope: Any, receive: Any, send: Any) -> None:
         async def send_with_hint(message: Any) -> None:
@@ -35,17 +39,19 @@ def _with_quick_retries(app: Any) -> Any:
 
 def _serve(listener: socket.socket, temporary: bool) -> None:
     import uvicorn
-    from prefect.server.api.server import create_app
     from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+    from sassched.flows._prefect_internals import server_app
 
     # A web page must not reach it by pointing a name of its own at loopback.
     app = TrustedHostMiddleware(
-        _with_quick_retries(create_app(ephemeral=temporary)), ["127.0.0.1", "localhost"]
+        _with_quick_retries(server_app(temporary=temporary)), ["127.0.0.1", "localhost"]
     )
     uvicorn.Server(uvicorn.Config(app, lifespan="on", log_level="error")).run([listener])
 
 
 if __name__ == "__main__":
+    sys.path.append(str(Path(__file__).parents[2]))  # the parent may have found sassched by a path of its own
     kind, descriptor = sys.argv[1:]
     threading.Thread(target=_end_with_parent, args=[kind == "temporary"], daemon=True).start()
     _serve(socket.socket(fileno=int(descriptor)), kind == "temporary")

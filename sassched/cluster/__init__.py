@@ -1,0 +1,1 @@
+"""Searching on a Dask cluster. Its modules need the `dask` extra. Private."""
