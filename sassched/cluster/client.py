@@ -70,7 +70,7 @@ class Cluster:
         self._fault = self._fault or reason
 
     def call(self, worker: str, seconds: float, function: Callable[..., T], *args: object) -> T:
-        """Return `function(*args)` as computed on `worker`. Raises ClusterFault if it is lost or `seconds` pass.
+        """Return `function(*args)` from `worker`. Raises ClusterFault if it is lost or `seconds` pass.
 
         No other worker may take over: Dask would start a lost search again, and end late.
         """
