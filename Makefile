@@ -27,12 +27,12 @@ test: .venv/.installed-dev
 lint: .venv/.installed-dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
-	.venv/bin/lint-imports --no-cache
 	@rm -rf build/typed && mkdir -p build/typed/sassched
 	@cd build/typed/sassched && ln -s ../../../sassched/* ../../../migrations .
 	@cd build/typed && ln -s ../../benchmarks .
 	cd build/typed && ../../$(RUN) mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache \
 		sassched $(if $(wildcard benchmarks/*.py),benchmarks)
+	.venv/bin/lint-imports --no-cache
 
 # Keeps the versions that still fit; `make pins UPGRADE=1` takes the newest.
 pins: .venv/.created
