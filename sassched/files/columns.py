@@ -1,8 +1,11 @@
-"""From the cells of one column to its values, parsing each distinct cell once."""
+"""The values of one column of a file. Each distinct cell is parsed once.
 
-import math
+This module knows how files write things; `CellRule` says what the parsed cells mean. A convention is a
+decimal mark or a date order, and a cell's readings are its values under each convention that fits it.
+"""
+
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
@@ -14,25 +17,20 @@ from numpy.typing import NDArray
 
 from sassched.files.conventions import narrowed, shared
 from sassched.files.dates import SERIAL, Moment, date_readings, instant
-from sassched.files.names import plain
 from sassched.files.numbers import number_readings
 from sassched.files.options import FileOptions, how_to_set
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Shown, Unreadable, quoted, text_of
-from sassched.files.tables import STATUSES
-from sassched.files.times import DAY, minute_readings, time_of_day, weekday
-from sassched.shop.inputs.snapshot import COLUMNS, DTYPES, KEYS, REQUIRED
-
-LARGEST = 2**31 - 1  # of a Postgres integer, and ample for minutes and weights
-LONGEST_ID = 200
-_NOTHING = {"null", "\\n", "n/a", "nan", "nat", "-", "–", "—"}
-_STATUS_SPELLINGS = {"canceled": "cancelled", "onhold": "hold"}
+from sassched.files.times import Duration, minute_readings, time_of_day, weekday
+from sassched.shop.inputs.cell_rules import CellRule, is_blank
+from sassched.shop.inputs.cells import DAY
+from sassched.shop.inputs.snapshot import COLUMNS, DTYPES
 
 
 @dataclass(eq=False)
 class Column:
-    """Made with the possible readings of its cells, which all of a file's columns then help to settle."""
+    """One column of a part. Creating it finds each cell's readings; `series` then picks one of them."""
 
     part: Part
     name: str
@@ -43,7 +41,7 @@ class Column:
 
     def __post_init__(self) -> None:
         sheet = self.part.sheet
-        self.kind = COLUMNS[self.part.table][self.name]
+        self._rule = CellRule(self.part.table, self.name, importing=True)
         self._distinct, self._inverse = np.unique(
             sheet.codes[self.part.cells[self.name]], return_inverse=True
         )
@@ -57,16 +55,20 @@ class Column:
     @property
     def setting(self) -> Literal["date_order", "decimal_mark"] | None:
         """The setting that settles this column's doubtful cells, if it can have any."""
-        if self.kind == "instant":
+        if self._rule.content == "instant":
             return "date_order"
-        return "decimal_mark" if self.kind in ("whole", "number") and self.name != "weekday" else None
+        return "decimal_mark" if self._rule.content in ("whole", "number", "minutes") else None
 
     @property
     def faulty(self) -> NDArray[np.bool_]:
         return np.isin(self._distinct, list(self._faults))[self._inverse]
 
     def series(self, of_file: set[str], remarks: Remarks) -> "pd.Series[Any]":
-        """The values, given the conventions that suit the whole file. Faulty cells are reported."""
+        """The column's values, with its faults and notes added to `remarks`.
+
+        An ambiguous cell is settled by the column's other cells, then by `of_file` (the conventions
+        that fit the whole file), then by the setting.
+        """
         sheet = self.part.sheet
         evidence = [shared(self.readings.values()), of_file]
         if self.setting and (chosen := getattr(self.options, self.setting)):
@@ -77,7 +79,7 @@ class Column:
             try:
                 left = narrowed(readings, *evidence)
                 values[code] = self._final(
-                    cell, next(iter(left)) if len(left) == 1 else self._usual(cell, left)
+                    cell, next(iter(left)) if len(left) == 1 else self._customary(cell, left)
                 )
             except ValueError as fault:
                 self._faults[code] = str(fault)
@@ -92,43 +94,46 @@ class Column:
         )
         for text, cell in self._notes.items():
             remarks.note(sheet.place(), f"{self.name}: {text.format(quoted(cell))}")
-        distinct = pd.Series([values.get(code) for code in self._distinct.tolist()], dtype=DTYPES[self.kind])
+        dtype = DTYPES[COLUMNS[self.part.table][self.name]]
+        distinct = pd.Series([values.get(code) for code in self._distinct.tolist()], dtype=dtype)
         return distinct.take(self._inverse).reset_index(drop=True)
 
     def _is_empty(self, cell: Cell) -> bool:
-        if self.name in REQUIRED[self.part.table]:
-            if cell == "":
-                raise ValueError("the cell is empty")
+        if not isinstance(cell, str):
             return False
-        if isinstance(cell, str) and cell.lower() in _NOTHING and self.name != "reason":
+        if is_blank(cell):
+            if self._rule.required:
+                raise ValueError("the cell is empty")
+            return True
+        if self._rule.is_placeholder(cell):
             self._notes.setdefault("{} is read as empty", cell)
             return True
-        return cell == "" or (cell == "*" and self.name in KEYS[self.part.table])
+        return self._rule.is_wildcard(cell)
 
     def _readings(self, cell: Cell) -> Mapping[str, Any]:
+        """The cell's value by convention. The key is "" in a column that no convention affects."""
         if isinstance(cell, Unreadable):
             raise ValueError(cell.reason)
-        if self.kind == "instant":
-            return date_readings(cell, self.part.sheet.from_1904)
-        if self.setting:
-            return minute_readings(cell) if self.name == "minutes" else number_readings(cell)
-        if self.name == "weekday":
-            return {"": weekday(cell)}
-        if self.kind == "time":
-            seconds = time_of_day(cell)
-            if seconds == DAY and self.name == "start_time":
-                raise ValueError("a shift cannot start at 24:00. Write 00:00 on the next weekday")
-            return {"": seconds % DAY}
-        if self.name == "status":
-            return {"": self._status(cell)}
-        return {"": text_of(cell).replace("\r\n", "\n") if self.name == "reason" else self._id(cell)}
-
-    def _status(self, cell: Cell) -> str:
-        word = plain(text_of(cell))
-        status = _STATUS_SPELLINGS.get(word, word)
-        if status not in STATUSES[self.part.table]:
-            raise ValueError(f"{quoted(cell)} is not one of {', '.join(STATUSES[self.part.table])}")
-        return status
+        match self._rule.content:
+            case "id":
+                return {"": self._id(cell)}
+            case "instant":
+                return date_readings(cell, self.part.sheet.from_1904)
+            case "whole" | "number":
+                return number_readings(cell)
+            case "minutes":
+                return minute_readings(cell)
+            case "weekday":
+                return {"": weekday(cell)}
+            case "time":
+                seconds = time_of_day(cell)
+                if seconds == DAY and self.name == "start_time":
+                    raise ValueError("a shift cannot start at 24:00. Write 00:00 on the next weekday")
+                return {"": seconds % DAY}
+            case "word":
+                return {"": _apply(self._rule.word, text_of(cell), cell)}
+            case "prose":
+                return {"": text_of(cell).replace("\r\n", "\n")}
 
     def _id(self, cell: Cell) -> str:
         value, text = cell.value if isinstance(cell, Shown) else cell, text_of(cell)
@@ -137,27 +142,24 @@ class Column:
             raise ValueError(f"the id has become the date or time {quoted(cell)}. {retype}")
         if isinstance(value, int | float) and abs(value) >= 10**15:
             raise ValueError(f"{quoted(cell)} is a number too long for Excel to keep its digits. {retype}")
-        if len(text) > LONGEST_ID or re.search(r"[\0-\x1f\x7f]", text):
-            raise ValueError(
-                f"{quoted(cell)} has a line break or control character, or is too long for an id"
-            )
+        text = _apply(self._rule.id, text, cell)
         if isinstance(cell, Shown):
             self._notes.setdefault("numbers are read as their format shows them, such as {}", cell)
         elif re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
             self._notes.setdefault("{} is kept as it stands, but looks like an id that Excel shortened", cell)
         return text
 
-    def _usual(self, cell: Cell, left: dict[Any, str]) -> Any:
-        """The reading of a cell that nothing settles, where custom leaves only one."""
+    def _customary(self, cell: Cell, left: dict[Any, str]) -> Any:
+        """The customary one of the readings `left`, with a note; else a ValueError that names the setting."""
         text = text_of(cell)
         by_convention = {convention: value for value, convention in left.items()}
-        if self.kind == "instant":
+        if self._rule.content == "instant":
             if re.match(r"\d\d?\. ?\d\d?\. ?\d{4}", text):
                 self._notes.setdefault("dates with dots, such as {}, are read as day.month.year", cell)
                 return by_convention["dmy"]
             options = " or ".join(str(moment.clock.date()) for moment in left)
         else:
-            if self.kind == "whole" and min(left) % 1:
+            if self._rule.content == "whole" and min(left) % 1:
                 self._notes.setdefault("{} is read as a whole number with a thousands separator", cell)
                 return max(left)
             if self.part.sheet.delimiter == "," and "." in text:
@@ -173,17 +175,13 @@ class Column:
             return self._instant(cell, value)
         if not self.setting:
             return value
-        if not 0 <= value <= LARGEST:
-            raise ValueError(f"{quoted(cell)} is " + ("negative" if value < 0 else f"more than {LARGEST:,}"))
-        if self.kind == "whole":
-            if abs(value - round(value)) > 1e-6:
-                raise ValueError(f"{quoted(cell)} is not a whole number")
-            return round(value)
-        return math.floor(round(value * 60, 6) + 0.5) / 60 if self.name == "minutes" else value
+        if isinstance(value, Duration):
+            return _apply(self._rule.duration, value.seconds, cell)
+        return _apply(self._rule.number, value, cell)
 
     def _instant(self, cell: Cell, moment: Moment) -> datetime:
         whole_day = moment.kind == "day" or (moment.kind == "midnight" and not self._has_timed_cells)
-        due = self.name == "due_at"
+        due = self._rule.date_means_end_of_day
         if SERIAL.fullmatch(text_of(cell)):
             self._notes.setdefault("numbers such as {} are read as Excel's serial dates", cell)
         if due and whole_day:
@@ -197,3 +195,11 @@ class Column:
     @cached_property
     def _has_timed_cells(self) -> bool:
         return any(moment.kind == "time" for own in self.readings.values() for moment in own.values())
+
+
+def _apply(rule: Callable[[Any], object], parsed: object, cell: Cell) -> Any:
+    """Call a method of `CellRule` on what was parsed from the cell, and quote the cell if it is refused."""
+    try:
+        return rule(parsed)
+    except ValueError as fault:
+        raise ValueError(f"{quoted(cell)} {fault}") from None

@@ -8,7 +8,8 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from sassched.files.sheet import Cell, Shown, quoted
-from sassched.files.times import CLOCK, DAY, WEEKDAYS, clock_seconds, folded
+from sassched.files.times import CLOCK, WEEKDAYS, clock_seconds, folded
+from sassched.shop.inputs.cells import DAY
 
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1970, 9000)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sassched.files.names import Headings, plain
+from sassched.files.names import Headings
 from sassched.files.part import (
     HEADING_ROWS,
     TOTAL,
@@ -18,6 +18,7 @@ from sassched.files.part import (
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Cell, Sheet
 from sassched.files.times import minute_readings
+from sassched.shop.inputs.cell_rules import plain
 
 # What runs down and what runs across, unless the corner says the opposite.
 AXES = {"process_time": ("product", "machine_id"), "setup_time": ("from_product", "to_product")}

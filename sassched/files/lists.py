@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
-from sassched.files.names import Headings, plain
+from sassched.files.names import Headings
 from sassched.files.part import HEADING_ROWS, Part, filled_rows, texts_down, without_totals
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Indices, Sheet, letters, quoted
 from sassched.files.tables import NEEDED
+from sassched.shop.inputs.cell_rules import plain
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS
 
 _UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea")

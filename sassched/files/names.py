@@ -1,10 +1,10 @@
 """Which table a file or sheet is named after, and which column a heading means."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 
 from sassched._errors import InputError
+from sassched.shop.inputs.cell_rules import plain
 from sassched.shop.inputs.snapshot import COLUMNS
 
 _SYNONYMS = {
@@ -36,11 +36,6 @@ _NOT_A_MACHINE = re.compile(
     r"\(\d+\)$|\d{4}-?\d\d-?\d\d|\b(copy|old|new|backup|final|notes?|grid|matrix|v\d+|복사본)\b",
     re.IGNORECASE,
 )
-
-
-def plain(name: str) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 _TABLES = {plain(table) + plural: table for table in COLUMNS for plural in ("", "s")}

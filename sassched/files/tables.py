@@ -6,5 +6,3 @@ READ_ME = "Read me"  # the template's sheet of instructions
 
 # Columns that a file must have. A file of lots may update a few columns of lots that are already stored.
 NEEDED = REQUIRED | {"lot": ("lot_id",)}
-
-STATUSES = {"machine": ("up", "down"), "lot": ("open", "hold", "done", "cancelled")}

@@ -4,9 +4,9 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from sassched.files.tables import READ_ME, STATUSES
+from sassched.files.tables import READ_ME
 from sassched.files.writing import DATE, TEXT, TIME, Book, Cell, new_book, width
-from sassched.shop.inputs.snapshot import COLUMNS
+from sassched.shop.inputs.snapshot import COLUMNS, STATUSES
 
 _FORMATS = {"text": TEXT, "instant": DATE, "time": TIME}
 _LAST_ROW = 9_999  # that has a drop-down

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 from sassched.files.numbers import MARKS, number_readings
 from sassched.files.sheet import Cell, quoted, text_of
+from sassched.shop.inputs.cells import DAY
 
-DAY = 86_400
 _HALF = r"[ap]\.? ?m\.?|오전|오후"
 CLOCK = (
     rf"(?:(?P<before>{_HALF}) ?)?(?P<hour>\d{{1,2}})"
@@ -33,6 +35,12 @@ _WITH_UNITS = re.compile(
     "(?:pt)?"
     + "".join(rf"(?:(\d+(?:[.,](?:\d\d?|\d{{4,}}))?) ?(?:{names})\.? ?)?" for names in _UNITS.values())
 )
+
+
+class Duration(NamedTuple):
+    """A cell that states its own unit, such as 0:42:30 or 1.5 h."""
+
+    seconds: float
 
 
 def folded(cell: Cell) -> str:
@@ -76,8 +84,8 @@ def time_of_day(cell: Cell) -> int:
     return round(seconds)
 
 
-def minute_readings(cell: Cell) -> dict[str, float]:
-    """A number of minutes or a duration, as minutes by decimal mark, not yet rounded."""
+def minute_readings(cell: Cell) -> Mapping[str, float | Duration]:
+    """The number or duration in a cell of minutes, for each decimal mark that makes sense of it."""
     seconds = _elapsed(cell)
     if isinstance(cell, str):
         text = folded(cell)
@@ -90,7 +98,7 @@ def minute_readings(cell: Cell) -> dict[str, float]:
             )
         else:
             seconds = _with_units(text)
-    return number_readings(cell) if seconds is None else dict.fromkeys(MARKS, seconds / 60)
+    return number_readings(cell) if seconds is None else dict.fromkeys(MARKS, Duration(seconds))
 
 
 def weekday(cell: Cell) -> int:

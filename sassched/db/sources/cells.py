@@ -1,18 +1,18 @@
 """One cell of a source, from the text that Postgres prints to the plain value of a snapshot.
 
-A converter raises ValueError with the words that follow the cell in a finding.
+This module knows Postgres's types and notation; `CellRule` says what the parsed cells mean. A cell that
+cannot be read raises a ValueError whose words follow the cell in a finding: "is not a number".
 """
 
 import re
 from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
-from functools import partial
 from zoneinfo import ZoneInfo
 
 from sassched.shop.build.calendars import wall_moment
+from sassched.shop.inputs.cell_rules import CellRule, Content
 from sassched.shop.inputs.cells import DAY
-from sassched.shop.inputs.snapshot import Kind
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TICK = timedelta(microseconds=1)
@@ -31,8 +31,14 @@ _NUMBERS = frozenset({"int2", "int4", "int8", "numeric", "float4", "float8"})
 _INSTANTS = frozenset({"date", "timestamp", "timestamptz"})
 _SPANS = frozenset({"interval", "time"})
 _OTHERS = frozenset({"bool", "timetz", "bytea", "money"})
-_FITTING: dict[str, tuple[frozenset[str], str]] = {
+_TYPED = _NUMBERS | _INSTANTS | _SPANS | _OTHERS
+# The types that suit each content, besides text, and what a message calls them.
+_FITTING: dict[Content, tuple[frozenset[str], str]] = {
+    "id": (_TYPED, "text"),
+    "prose": (_TYPED, "text"),
+    "word": (_INSTANTS | _SPANS, "text"),
     "whole": (_NUMBERS, "a whole number"),
+    "weekday": (_NUMBERS, "a whole number"),
     "number": (_NUMBERS, "a number"),
     "minutes": (_NUMBERS | _SPANS, "a number or an interval"),
     "instant": (_INSTANTS, "a timestamp or a date"),
@@ -40,28 +46,28 @@ _FITTING: dict[str, tuple[frozenset[str], str]] = {
 }
 
 
-def misfit(column: str, kind: Kind, type_name: str) -> str | None:
-    """What the column should be, if no value of this Postgres type can serve. Text always may."""
-    if kind == "text":
-        return "text" if column == "status" and type_name in _NUMBERS | _OTHERS else None
-    fitting, wanted = _FITTING["minutes" if column == "minutes" else kind]
-    return wanted if type_name in (_NUMBERS | _INSTANTS | _SPANS | _OTHERS) - fitting else None
+def wanted_type(rule: CellRule, type_name: str) -> str | None:
+    """None if this Postgres type suits the column, as text always does; else the type it should have."""
+    fitting, wanted = _FITTING[rule.content]
+    return wanted if type_name in _TYPED - fitting else None
 
 
-def converter(column: str, kind: Kind, type_name: str, zone: ZoneInfo) -> Callable[[str], object]:
-    """The converter for the cells of one column that are not blank."""
-    if column == "status":
-        return lambda text: text.strip().lower()
-    if kind == "text":
-        return (lambda text: text.rstrip(" ")) if type_name == "bpchar" else str
-    convert: Callable[[str], object]
-    if kind == "instant":
-        convert = partial(_instant, zone=zone, end_of_day=column == "due_at")
-    elif kind == "number":
-        convert = _minutes if column == "minutes" else lambda text: float(_number(text))
-    else:
-        convert = _whole if kind == "whole" else _time_of_day
-    return lambda text: convert(text.strip())
+def converter(rule: CellRule, type_name: str, zone: ZoneInfo) -> Callable[[str], object]:
+    """The function from text to value for a column's cells that are not blank. `zone` is the plant's."""
+    match rule.content:
+        case "id" | "prose":
+            keep = rule.id if rule.content == "id" else str
+            return (lambda text: keep(text.rstrip(" "))) if type_name == "bpchar" else keep
+        case "word":
+            return rule.word
+        case "whole" | "weekday" | "number":
+            return lambda text: rule.number(_number(text.strip()))
+        case "minutes":
+            return lambda text: _minutes(text.strip(), rule)
+        case "instant":
+            return lambda text: _instant(text.strip(), zone, rule.date_means_end_of_day)
+        case "time":
+            return lambda text: _time_of_day(text.strip())
 
 
 def _number(text: str) -> Decimal:
@@ -70,23 +76,13 @@ def _number(text: str) -> Decimal:
     return Decimal(text)
 
 
-def _whole(text: str) -> int:
-    number = _number(text)
-    if number.copy_abs() > 10**18:
-        raise ValueError("is too large")
-    if number != int(number):
-        raise ValueError("is not a whole number")
-    return int(number)
-
-
-def _minutes(text: str) -> float:
-    """Not rounded here: the checks do that, once."""
+def _minutes(text: str, rule: CellRule) -> float:
     if _NUMBER.fullmatch(text):
-        return float(text)
+        return rule.number(float(text))
     span = _SPAN.fullmatch(text)
     if not span or (span["hours"] and not span["seconds"]):  # 42:30 may be hours or minutes
         raise ValueError("is neither a number nor a duration such as 0:42:30")
-    return float(_seconds(span) / 60)
+    return rule.duration(_seconds(span))
 
 
 def _time_of_day(text: str) -> int:
@@ -103,7 +99,7 @@ def _seconds(span: re.Match[str]) -> Decimal:
 
 
 def _instant(text: str, zone: ZoneInfo, end_of_day: bool) -> int:
-    """Microseconds since 1970."""
+    """A date or timestamp as microseconds since 1970. One without an offset is in `zone`."""
     if text == "-infinity" or text.endswith(" BC") or text.startswith(("0001-01-01", "0001-01-02")):
         return _FIRST
     if text == "infinity" or re.match(r"\d{5,7}-\d\d-\d\d|9999-12-(29|3)|999912(29|3)", text):

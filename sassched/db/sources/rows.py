@@ -11,6 +11,7 @@ from sassched._errors import InputError
 from sassched._spelling import closest, did_you_mean
 from sassched.db.cells import frame_of
 from sassched.db.sources import cells as source_cells
+from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, is_blank
 from sassched.shop.inputs.cells import LISTED
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
@@ -20,6 +21,8 @@ _SHOWN_LETTERS = 40
 
 
 class Column(NamedTuple):
+    """A column of a query's result, with the name of its Postgres type."""
+
     name: str
     type_name: str
 
@@ -27,14 +30,19 @@ class Column(NamedTuple):
 def convert_rows(
     name: str, result: Sequence[Column], rows: Iterable[Sequence[str | None]], zone: ZoneInfo
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The sorted frame, and findings on cells that cannot be read. Wrong columns are an InputError."""
+    """The sorted frame of the input table `name`, and findings on the cells that cannot be read.
+
+    `result` describes the query's columns, and `rows` hold its cells as Postgres prints them. A row with
+    an unreadable cell is left out, except that a lot or machine stays with that cell empty. Missing,
+    repeated or wrongly typed columns raise an InputError.
+    """
     kinds = COLUMNS[name]
     places, findings = _match(name, result)
     readers: list[tuple[str, int, Callable[[str], object]]] = [
         (
             column,
             at,
-            lru_cache(2**14)(source_cells.converter(column, kinds[column], result[at].type_name, zone)),
+            lru_cache(2**14)(source_cells.converter(CellRule(name, column), result[at].type_name, zone)),
         )
         for column, at in places.items()
     ]
@@ -46,7 +54,7 @@ def convert_rows(
         for column, at, convert in readers:
             text = row[at]
             try:
-                cells.append(convert(text) if text and not text.isspace() else None)
+                cells.append(convert(text) if text and not is_blank(text) else None)
             except ValueError as error:
                 cells.append(None)
                 faults[column] = f"its {column}, {_shown(text or '')!r}, {error}"
@@ -76,7 +84,7 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
     for column, at in places.items():
         if names.count(column) > 1:
             faults.append(f"It yields {column} more than once.")
-        elif wanted := source_cells.misfit(column, kinds[column], result[at].type_name):
+        elif wanted := source_cells.wanted_type(CellRule(name, column), result[at].type_name):
             faults.append(f"Its {column} has the type {result[at].type_name}, and should be {wanted}.")
     if faults:
         raise InputError(" ".join(faults))
@@ -90,11 +98,14 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
 def _key(name: str, cells: dict[str, object], texts: dict[str, str | None]) -> str | None:
     if name in ("lot", "machine"):
         return str(cells[KEYS[name][0]] or "") or None
-    return ", ".join(_shown((texts.get(column) or "").strip()) or "*" for column in KEYS[name])
+    return ", ".join(_shown((texts.get(column) or "").strip()) or WILDCARD for column in KEYS[name])
 
 
 def _finding(name: str, key: str | None, column: str, fault: str) -> Finding:
-    """A lot with such an error is unplanned. A machine stays, since its lots and rules depend on it."""
+    """The finding for an unreadable cell, which says what becomes of its row.
+
+    A lot with such an error is unplanned. A machine stays, since its lots and rules depend on it.
+    """
     if name == "lot":
         return Finding("warning" if column == "completed_at" else "error", name, key, column, fault)
     cost = "it counts as empty" if name == "machine" else "the row is not used"

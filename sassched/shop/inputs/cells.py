@@ -1,12 +1,13 @@
 """A snapshot's cells in the form that the checks judge, and findings about many rows at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, is_blank, wildcard_columns
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, Snapshot
 
@@ -16,7 +17,6 @@ FAR = YEARS * 365 * DAY  # nothing is planned further from now than this
 LISTED = 100  # findings of one kind that are given row by row
 
 ANY = ""  # a missing text cell; where a table allows one, it matches anything
-_WITH_WILDCARDS = ("setup_time", "downtime", "shift")
 
 
 def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
@@ -26,7 +26,7 @@ def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
     for column, kind in COLUMNS[table].items():
         if kind == "text":
             codes, texts = pd.factorize(frame[column])
-            cleaned = [*(_text(table, column, text) for text in texts), ANY]
+            cleaned = [*_texts(table, column, texts), ANY]
             plain[column] = pd.Series(np.array(cleaned, dtype=object)[codes], dtype=object)
         elif kind == "instant":
             moments = frame[column].to_numpy("datetime64[us]")
@@ -74,11 +74,12 @@ def about_rows(
     return findings
 
 
-def _text(table: str, column: str, text: str) -> str:
-    if column == "status":
-        return text.strip().lower()
-    blanks = ("", "*") if table in _WITH_WILDCARDS else ("",)
-    return ANY if text.strip() in blanks else text
+def _texts(table: str, column: str, texts: Iterable[str]) -> list[str]:
+    rule = CellRule(table, column)
+    if rule.content == "word":
+        return [rule.word(text) for text in texts]
+    wildcard = WILDCARD if wildcard_columns(table) else None
+    return [ANY if is_blank(text) or text.strip() == wildcard else text for text in texts]
 
 
 def _key(table: str, key: tuple[Any, ...], now: datetime) -> str:
@@ -86,7 +87,7 @@ def _key(table: str, key: tuple[Any, ...], now: datetime) -> str:
     for column, cell in zip(KEYS[table], key, strict=True):
         kind = COLUMNS[table][column]
         if kind == "text":
-            parts.append(cell or ("*" if table in _WITH_WILDCARDS else "(empty)"))
+            parts.append(cell or (WILDCARD if column in wildcard_columns(table) else "(empty)"))
         elif np.isnan(cell):
             parts.append("(empty)")
         elif kind == "instant":

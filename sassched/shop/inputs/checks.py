@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from sassched.shop.inputs.cell_rules import whole_seconds
 from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import KEYS, Snapshot
@@ -49,8 +50,7 @@ class _Sieve:
         self.drop(self.rows["minutes"].isna(), "minutes", "minutes is empty or not a number")
         self.drop(self.rows["minutes"] < 0, "minutes", "minutes is negative")
         self.drop(self.rows["minutes"] > LONGEST / 60, "minutes", "minutes is more than a year")
-        # Rounding to microseconds first keeps an exact half second from falling either way in binary.
-        seconds = np.floor((self.rows["minutes"] * 60).round(6) + 0.5)
+        seconds = whole_seconds(self.rows["minutes"])
         self.rows = self.rows.assign(seconds=seconds.astype(np.int64))
 
     def keep_longest(self) -> None:

@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from sassched.problem import limits
+from sassched.shop.inputs.cell_rules import status_choices
 from sassched.shop.inputs.cells import ANY, FAR, YEARS, cells, records, shown_instant
 from sassched.shop.inputs.findings import Finding
-from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.inputs.snapshot import STATUSES, Snapshot
 
 OVER = ("done", "cancelled")
 
@@ -79,8 +80,8 @@ def _has_jobs_left(row: Any, findings: list[Finding]) -> bool:
 
 
 def _faults(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
-    if row.status not in ("open", "hold"):
-        yield "status", f"its status is '{row.status}', not open, hold, done or cancelled"
+    if row.status not in STATUSES["lot"]:
+        yield "status", f"its status is '{row.status}', not {status_choices('lot')}"
     if row.product == ANY:
         yield "product", "it has no product"
     most = {"quantity": limits.QUANTITY, "quantity_done": limits.QUANTITY, "weight": limits.WEIGHT}

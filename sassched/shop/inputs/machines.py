@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sassched.problem import limits, values
+from sassched.shop.inputs.cell_rules import status_choices
 from sassched.shop.inputs.cells import ANY, FAR, cells, records
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import Snapshot
@@ -54,7 +55,8 @@ def _state(row: Any, findings: list[Finding]) -> MachineState:
         started = None if math.isnan(row.job_started_at) else math.floor(row.job_started_at)
         return MachineState(row.machine_id, 0, product, row.current_lot_id or None, started)
     if row.status != "down":
-        return _unusable(row, "status", f"has the status '{row.status}', not up or down", findings)
+        fault = f"has the status '{row.status}', not {status_choices('machine')}"
+        return _unusable(row, "status", fault, findings)
     if 0 < row.down_until < FAR:
         return MachineState(row.machine_id, math.ceil(row.down_until), product)
     if row.down_until <= 0:

@@ -61,6 +61,8 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "pin": ("lot_id", "machine_id"),
 }
 
+STATUSES = {"machine": ("up", "down"), "lot": ("open", "hold", "done", "cancelled")}
+
 DEFAULTS: dict[str, dict[str, object]] = {
     "machine": {"status": "up"},
     "lot": {"quantity_done": 0, "weight": 1, "status": "open"},

@@ -1,0 +1,134 @@
+"""From a cell to a value: the rules that files, sources and the checks share.
+
+A reader parses its own notation (a decimal comma, an Excel date, a Postgres interval) into text, a
+number or a count of seconds. The column's `CellRule` then says which value that is, or refuses it.
+"""
+
+import re
+import unicodedata
+from decimal import Decimal
+from typing import Literal, TypeVar
+
+import pandas as pd
+
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, STATUSES
+
+# What a column holds, more finely than the `Kind` in which it is stored. A "word" is one of a fixed few.
+Content = Literal["id", "prose", "word", "whole", "weekday", "number", "minutes", "instant", "time"]
+Minutes = TypeVar("Minutes", float, "pd.Series[float]")
+
+WILDCARD = "*"
+
+_CONTENTS: dict[str, Content] = {
+    "status": "word",
+    "reason": "prose",
+    "weekday": "weekday",
+    "minutes": "minutes",
+}
+_PLACEHOLDERS = {"null", "\\n", "n/a", "nan", "nat", "-", "–", "—"}
+_STATUS_SPELLINGS = {"canceled": "cancelled", "onhold": "hold"}
+_LARGEST_STORED = 2**31 - 1  # of a Postgres integer, and ample for minutes and weights
+_LARGEST_WHOLE = 10**18  # fits a frame's 64 bits
+_FLOAT_RESIDUE = 1e-6
+_LONGEST_ID = 200
+_CONTROL = re.compile(r"[\0-\x1f\x7f]")
+
+
+class CellRule:
+    """How the cells of one column of an input table become values.
+
+    With `importing`, the cells come from a file and will be stored: slips of typing are forgiven, and
+    what the table cannot hold is refused. Otherwise they go straight into a snapshot, whose checks judge
+    their range. A method refuses a cell by a ValueError whose words follow the cell: "is negative".
+    """
+
+    def __init__(self, table: str, column: str, *, importing: bool = False) -> None:
+        kind = COLUMNS[table][column]
+        self.content: Content = _CONTENTS.get(column) or ("id" if kind == "text" else kind)
+        self.required = column in REQUIRED[table]
+        self.takes_wildcard = column in wildcard_columns(table)
+        self.date_means_end_of_day = column == "due_at"  # for a date without a time
+        self._table, self._importing = table, importing
+
+    def is_placeholder(self, text: str) -> bool:
+        """Whether the text, such as NULL or n/a, stands for an empty cell in this column."""
+        return (
+            self._importing
+            and not self.required
+            and self.content != "prose"
+            and text.lower() in _PLACEHOLDERS
+        )
+
+    def is_wildcard(self, text: str) -> bool:
+        """Whether the text matches anything in this column, as an empty cell does."""
+        return self.takes_wildcard and text == WILDCARD
+
+    def id(self, text: str) -> str:
+        """The text as the id of a lot, machine or product."""
+        if self._importing and (len(text) > _LONGEST_ID or _CONTROL.search(text)):
+            raise ValueError("has a line break or control character, or is too long for an id")
+        return text
+
+    def word(self, text: str) -> str:
+        """The status that the text names, in the spelling of `STATUSES`."""
+        if not self._importing:
+            return text.strip().lower()
+        word = plain(text)
+        status = _STATUS_SPELLINGS.get(word, word)
+        if status not in STATUSES[self._table]:
+            raise ValueError(f"is not one of {', '.join(STATUSES[self._table])}")
+        return status
+
+    def number(self, number: float | Decimal) -> float:
+        """The value of a number written without a unit: an int in a column of whole numbers."""
+        if self.content == "minutes":
+            return self._minutes(float(number))
+        self._check_range(number)
+        return float(number) if self.content == "number" else self._whole(number)
+
+    def duration(self, seconds: float | Decimal) -> float:
+        """The minutes of a cell that states its own unit, such as 0:42:30."""
+        return self._minutes(float(seconds / 60))
+
+    def _minutes(self, minutes: float) -> float:
+        self._check_range(minutes)
+        return whole_seconds(minutes) / 60 if self._importing else minutes  # else the checks round it
+
+    def _whole(self, number: float | Decimal) -> int:
+        if not -_LARGEST_WHOLE <= number <= _LARGEST_WHOLE:
+            raise ValueError("is too large")
+        whole = round(number)
+        if number != whole and not (self._importing and abs(number - whole) <= _FLOAT_RESIDUE):
+            raise ValueError("is not a whole number")
+        return whole
+
+    def _check_range(self, number: float | Decimal) -> None:
+        if self._importing and not 0 <= number <= _LARGEST_STORED:
+            raise ValueError("is negative" if number < 0 else f"is more than {_LARGEST_STORED:,}")
+
+
+def is_blank(text: str) -> bool:
+    """Whether the text is empty or only white space, which makes an empty cell in any column."""
+    return not text or text.isspace()
+
+
+def wildcard_columns(table: str) -> set[str]:
+    """The columns in which `*` or an empty cell matches anything: the key columns that may be empty."""
+    return set(KEYS[table]) - set(REQUIRED[table])
+
+
+def whole_seconds(minutes: Minutes) -> Minutes:
+    """A number or a column of minutes as seconds, rounded half up."""
+    # Rounding to microseconds first keeps an exact half second from falling either way in binary.
+    return (round(minutes * 60, 6) + 0.5) // 1
+
+
+def status_choices(table: str) -> str:
+    """The table's statuses for a message, as in "up or down"."""
+    *others, last = STATUSES[table]
+    return f"{', '.join(others)} or {last}"
+
+
+def plain(name: str) -> str:
+    """A word or heading without its case, spaces and punctuation, for comparing it with others."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
