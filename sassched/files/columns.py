@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sassched.files.conventions import narrowed, shared
+from sassched.files.conventions import Value, narrowed, shared
 from sassched.files.dates import SERIAL, Moment, date_readings, instant
 from sassched.files.numbers import number_readings
 from sassched.files.options import FileOptions, how_to_set
@@ -197,7 +197,7 @@ class Column:
         return any(moment.kind == "time" for own in self.readings.values() for moment in own.values())
 
 
-def _apply(rule: Callable[[Any], object], parsed: object, cell: Cell) -> Any:
+def _apply(rule: Callable[[Any], Value], parsed: object, cell: Cell) -> Value:
     """Call a method of `CellRule` on what was parsed from the cell, and quote the cell if it is refused."""
     try:
         return rule(parsed)

@@ -1,4 +1,4 @@
-"""From the parts of the files to one frame for each table, with sound rows and unique keys."""
+"""Turning the parts found in the files into one frame for each table, with valid rows and unique keys."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,10 @@ from sassched.shop.inputs.snapshot import COLUMNS, KEYS
 
 
 def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks) -> dict[Part, pd.DataFrame]:
-    """The frames of one file's parts, which are taken to write numbers and dates alike."""
+    """A frame for each part of one file, without the rows that have faults. Those go to `remarks`.
+
+    The parts are read together, since one file is assumed to use one decimal mark and one date order.
+    """
     columns = [Column(part, name, options) for part in parts for name in part.cells]
     conventions = {
         setting: shared(
@@ -41,7 +44,10 @@ def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks
 
 
 def combined(table: str, frames: dict[Part, pd.DataFrame], remarks: Remarks) -> pd.DataFrame:
-    """All the rows of one table. Rows that repeat another exactly are dropped."""
+    """The frames of one table joined into one.
+
+    An exact repeat of a row is dropped with a note. Rows with the same key and other values are faults.
+    """
     parts = [part for part, frame in frames.items() if len(frame)] or list(frames)[:1]
     first = frames[parts[0]]
     for part in parts[1:]:
@@ -80,7 +86,7 @@ def combined(table: str, frames: dict[Part, pd.DataFrame], remarks: Remarks) -> 
 
 
 def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
-    """The faults that no cell shows by itself."""
+    """Report faults that involve several cells: a downtime that ends before it starts, or a row of sums."""
     if part.table == "downtime":
         rows, columns = part.cells["ends_at"]
         early = (frame["ends_at"] < frame["starts_at"]).to_numpy()

@@ -1,4 +1,8 @@
-"""Choosing among the readings of a cell such as 1,250 or 03/04/2027."""
+"""Choosing among the readings of an ambiguous cell such as 1,250 or 03/04/2027.
+
+A convention is a decimal mark or a date order. A cell's readings map each convention that fits it to the
+value that it then has.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
@@ -7,13 +11,16 @@ Value = TypeVar("Value")
 
 
 def shared(readings: Iterable[Mapping[str, object]]) -> set[str]:
-    """The decimal marks or date orders that make sense of all the cells: none, if they disagree."""
+    """The conventions that fit every cell, given each cell's readings. Empty if the cells disagree."""
     distinct = {frozenset(own) for own in readings}
     return set(frozenset.intersection(*distinct)) if distinct else set()
 
 
 def narrowed(readings: Mapping[str, Value], *evidence: set[str]) -> dict[Value, str]:
-    """The values that remain, each with a convention that gives it. Earlier evidence counts for more."""
+    """The values that a cell can still have, each with a convention that gives it.
+
+    Each set of conventions in `evidence` narrows the readings in turn, unless it would leave none.
+    """
     left = set(readings)
     for conventions in evidence:
         left = left & conventions or left

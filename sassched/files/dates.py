@@ -31,14 +31,21 @@ _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?![\d.
 
 @dataclass(frozen=True)
 class Moment:
-    """A reading of the clock. A workbook's date cell at "midnight" may be a day or a time."""
+    """A date and time as a cell gives it, before the plant's zone is applied.
+
+    `kind` is "day" for a date alone and "time" if it has a time. A workbook's date cell at 00:00 could be
+    either, and is "midnight".
+    """
 
     clock: datetime
     kind: Literal["time", "day", "midnight"]
 
 
 def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
-    """The moment by date order, for each order that makes sense of the cell."""
+    """The cell's moment under each date order that fits it; a ValueError if none does.
+
+    `from_1904` says that the workbook counts its serial dates from 1904.
+    """
     if isinstance(cell, Shown) and isinstance(cell.value, date):
         return dict.fromkeys(ORDERS, Moment(_start_of(cell.value), "day"))
     if isinstance(cell, date):
@@ -85,7 +92,7 @@ def _start_of(day: date) -> datetime:
 
 
 def _of_date_cell(clock: datetime) -> Moment:
-    """Fractions of a day are inexact, so they are rounded to the second."""
+    """The moment of a workbook's date cell, rounded to the second since Excel stores it inexactly."""
     seconds = round((clock - _start_of(clock).replace(tzinfo=clock.tzinfo)).total_seconds())
     rounded = _start_of(clock).replace(tzinfo=clock.tzinfo) + timedelta(seconds=seconds)
     return Moment(rounded, "time" if seconds % DAY else "midnight")

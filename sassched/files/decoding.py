@@ -19,9 +19,9 @@ _ADVICE = f"Save it as CSV UTF-8, or {how_to_set('encoding', 'cp949', 'cp1252')}
 
 
 def decode(data: bytes, setting: str | None) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be inferred.
+    """The text of a file, and the code page if one had to be guessed.
 
-    Unicode shows itself, so it wins over the setting, which serves the plant's other files.
+    `setting` is the configured encoding. It is used only if the data is not recognisably Unicode.
     """
     known = _marked(data) or ("utf-8" if _decoded(data, "utf-8") is not None else setting)
     encoding = known or _code_page(data)
@@ -67,7 +67,7 @@ def _code_page(data: bytes) -> str:
 
 
 def _reads_as_korean(text: str) -> bool:
-    """Western letters that happen to be valid CP949 come out as Hanja or as rare syllables."""
+    """Whether text decoded as CP949 is mostly common Korean. Western text gives Hanja or rare syllables."""
     counts = Counter(re.sub(r"[\0-\x7f]+", "", text))
     pairs = ((letter.encode("cp949"), count) for letter, count in counts.items())
     everyday = sum(count for pair, count in pairs if min(pair) >= 0xA1 and pair[0] <= 0xC8)
@@ -75,7 +75,7 @@ def _reads_as_korean(text: str) -> bool:
 
 
 def _reads_as_western(text: str) -> bool:
-    """Accents come singly or as a few letters; Korean and broken UTF-8 come as runs with signs in them."""
+    """Whether text decoded as Windows-1252 looks right: its non-ASCII runs are a few letters at most."""
     runs = set(re.findall(r"[^\0-\x7f]{2,}", text))
     letters = (run.strip(_WESTERN_SIGNS) for run in runs)
     return all(not run or (len(run) <= 3 and run.isalpha()) for run in letters)

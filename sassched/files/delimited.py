@@ -1,4 +1,4 @@
-"""CSV, TSV and their kin."""
+"""Reading text files whose cells are separated by commas, tabs, semicolons or bars."""
 
 import csv
 import io
@@ -57,7 +57,7 @@ def _parse(file: str, text: str, delimiter: str, first_line: int) -> Sheet:
 
 
 def _delimiter(start: str, is_heading: Callable[[str], object]) -> str:
-    """The one that reveals most headings; failing that, the first that splits many of the rows."""
+    """The delimiter that yields most known headings; failing that, the first that splits many rows."""
     headings, split = {}, {}
     for delimiter in DELIMITERS:
         reader = csv.reader(io.StringIO(start, newline=""), delimiter=delimiter, skipinitialspace=True)

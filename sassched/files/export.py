@@ -58,7 +58,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, stored: StoredPlan, zone: ZoneInfo, forecast_only: bool = False) -> None:
-    """One row for each batch and each unplanned lot, or else for each lot."""
+    """Write a row for each batch and each unplanned lot or, with `forecast_only`, for each lot."""
     lots = _lots(stored, zone)
     if forecast_only:
         columns, rows = list(_FORECAST), lots
@@ -102,7 +102,7 @@ WRITERS = {".csv": write_csv, ".xlsx": write_workbook}
 
 
 def _lots(stored: StoredPlan, zone: ZoneInfo) -> list[Row]:
-    """Unplanned lots first, then the latest, then by due date."""
+    """A row for each lot: unplanned lots first, then by tardiness, largest first, then by due date."""
     lots = sorted(
         stored.plan.forecasts,
         key=lambda lot: (lot.state != "unplanned", -(lot.tardiness_seconds or 0), lot.due_at, lot.lot_id),

@@ -24,20 +24,25 @@ from sassched.shop.inputs.cell_rules import plain
 AXES = {"process_time": ("product", "machine_id"), "setup_time": ("from_product", "to_product")}
 _NO_TIME = re.compile(r"[-‐‑‒–—―−]*|n/a", re.IGNORECASE)
 _NO_LABEL = "a row or column of times has no product. Write * for any product"
-_ASIDES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "비고"}
+_COMMENT_HEADINGS = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "비고"}
 
 
 @dataclass(frozen=True)
 class Grid:
+    """Where a grid's labels and times stand in its sheet. `top` is the row of labels."""
+
     top: int
     down: dict[str, int]  # the sheet's column for each of the table's columns that run down
     across: str
     labels: dict[int, str]  # of the columns that hold times
-    asides: dict[int, str]  # of the columns of totals and comments
+    ignored: dict[int, str]  # of the columns of totals and comments
 
 
 def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | None:
-    """The sheet's grid, unless it is rather a list, even one that lacks a heading."""
+    """The layout of the sheet's grid, or None if the sheet looks like a list.
+
+    `could_be_list` says that the sheet has all the headings that a list of this table needs.
+    """
     wide = np.flatnonzero(np.count_nonzero(sheet.codes, axis=1) > 1)
     if headings.table not in AXES or not len(wide):
         return None
@@ -59,12 +64,12 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     places = {down: place} | machine
 
     labels = {column: text for column, text in texts.items() if column > max(places.values())}
-    asides = {
+    ignored = {
         column: text
         for column, text in labels.items()
-        if (plain(text) in _ASIDES or TOTAL.fullmatch(text)) and text not in products
+        if (plain(text) in _COMMENT_HEADINGS or TOTAL.fullmatch(text)) and text not in products
     }
-    grid = Grid(top, places, across, {at: text for at, text in labels.items() if at not in asides}, asides)
+    grid = Grid(top, places, across, {at: text for at, text in labels.items() if at not in ignored}, ignored)
     ours = {text for text in grid.labels.values() if headings.column(text)}
     if not (len(rows) and grid.labels):
         return None
@@ -74,8 +79,8 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     elif could_be_list or len(ours) == len(grid.labels):
         fits = False
     else:
-        timely = np.array([_could_be_a_time(cell) for cell in sheet.values])
-        numbers = timely[sheet.codes[np.ix_(rows, np.fromiter(grid.labels, np.intp))]]
+        time_like = np.array([_could_be_a_time(cell) for cell in sheet.values])
+        numbers = time_like[sheet.codes[np.ix_(rows, np.fromiter(grid.labels, np.intp))]]
         distinct = len(products) == len(rows)
         if ours:
             fits = distinct and bool(numbers.all())
@@ -85,14 +90,15 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
 
 
 def grid_part(sheet: Sheet, grid: Grid, table: str, remarks: Remarks) -> Part:
+    """The grid as rows of `table`, one for each cell that holds a time."""
     filled = filled_rows(sheet)
     remarks.skipped(sheet, filled[filled < grid.top], "above the headings")
     rows = without_totals(sheet, filled[filled > grid.top], remarks)
-    if grid.asides:
-        remarks.note(sheet.place(grid.top), f"ignored the columns {listed(grid.asides.values())}")
+    if grid.ignored:
+        remarks.note(sheet.place(grid.top), f"ignored the columns {listed(grid.ignored.values())}")
 
     first = max(grid.down.values()) + 1
-    columns = np.array([at for at in range(first, sheet.codes.shape[1]) if at not in grid.asides])
+    columns = np.array([at for at in range(first, sheet.codes.shape[1]) if at not in grid.ignored])
     no_time = np.array([isinstance(cell, str) and bool(_NO_TIME.fullmatch(cell)) for cell in sheet.values])
     timed = ~no_time[sheet.codes[np.ix_(rows, columns)]]
     again = (sheet.codes[rows] == sheet.codes[grid.top]).all(axis=1)
@@ -135,7 +141,7 @@ def _top(sheet: Sheet, left: int, headings: Headings) -> int:
 
 
 def _corner(text: str, headings: Headings) -> str | None:
-    """What a corner such as "Product" or "From \\ To" says runs down."""
+    """The table's column that runs down the grid, by a corner cell such as "Product" or "From \\ To"."""
     first = re.split(r"[\\/|→]", text)[0]
     if headings.table == "setup_time" and plain(first) == "product":
         return "from_product"

@@ -26,6 +26,7 @@ def heading_row(sheet: Sheet, headings: Headings) -> int:
 
 
 def missing_columns(sheet: Sheet, top: int, headings: Headings) -> list[str]:
+    """The columns that the table needs and that have no heading in row `top`."""
     texts = sheet.texts(top)
     places = headings.places(texts)
     needed = NEEDED[headings.table]
@@ -35,6 +36,10 @@ def missing_columns(sheet: Sheet, top: int, headings: Headings) -> list[str]:
 
 
 def list_part(sheet: Sheet, top: int, headings: Headings, remarks: Remarks) -> Part | None:
+    """The data rows under the headings in row `top`, or None, with a fault, if a needed heading is missing.
+
+    Rows of units, repeated headings, totals and footnotes are left out, each with a note.
+    """
     table, texts = headings.table, sheet.texts(top)
     found = headings.places(texts)
     mapping = f"the plant's own headings can be mapped under [headings.{table}] in sassched.toml"
@@ -70,7 +75,7 @@ def list_part(sheet: Sheet, top: int, headings: Headings, remarks: Remarks) -> P
 
 
 def _check_units(sheet: Sheet, row: int, minutes: int | None, remarks: Remarks) -> None:
-    """A row of units or dashes under the headings is no data, but must not contradict them."""
+    """Note that a row of units or dashes is skipped, and report a unit of time other than minutes."""
     remarks.skipped(sheet, [row], "as units or a ruled line")
     for column, unit in sheet.texts(row).items():
         if column == minutes and plain(unit) not in ("", "m", "min", "mins", "minutes", "분"):
@@ -78,7 +83,7 @@ def _check_units(sheet: Sheet, row: int, minutes: int | None, remarks: Remarks) 
 
 
 def _without_footnotes(sheet: Sheet, rows: Indices, table: str, remarks: Remarks) -> Indices:
-    """Leave out lone cells of prose under the table. A lone id stays, to be read or faulted as a row."""
+    """The rows without footnotes: single cells of prose under the table. A single id is kept as a row."""
     lone = np.count_nonzero(sheet.codes[rows], axis=1) == 1
     full = np.flatnonzero(~lone)
     end = int(full[-1]) + 1 if len(full) else 1
@@ -100,7 +105,7 @@ def _without_footnotes(sheet: Sheet, rows: Indices, table: str, remarks: Remarks
 
 
 def _check_unheaded(sheet: Sheet, top: int, rows: Indices, remarks: Remarks) -> None:
-    """In a text file, a cell past the last heading means that the row's cells have slipped."""
+    """Note columns that have no heading. In a text file, a cell past the last heading is a fault."""
     last = max(sheet.texts(top))
     if sheet.delimiter:
         beyond = sheet.codes[rows, last + 1 :] != 0

@@ -44,11 +44,12 @@ _TABLES |= dict.fromkeys(["processingtime", "processingtimes"], "process_time")
 
 
 def table_named(name: str) -> str | None:
+    """The input table that a file or sheet of this name holds, or None."""
     return _TABLES.get(plain(name)) or ("setup_time" if machine_named(name) else None)
 
 
 def machine_named(name: str) -> str | None:
-    """The machine in a name such as "setup_time M1", but not what copies and versions add to a name."""
+    """The machine in a name such as "setup_time M1", or None. "copy", "v2" or a date is no machine."""
     match = _WITH_MACHINE.fullmatch(name.strip())
     if not match or plain(name) in _TABLES or _NOT_A_MACHINE.search(match["machine"]):
         return None
@@ -58,7 +59,11 @@ def machine_named(name: str) -> str | None:
 
 
 class Headings:
-    """The headings of one table: the plant's own, then the columns' names, then their synonyms."""
+    """Finds the column of one table that a heading means.
+
+    The plant's own headings (`own`, from heading to column) come first, then the columns' names, then their
+    synonyms.
+    """
 
     def __init__(self, table: str, own: Mapping[str, str]) -> None:
         self.table = table

@@ -1,4 +1,4 @@
-"""Numbers, under each decimal mark."""
+"""Parsing numbers written with a decimal point or a decimal comma."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""What a file cannot say for itself."""
+"""The settings for reading files."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ class FileOptions:
 
 
 def how_to_set(setting: str, *values: str) -> str:
-    """The end of a message about something that a setting settles."""
+    """Advice for the end of a message: the ways to give `setting` one of `values`."""
     flag = "--" + setting.replace("_", "-")
     choices = " or ".join(f'"{value}"' for value in values)
     return f"set {setting} to {choices} (in sassched.toml, or by {flag} or SASSCHED_{setting.upper()})"

@@ -19,13 +19,15 @@ _NUMBER = re.compile(r"[-+]?[\d.,:'\s]+")
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """The rows of one input table that one sheet holds, as the positions of their cells."""
+
     table: str
     sheet: Sheet
     cells: dict[str, tuple[Indices, Indices]]  # for each column, the row and column of each of its cells
     machine: str | None = None  # from the name of the sheet or file
 
     def anchors(self) -> tuple[Indices, Indices]:
-        """A cell to point at for each row of the table, which in a grid is its time."""
+        """The sheet's row and column that a message names for each row of the table."""
         return self.cells.get("minutes") or next(iter(self.cells.values()))
 
 
@@ -54,4 +56,5 @@ def without_totals(sheet: Sheet, rows: Indices, remarks: Remarks) -> Indices:
 
 
 def texts_down(sheet: Sheet, rows: Indices, column: int) -> set[str]:
+    """The distinct texts that these rows have in one column."""
     return {text_of(sheet.values[code]) for code in np.unique(sheet.codes[rows, column])} - {""}

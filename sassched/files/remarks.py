@@ -1,4 +1,4 @@
-"""The faults and notes that one reading gathers."""
+"""Collecting the faults and notes of an import."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ LISTED = 50
 
 @dataclass
 class Remarks:
+    """Faults, which stop an import, and notes, which tell the user how the files were read."""
+
     notes: list[str] = field(default_factory=list)
     fault_count: int = 0
     _faults: list[tuple[str, int, int, str]] = field(default_factory=list)
@@ -36,7 +38,7 @@ class Remarks:
     def cell_faults(
         self, sheet: Sheet, rows: Indices, columns: Indices, text: Callable[[int, int], str]
     ) -> None:
-        """A fault in each of the cells. Only those that can be listed are put into words."""
+        """Record a fault in each cell, worded by `text(row, column)`. Past `LISTED` they are only counted."""
         width = sheet.codes.shape[1]
         cells = np.unique(rows * width + columns)
         for cell in cells[:LISTED]:
@@ -45,6 +47,7 @@ class Remarks:
         self.fault_count += len(cells[LISTED:])
 
     def raise_faults(self) -> None:
+        """Raise one InputError that lists the faults, if there are any."""
         if not self.fault_count:
             return
         lines = [text for *_, text in sorted(self._faults)[:LISTED]]

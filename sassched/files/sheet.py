@@ -59,7 +59,7 @@ class Sheet:
         return {int(column): text_of(self.cell(row, int(column))) for column in self.codes[row].nonzero()[0]}
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
-        """Where something is, as Excel and an editor count."""
+        """The file, sheet, row and column for a message, numbered as Excel and editors do."""
         parts = [self.file] if self.name is None else [self.file, f"sheet {quoted(self.name)}"]
         if row is not None:
             line = self.lines[row] if self.lines else row + 1
@@ -70,7 +70,7 @@ class Sheet:
 
 
 def encode(rows: Iterable[Sequence[Cell]]) -> tuple[NDArray[np.int32], list[Cell]]:
-    """The codes and distinct values of rows of any lengths, with text trimmed."""
+    """The `codes` and `values` of a `Sheet`, from rows of any lengths. Text is trimmed."""
     seen: dict[Cell, int] = defaultdict(count().__next__)
     flat, lengths = array("i"), array("i")
     for row in rows:
@@ -91,7 +91,7 @@ def error_cell(error: str) -> Unreadable:
 
 
 def text_of(cell: Cell) -> str:
-    """The cell much as its owner sees it."""
+    """The cell as text, close to how a spreadsheet shows it."""
     if isinstance(cell, Shown):
         return cell.text
     if isinstance(cell, Unreadable):
@@ -106,6 +106,7 @@ def quoted(cell: Cell) -> str:
 
 
 def letters(column: int) -> str:
+    """A column's letters as in Excel: A for 0, AA for 26."""
     before, last = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
 

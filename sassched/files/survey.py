@@ -23,14 +23,16 @@ _PADDED = re.compile(rf"{_LITERAL}*0(?:0|{_LITERAL})*")
 
 @dataclass
 class Survey:
+    """One sheet's extent, unreadable cells, number formats and merged ranges."""
+
     rows: int = 0
     columns: int = 0
     unreadable: dict[Position, Unreadable] = field(default_factory=dict)
-    formats: dict[Position, str] = field(default_factory=dict)  # only those of `telling_styles`
+    formats: dict[Position, str] = field(default_factory=dict)  # only those of `meaningful_formats`
     merged: list[tuple[Position, Position]] = field(default_factory=list)
 
     def reach(self, row: int, column: int) -> None:
-        """Count a cell as in use."""
+        """Extend the sheet's extent to this cell. Past the limits, raise an InputError."""
         if row >= self.rows or column >= self.columns:
             self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
             limits.check_extent(self.rows, self.columns)
@@ -38,18 +40,24 @@ class Survey:
 
 @dataclass(frozen=True)
 class Book:
+    """A workbook's date system, and a function that surveys one of its sheets."""
+
     from_1904: bool
     survey: Callable[[int], Survey]  # by the sheet's place in the workbook
 
 
-def telling_styles(format_ids: list[int], codes: dict[int, str]) -> dict[int, str]:
-    """By style, the formats that pad or prefix a whole number, or show a date without a time."""
+def meaningful_formats(format_ids: list[int], codes: dict[int, str]) -> dict[int, str]:
+    """The format code of each style that pads or prefixes a whole number, or shows a date alone.
+
+    `format_ids` has each style's format id, and `codes` the workbook's own format codes by id.
+    """
     known = BUILT_IN_FORMATS | codes
     styles = {style: known.get(number, "0").split(";")[0] for style, number in enumerate(format_ids)}
     return {style: code for style, code in styles.items() if _pads(code) or _shows_day_only(code)}
 
 
 def as_shown(cell: Cell, code: str) -> Cell:
+    """The cell as a `Shown` if its format `code` adds meaning, else unchanged."""
     if isinstance(cell, date) and not isinstance(cell, datetime):
         return Shown(cell, cell.isoformat())
     if not (isinstance(cell, int | float) and cell >= 0 and cell % 1 == 0 and _pads(code)):

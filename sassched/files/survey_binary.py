@@ -6,13 +6,12 @@ from struct import unpack_from
 from zipfile import ZipFile
 
 from sassched._errors import InputError
+from sassched.files.compound_file import LOCKED, workbook_stream
 from sassched.files.sheet import Unreadable, error_cell
-from sassched.files.survey import NO_VALUE, Book, Survey, telling_styles
+from sassched.files.survey import NO_VALUE, Book, Survey, meaningful_formats
 from sassched.files.survey_xml import part, targets
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_LOCKED = "it is protected by a password. Save a copy without one."
-_LAST_SECTOR = 0xFFFFFFFA
 
 
 class Xlsb(IntEnum):
@@ -61,7 +60,7 @@ def xlsb_book(archive: ZipFile) -> Book:
             format_ids.clear()  # those before it are of named styles
         elif kind == Xlsb.STYLE:
             format_ids += unpack_from("<H", body, 2)
-    styles = telling_styles(format_ids, codes)
+    styles = meaningful_formats(format_ids, codes)
     from_1904 = any(kind == Xlsb.PROPERTIES and body[0] & 1 for kind, body in workbook)
     return Book(from_1904, lambda index: _xlsb_sheet(part(archive, sheets[index]), styles))
 
@@ -109,21 +108,21 @@ def _wide_text(body: bytes, at: int) -> str:
 
 def xls_book(data: bytes) -> Book:
     """Every sheet is surveyed at once, since calamine reads them all on opening."""
-    stream = _workbook_stream(data)
+    stream = workbook_stream(data)
     records = list(_xls_records(stream, 0))
 
     def bodies(wanted: Xls) -> list[bytes]:
         return [body for kind, body in records if kind == wanted]
 
     if bodies(Xls.PASSWORD):
-        raise InputError(_LOCKED)
+        raise InputError(LOCKED)
     codes = {
         unpack_from("<H", body)[0]: body[5:].decode(
             "utf-16-le" if body[4:5] == b"\1" else "latin-1", "replace"
         )
         for body in bodies(Xls.FORMAT)
     }
-    styles = telling_styles([unpack_from("<H", body, 2)[0] for body in bodies(Xls.STYLE)], codes)
+    styles = meaningful_formats([unpack_from("<H", body, 2)[0] for body in bodies(Xls.STYLE)], codes)
     surveys = [
         _xls_sheet(_xls_records(stream, unpack_from("<I", body)[0]), styles, bool(bodies(Xls.CALCULATED_BY)))
         for body in bodies(Xls.SHEET)
@@ -159,46 +158,6 @@ def _xls_records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
             return
         yield kind, stream[at + 4 : at + 4 + size]
         at += 4 + size
-
-
-def _workbook_stream(data: bytes) -> bytes:
-    """The workbook inside a compound file ([MS-CFB])."""
-    size = 1 << unpack_from("<H", data, 30)[0]
-    directory_start, _, cutoff, mini_start, _, index_start, index_count = unpack_from("<7I", data, 48)
-    sectors = data[size:]
-    index = _numbers(data[76:512])
-    for _ in range(min(index_count, len(sectors) // size)):
-        *more, index_start = _numbers(sectors[index_start * size :][:size])
-        index += more
-    used = [at for at in index if at < _LAST_SECTOR][: len(sectors) // size]
-    following = _numbers(b"".join(sectors[at * size : (at + 1) * size] for at in used))
-
-    directory = _chain(sectors, size, following, directory_start)
-    entries = {
-        directory[at : at + 64].decode("utf-16-le", "replace").partition("\0")[0].lower(): at
-        for at in reversed(range(0, len(directory), 128))
-    }
-    if "encryptedpackage" in entries:
-        raise InputError(_LOCKED)
-    start, length = unpack_from("<II", directory, (entries.get("workbook") or entries["book"]) + 116)
-    if length >= cutoff:
-        return _chain(sectors, size, following, start)[:length]
-    small_sectors = _chain(sectors, size, following, unpack_from("<I", directory, 116)[0])
-    return _chain(small_sectors, 64, _numbers(_chain(sectors, size, following, mini_start)), start)[:length]
-
-
-def _chain(sectors: bytes, size: int, following: list[int], at: int) -> bytes:
-    pieces: dict[int, bytes] = {}
-    while at < _LAST_SECTOR:
-        if at in pieces:
-            raise ValueError("its sectors form a loop")
-        pieces[at] = sectors[at * size : (at + 1) * size]
-        at = following[at]
-    return b"".join(pieces.values())
-
-
-def _numbers(data: bytes) -> list[int]:
-    return list(unpack_from(f"<{len(data) // 4}I", data))
 
 
 def _error(code: int) -> Unreadable:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from sassched.files.sheet import Unreadable, error_cell
-from sassched.files.survey import NO_VALUE, Book, Survey, telling_styles
+from sassched.files.survey import NO_VALUE, Book, Survey, meaningful_formats
 
 # A formula, a prefixed cell, or a cell that is not plainly within A1:J999999 or A1:ZZ9999.
 _NEEDS_A_LOOK = re.compile(rb'<(?:c[\s>/](?!r="(?:[A-J]\d{1,6}|[A-Z]{1,2}\d{1,4})")|f[\s>/]|\w+:c[\s>])')
@@ -19,7 +19,7 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 
 def part(archive: ZipFile, name: str) -> bytes:
-    """A part of a workbook, whatever its letter case and slashes, or nothing."""
+    """The bytes of a member of the archive, whatever its letter case and slashes. Empty if it is absent."""
     found = (own for own in archive.namelist() if own.lower().replace("\\", "/") == name.lower())
     return next(map(archive.read, found), b"")
 
@@ -41,7 +41,7 @@ def xlsx_book(archive: ZipFile) -> Book:
         for sheet in workbook.iterfind("{*}sheets/{*}sheet")
     ]
     styling = fromstring(part(archive, "xl/styles.xml") or b"<none/>")
-    styles = telling_styles(
+    styles = meaningful_formats(
         [int(style.get("numFmtId", 0)) for style in styling.iterfind("{*}cellXfs/{*}xf")],
         {int(own.attrib["numFmtId"]): own.get("formatCode", "") for own in styling.iterfind("{*}numFmts/*")},
     )

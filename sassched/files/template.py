@@ -71,7 +71,7 @@ _NOTES = {
 
 
 def write_template(path: Path, now: datetime) -> None:
-    """`now` is in plant time."""
+    """Write the example workbook, with dates around `now`, which is in plant time."""
     with new_book(path) as book:
         sheet = book.sheet(READ_ME)
         sheet.hide_gridlines(2)

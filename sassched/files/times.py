@@ -102,6 +102,7 @@ def minute_readings(cell: Cell) -> Mapping[str, float | Duration]:
 
 
 def weekday(cell: Cell) -> int:
+    """The weekday that a cell numbers or names, from 1 (Monday) to 7."""
     text = folded(cell).strip("().")
     if re.fullmatch(r"0?[1-7]([.,]0+)?(e\+0+)?", text):
         return int(text.lstrip("0")[0])
@@ -111,6 +112,7 @@ def weekday(cell: Cell) -> int:
 
 
 def _with_units(text: str) -> float | None:
+    """The seconds in a text such as "1 h 30 min", or None."""
     match = _WITH_UNITS.fullmatch(text)
     if not match or not any(match.groups()):
         return None
@@ -118,7 +120,10 @@ def _with_units(text: str) -> float | None:
 
 
 def _elapsed(cell: Cell) -> float | None:
-    """The seconds in a workbook's time cell. From 24:00 on, it comes as one of the epoch's first days."""
+    """The seconds in a workbook's time cell, or None for another cell.
+
+    Calamine gives a time of 24:00 or more as a date in the first days of the workbook's calendar.
+    """
     if isinstance(cell, timedelta):
         return cell.total_seconds()
     if isinstance(cell, time):

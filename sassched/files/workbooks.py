@@ -20,7 +20,7 @@ _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
-    """By content, since exports named .xls are often text."""
+    """Whether the bytes start as a workbook does. The name cannot tell: many .xls exports are text."""
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
@@ -29,7 +29,7 @@ class Workbook:
 
     def __init__(self, file: str, data: bytes) -> None:
         self._file = file
-        with _damage_named():
+        with _reporting_damage():
             self._book = _zipped_book(data) if data.startswith(_ZIP) else xls_book(data)
             self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [own for own in self._calamine.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
@@ -37,7 +37,7 @@ class Workbook:
         self.hidden = [own.name for own in sheets if own.visible != SheetVisibleEnum.Visible]
 
     def sheet(self, name: str) -> Sheet:
-        with _damage_named():
+        with _reporting_damage():
             survey = self._book.survey(self._calamine.sheet_names.index(name))
             own = self._calamine.get_sheet_by_name(name)
             if own.end:
@@ -46,7 +46,7 @@ class Workbook:
             codes, values = encode(_completed(rows, survey))
             sheet = Sheet(self._file, name, codes, values, from_1904=self._book.from_1904)
             for first, last in survey.merged or own.merged_cell_ranges or ():
-                _spread(sheet, first, last)
+                _fill_merged(sheet, first, last)
         return sheet
 
 
@@ -63,7 +63,7 @@ def _zipped_book(data: bytes) -> Book:
 
 
 def _check_unpacked_size(archive: ZipFile) -> None:
-    """By the sizes that the archive declares, and then by unpacking, since those may be false."""
+    """Refuse an archive that unpacks past the limit. Its declared sizes may be false, so it is unpacked."""
     too_large = InputError(f"it unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB.")
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         raise too_large
@@ -80,7 +80,7 @@ def _check_unpacked_size(archive: ZipFile) -> None:
 
 
 def _completed(rows: list[list[Cell]], survey: Survey) -> Iterator[list[Cell]]:
-    """The rows with what the survey found in its place."""
+    """Calamine's rows, with the survey's unreadable cells and number formats applied."""
     rows += [[] for _ in range(survey.rows - len(rows))]
     for (row, column), cell in survey.unreadable.items():
         rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -94,8 +94,8 @@ def _completed(rows: list[list[Cell]], survey: Survey) -> Iterator[list[Cell]]:
         yield [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells] if truths else cells
 
 
-def _spread(sheet: Sheet, first: Position, last: Position) -> None:
-    """A merged cell holds for all its rows, and a number for all its columns too. Text across is a title."""
+def _fill_merged(sheet: Sheet, first: Position, last: Position) -> None:
+    """Copy a merged cell down its rows. A number is also copied across; text is not, as it is a title."""
     (top, left), (bottom, right) = first, last
     height, width = sheet.codes.shape
     if top < height and left < width and sheet.codes[top, left] != EMPTY:
@@ -104,8 +104,8 @@ def _spread(sheet: Sheet, first: Position, last: Position) -> None:
 
 
 @contextmanager
-def _damage_named() -> Iterator[None]:
-    """A damaged workbook can fail in any way, even by a panic in calamine, which is no `Exception`."""
+def _reporting_damage() -> Iterator[None]:
+    """Turn a failure into an InputError about a damaged workbook, even a panic in calamine."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):

@@ -152,3 +152,16 @@ def test_damaged_workbooks(path):
         path.write_bytes(data[:1500])
         assert "damaged or incomplete" in faults(path)
     assert "not an Excel or OpenDocument workbook" in faults(zipped(path, {"a.txt": "a"}))
+
+
+def test_an_xls_with_a_damaged_container_or_a_password(path):
+    data = XLS.read_bytes()
+    (directory,), (fat,) = struct.unpack_from("<I", data, 48), struct.unpack_from("<I", data, 76)
+    name = data.index("Workbook".encode("utf-16-le"))
+    for at, patch, words in [
+        (512 * (fat + 1) + 4 * directory, struct.pack("<I", directory), "its sectors form a loop"),
+        (72, struct.pack("<I", 2**24), "more sectors than it holds"),
+        (name, struct.pack("<64sH", "EncryptedPackage".encode("utf-16-le"), 34), "protected by a password"),
+    ]:
+        path.write_bytes(data[:at] + patch + data[at + len(patch) :])
+        assert words in faults(path)

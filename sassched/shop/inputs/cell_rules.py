@@ -103,7 +103,7 @@ class CellRule:
         return whole
 
     def _check_range(self, number: float | Decimal) -> None:
-        if self._importing and not 0 <= number <= _LARGEST_STORED:
+        if self._importing and not 0 <= float(number) <= _LARGEST_STORED:
             raise ValueError("is negative" if number < 0 else f"is more than {_LARGEST_STORED:,}")
 
 

@@ -1,4 +1,4 @@
-"""A snapshot's cells in the form that the checks judge, and findings about many rows at once."""
+"""A snapshot's tables as plain values for the checks, and findings about many rows at once."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -44,7 +44,7 @@ def records(frame: pd.DataFrame) -> list[Any]:
 
 
 def shown_instant(seconds: float, now: datetime) -> str:
-    """An instant in UTC, even one that no `datetime` can hold."""
+    """The instant `seconds` after `now` as text in UTC, even if no `datetime` can hold it."""
     return f"{np.datetime64(int(now.timestamp() + seconds // 1), 's')}Z"
 
 

@@ -17,8 +17,8 @@ LONGEST = 365 * DAY  # one job or one setup
 
 
 @dataclass
-class _Sieve:
-    """The rows of a table that have passed so far."""
+class _RowFilter:
+    """The rows of a table that have passed the checks so far. Each dropped row adds to `findings`."""
 
     table: str
     rows: pd.DataFrame
@@ -54,6 +54,7 @@ class _Sieve:
         self.rows = self.rows.assign(seconds=seconds.astype(np.int64))
 
     def keep_longest(self) -> None:
+        """Keep the longest time of rows that share a key, with an error if their times differ."""
         key = list(KEYS[self.table])
         repeated = self.rows.duplicated(key, keep=False)
         if repeated.any():
@@ -66,60 +67,62 @@ class _Sieve:
 
 def process_times(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
     """One row for each qualified `machine_id` and `product`, with the `seconds` of a job."""
-    sieve = _sieve(snapshot, "process_time", findings)
-    sieve.drop_empty("machine_id", "product")
-    sieve.drop_unknown(machines)
-    sieve.add_seconds()
-    sieve.drop(sieve.rows["seconds"] == 0, "minutes", "the job time is 0 or rounds to 0 seconds")
-    sieve.keep_longest()
-    return sieve.rows
+    usable = _row_filter(snapshot, "process_time", findings)
+    usable.drop_empty("machine_id", "product")
+    usable.drop_unknown(machines)
+    usable.add_seconds()
+    usable.drop(usable.rows["seconds"] == 0, "minutes", "the job time is 0 or rounds to 0 seconds")
+    usable.keep_longest()
+    return usable.rows
 
 
 def setup_rules(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
     """One row for each rule, with its `seconds`."""
-    sieve = _sieve(snapshot, "setup_time", findings)
-    sieve.drop_unknown(machines)
-    sieve.add_seconds()
-    rows = sieve.rows
+    usable = _row_filter(snapshot, "setup_time", findings)
+    usable.drop_unknown(machines)
+    usable.add_seconds()
+    rows = usable.rows
     no_change = (rows["from_product"] == rows["to_product"]) & (rows["to_product"] != ANY)
     fault = "there is no setup between lots of one product"
-    sieve.drop(no_change & (rows["seconds"] > 0), "minutes", fault, "warning")
-    sieve.keep_longest()
-    return sieve.rows
+    usable.drop(no_change & (rows["seconds"] > 0), "minutes", fault, "warning")
+    usable.keep_longest()
+    return usable.rows
 
 
 def downtimes(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
-    sieve = _sieve(snapshot, "downtime", findings)
-    sieve.drop_unknown(machines)
-    sieve.drop_empty("starts_at", "ends_at")
-    sieve.drop(sieve.rows["ends_at"] < sieve.rows["starts_at"], "ends_at", "it ends before it starts")
-    return sieve.rows[sieve.rows["starts_at"] < sieve.rows["ends_at"]]
+    """The usable downtimes, in seconds from now."""
+    usable = _row_filter(snapshot, "downtime", findings)
+    usable.drop_unknown(machines)
+    usable.drop_empty("starts_at", "ends_at")
+    usable.drop(usable.rows["ends_at"] < usable.rows["starts_at"], "ends_at", "it ends before it starts")
+    return usable.rows[usable.rows["starts_at"] < usable.rows["ends_at"]]
 
 
 def shifts(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
-    sieve = _sieve(snapshot, "shift", findings)
-    sieve.drop_unknown(machines)
-    sieve.drop_empty("weekday", "start_time", "end_time")
-    sieve.drop(~sieve.rows["weekday"].between(1, 7), "weekday", "weekday must be 1 (Monday) to 7 (Sunday)")
+    """The usable shifts, with their times in seconds after midnight."""
+    usable = _row_filter(snapshot, "shift", findings)
+    usable.drop_unknown(machines)
+    usable.drop_empty("weekday", "start_time", "end_time")
+    usable.drop(~usable.rows["weekday"].between(1, 7), "weekday", "weekday must be 1 (Monday) to 7 (Sunday)")
     for column in ("start_time", "end_time"):
-        sieve.drop(~sieve.rows[column].between(0, DAY), column, f"{column} is not a time of day")
-    return sieve.rows
+        usable.drop(~usable.rows[column].between(0, DAY), column, f"{column} is not a time of day")
+    return usable.rows
 
 
 def pins(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> dict[str, list[str]]:
     """The machines of each pinned lot. A pin to an unknown machine still keeps its lot off the others."""
-    sieve = _sieve(snapshot, "pin", findings)
-    sieve.drop_empty("lot_id", "machine_id")
-    sieve.drop(
-        ~sieve.rows["lot_id"].isin(snapshot.lot["lot_id"]), "lot_id", "there is no such lot", "warning"
+    usable = _row_filter(snapshot, "pin", findings)
+    usable.drop_empty("lot_id", "machine_id")
+    usable.drop(
+        ~usable.rows["lot_id"].isin(snapshot.lot["lot_id"]), "lot_id", "there is no such lot", "warning"
     )
-    unknown = sieve.rows[~sieve.rows["machine_id"].isin(list(machines))]
+    unknown = usable.rows[~usable.rows["machine_id"].isin(list(machines))]
     findings += about_rows("error", "pin", unknown, "machine_id", "there is no such machine", snapshot.now)
     pinned: dict[str, list[str]] = {}
-    for lot, machine in sorted(set(zip(sieve.rows["lot_id"], sieve.rows["machine_id"], strict=True))):
+    for lot, machine in sorted(set(zip(usable.rows["lot_id"], usable.rows["machine_id"], strict=True))):
         pinned.setdefault(lot, []).append(machine)
     return pinned
 
 
-def _sieve(snapshot: Snapshot, table: str, findings: list[Finding]) -> _Sieve:
-    return _Sieve(table, cells(snapshot, table), snapshot.now, findings)
+def _row_filter(snapshot: Snapshot, table: str, findings: list[Finding]) -> _RowFilter:
+    return _RowFilter(table, cells(snapshot, table), snapshot.now, findings)

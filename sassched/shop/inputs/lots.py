@@ -59,7 +59,7 @@ def live_lots(snapshot: Snapshot, horizon: float, findings: list[Finding]) -> di
         faults = dict(_faults(row, snapshot.now)) | unreadable.get(row.lot_id, {})
         if not faults:
             findings += [
-                Finding("warning", "lot", row.lot_id, *doubt) for doubt in _doubts(row, snapshot.now)
+                Finding("warning", "lot", row.lot_id, *warning) for warning in _warnings(row, snapshot.now)
             ]
         if row.lot_id in clashing:
             faults["lot_id"] = "it is listed more than once, with different values"
@@ -70,7 +70,7 @@ def live_lots(snapshot: Snapshot, horizon: float, findings: list[Finding]) -> di
 
 
 def _has_jobs_left(row: Any, findings: list[Finding]) -> bool:
-    """False only if the quantities make sense and say so."""
+    """False if the lot's quantities are valid and all its jobs are done. Odd quantities add a warning."""
     if 0 <= row.quantity < row.quantity_done:
         message = f"{row.quantity_done:,.0f} of {row.quantity:,.0f} jobs are done; it counts as finished"
         findings.append(Finding("warning", "lot", row.lot_id, "quantity_done", message))
@@ -80,6 +80,7 @@ def _has_jobs_left(row: Any, findings: list[Finding]) -> bool:
 
 
 def _faults(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
+    """The column and message of each error that keeps the lot from being planned."""
     if row.status not in STATUSES["lot"]:
         yield "status", f"its status is '{row.status}', not {status_choices('lot')}"
     if row.product == ANY:
@@ -98,7 +99,8 @@ def _faults(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
         yield "release_at", f"its release, {shown_instant(row.release_at, now)}, is over {YEARS} years away"
 
 
-def _doubts(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
+def _warnings(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
+    """The column and message of each warning about a lot that can be planned."""
     if row.due_at > FAR:
         yield "due_at", f"its due date, {shown_instant(row.due_at, now)}, is over {YEARS} years away"
     elif row.release_at > max(row.due_at, 0):

@@ -15,7 +15,7 @@ from sassched.shop.inputs.snapshot import Snapshot
 class MachineState:
     """A machine as it is now. Times are seconds from now.
 
-    One that is `out` gets no work; the words follow its id in a reason, as in "M1 is down".
+    `out` is set if the machine gets no work. It says why, in words that follow the id: "M1 is down".
     """
 
     id: str
