@@ -11,7 +11,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from zoneinfo import ZoneInfo
 
 from sassched.shop.build.calendars import wall_moment
-from sassched.shop.inputs.cell_rules import CellRule, Content
+from sassched.shop.inputs.cell_rules import CellRule, Content, is_blank
 from sassched.shop.inputs.cells import DAY
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -52,8 +52,13 @@ def wanted_type(rule: CellRule, type_name: str) -> str | None:
     return wanted if type_name in _TYPED - fitting else None
 
 
-def converter(rule: CellRule, type_name: str, zone: ZoneInfo) -> Callable[[str], object]:
-    """The function from text to value for a column's cells that are not blank. `zone` is the plant's."""
+def converter(rule: CellRule, type_name: str, zone: ZoneInfo) -> Callable[[str | None], object]:
+    """The function from a cell of this column to its value, None if empty. `zone` is the plant's."""
+    parse = _parser(rule, type_name, zone)
+    return lambda text: None if text is None or is_blank(text) else parse(text)
+
+
+def _parser(rule: CellRule, type_name: str, zone: ZoneInfo) -> Callable[[str], object]:
     match rule.content:
         case "id" | "prose":
             keep = rule.id if rule.content == "id" else str

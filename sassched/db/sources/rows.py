@@ -11,7 +11,7 @@ from sassched._errors import InputError
 from sassched._spelling import closest, did_you_mean
 from sassched.db.cells import frame_of
 from sassched.db.sources import cells as source_cells
-from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, is_blank
+from sassched.shop.inputs.cell_rules import WILDCARD, CellRule
 from sassched.shop.inputs.cells import LISTED
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
@@ -38,7 +38,7 @@ def convert_rows(
     """
     kinds = COLUMNS[name]
     places, findings = _match(name, result)
-    readers: list[tuple[str, int, Callable[[str], object]]] = [
+    readers: list[tuple[str, int, Callable[[str | None], object]]] = [
         (
             column,
             at,
@@ -54,7 +54,7 @@ def convert_rows(
         for column, at, convert in readers:
             text = row[at]
             try:
-                cells.append(convert(text) if text and not is_blank(text) else None)
+                cells.append(convert(text))
             except ValueError as error:
                 cells.append(None)
                 faults[column] = f"its {column}, {_shown(text or '')!r}, {error}"

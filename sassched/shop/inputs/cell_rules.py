@@ -98,12 +98,12 @@ class CellRule:
         if not -_LARGEST_WHOLE <= number <= _LARGEST_WHOLE:
             raise ValueError("is too large")
         whole = round(number)
-        if number != whole and not (self._importing and abs(number - whole) <= _FLOAT_RESIDUE):
+        if number != whole and not (self._importing and abs(float(number) - whole) <= _FLOAT_RESIDUE):
             raise ValueError("is not a whole number")
         return whole
 
     def _check_range(self, number: float | Decimal) -> None:
-        if self._importing and not 0 <= float(number) <= _LARGEST_STORED:
+        if self._importing and not 0 <= number <= _LARGEST_STORED:
             raise ValueError("is negative" if number < 0 else f"is more than {_LARGEST_STORED:,}")
 
 
