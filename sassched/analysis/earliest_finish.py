@@ -7,6 +7,7 @@ import numpy as np
 
 from sassched.problem import Calendar, Machine, Problem
 from sassched.problem.model import job_time, product_number, setup_time
+from sassched.problem.timing import start_on_clock
 from sassched.shop.build.calendars import further
 from sassched.shop.build.week import Week
 
@@ -26,7 +27,7 @@ def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
         if each := job_time(problem, machine, lot):
             calendar = Calendar(week.calendars.down(machine.id, 0, further(planned_finish)))
             changeover = _quickest_change(problem, machine, lot.product, makers[None] | makers[machine.id])
-            start = max(calendar.clock(machine.ready) + changeover, calendar.clock(lot.release))
+            start = start_on_clock(calendar.clock(machine.ready), changeover, calendar.clock(lot.release))
             offers.append((calendar, start, each))
 
     def jobs_done(time: int) -> int:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from sassched._settings import Settings
 from sassched.analysis.lanes import Lane
+from sassched.problem.timing import start_on_clock
 from sassched.shop.build.week import Week
 
 RUNS = 1000
@@ -25,11 +26,11 @@ class Risk(NamedTuple):
 
 def simulate(week: Week, lanes: Sequence[Lane], settings: Settings) -> dict[str, Risk]:
     """The risk of each lot of the week that has a batch."""
-    chance = np.random.default_rng(settings.seed)
+    rng = np.random.default_rng(settings.seed)
     releases = {lot.id: lot.release for lot in week.lots}
     finishes: dict[str, NDArray[np.int32]] = {}
     for lane in lanes:
-        for lot_id, ends in _batch_ends(lane, releases, settings, chance):
+        for lot_id, ends in _batch_ends(lane, releases, settings, rng):
             finishes[lot_id] = np.maximum(ends, finishes.get(lot_id, 0)).astype(np.int32)
     ninetieth = math.ceil(0.9 * RUNS) - 1
     return {
@@ -40,31 +41,32 @@ def simulate(week: Week, lanes: Sequence[Lane], settings: Settings) -> dict[str,
 
 
 def _batch_ends(
-    lane: Lane, releases: Mapping[str, int], settings: Settings, chance: np.random.Generator
+    lane: Lane, releases: Mapping[str, int], settings: Settings, rng: np.random.Generator
 ) -> Iterator[tuple[str, NDArray[np.int64]]]:
     """The timing rules, on the machine's working clock, where its pauses take no time."""
     reading = np.zeros(RUNS)
     for batch, start, end in zip(lane.batches, lane.starts, lane.marks[:, 2], strict=True):
+        setup = np.full(RUNS, float(batch.setup_seconds))
         if batch.setup_seconds:
-            reading += _with_repairs(np.full(RUNS, float(batch.setup_seconds)), settings, chance)
-        if not batch.running:
-            reading = np.maximum(reading, lane.calendar.clock(releases[batch.lot_id]))
-        run = _run_times(int(end - start), batch.quantity, settings.job_time_spread, chance)
-        reading += _with_repairs(run, settings, chance)
+            setup = _with_repairs(setup, settings, rng)
+        release = 0 if batch.running else lane.calendar.clock(releases[batch.lot_id])
+        reading = start_on_clock(reading, setup, release)
+        run = _run_times(int(end - start), batch.quantity, settings.job_time_spread, rng)
+        reading += _with_repairs(run, settings, rng)
         yield batch.lot_id, lane.times(np.rint(reading).astype(np.int64))
 
 
-def _run_times(planned: int, jobs: int, spread: float, chance: np.random.Generator) -> Seconds:
+def _run_times(planned: int, jobs: int, spread: float, rng: np.random.Generator) -> Seconds:
     """Independent gamma times of one scale add up to a gamma time, so a batch takes one draw."""
     if spread < _LEAST_SPREAD:
         return np.full(RUNS, float(planned))
     shape = jobs / spread**2
-    return chance.gamma(shape, planned / shape, RUNS)
+    return rng.gamma(shape, planned / shape, RUNS)
 
 
-def _with_repairs(work: Seconds, settings: Settings, chance: np.random.Generator) -> Seconds:
+def _with_repairs(work: Seconds, settings: Settings, rng: np.random.Generator) -> Seconds:
     """A Poisson number of breakdowns strike the work. Their exponential repairs add up to a gamma time."""
     if settings.hours_between_breakdowns is None:
         return work
-    breakdowns = chance.poisson(work / (_HOUR * settings.hours_between_breakdowns))
-    return work + chance.gamma(breakdowns, _HOUR * settings.repair_hours)
+    breakdowns = rng.poisson(work / (_HOUR * settings.hours_between_breakdowns))
+    return work + rng.gamma(breakdowns, _HOUR * settings.repair_hours)

@@ -17,13 +17,15 @@ from prefect.futures import PrefectFuture, wait
 
 from sassched import __version__
 from sassched.cluster.client import Cluster, ClusterFault, connected
+from sassched.problem import verify
+from sassched.problem.objective import rank
 from sassched.problem.schedule import InvalidScheduleError
 from sassched.runs.run import Run
 from sassched.runs.searching import search_here
 from sassched.shop.plan import wording
 from sassched.solver import Result
 from sassched.solver.options import MOST_THREADS
-from sassched.solver.spread import Request, Share, combined, divide, get_ready, rank
+from sassched.solver.spread import Request, Share, combined, divide, get_ready
 
 READY_SECONDS = 180.0  # for a worker to finish other work and to compile the search
 LATE_SECONDS = 60.0  # past a search's time limit
@@ -103,6 +105,7 @@ def _submit(cluster: Cluster, worker: str, number: int, share: Share) -> Prefect
             lots = wording.count(len(request.problem.lots), "lot")
             logger.info("Search %d of %s begins on %s with seed %d.", number, lots, worker, options.seed)
             result = cluster.call(worker, (options.seconds or math.inf) + LATE_SECONDS, Request.run, request)
+            verify(request.problem, result.schedule)
             found = _Found(rank(request.problem, result.schedule, request.previous), result)
         except (ClusterFault, InvalidScheduleError) as fault:
             logger.warning("Search %d on %s is lost: %s.", number, worker, fault)

@@ -3,7 +3,8 @@
 from sassched.problem.calendar import Calendar
 from sassched.problem.files import read_problem, read_schedule, write_problem, write_schedule
 from sassched.problem.model import Lot, Machine, Problem
-from sassched.problem.schedule import Batch, InvalidScheduleError, Schedule, Sequences, timed, verify
+from sassched.problem.schedule import Batch, InvalidScheduleError, Schedule, Sequences
+from sassched.problem.verifier import timed, verify
 
 __all__ = [
     "Batch",

@@ -29,7 +29,10 @@ class Calendar:
 
     def next_working(self, time: int) -> int:
         """The first working moment at or after `time`."""
-        reading = self.clock(time)
+        return self.leaving(self.clock(time))
+
+    def leaving(self, reading: int) -> int:
+        """The last moment at which the clock shows `reading`: the end of any pause at that reading."""
         return reading + self._lost[bisect_right(self._pauses, reading)]
 
     def after(self, time: int, work: int) -> int:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sassched.problem import Lot, Machine, Problem, Schedule, Sequences, limits, timed
-from sassched.problem.model import calendar_of, job_time, setup_time
+from sassched.problem.model import calendar_of, job_time
+from sassched.problem.timing import Front, first_front, next_batch
 
 
 class _Slot(NamedTuple):
@@ -52,27 +53,29 @@ def _slots(
     new: Lot,
     latest: Mapping[str, int],
 ) -> Iterator[_Slot]:
-    calendar = calendar_of(machine)
+    """Each place in the machine's batches where the new lot could go, from the last to the first."""
 
-    def start(free: int, held: str | None, lot: Lot) -> int:
-        set_up = calendar.after(free, setup_time(problem, machine, held, lot.product))
-        return calendar.next_working(max(set_up, lot.release))
+    def start(front: Front) -> int:
+        return next_batch(problem, machine, front, new, 1)[1].start
 
-    def end(free: int, held: str | None, lot: Lot, jobs: int) -> int:
-        return calendar.after(start(free, held, lot), jobs * (job_time(problem, machine, lot) or 0))
+    def after(front: Front, lot: Lot, jobs: int) -> Front:
+        return Front(next_batch(problem, machine, front, lot, jobs)[1].end, lot.product)
 
-    def latest_free(held: str | None, lot: Lot, jobs: int, deadline: int) -> int:
-        """The last moment from which the batch still ends by the deadline, or -1."""
-        return bisect_left(range(deadline), True, key=lambda free: end(free, held, lot, jobs) > deadline) - 1
+    def latest_free(front: Front, lot: Lot, jobs: int, deadline: int) -> int:
+        """The last moment from which a machine that holds what `front` does ends the batch in time, or -1."""
 
-    frees, helds = [machine.ready], [machine.product]
+        def too_late(free: int) -> bool:
+            return after(front._replace(free=free), lot, jobs).free > deadline
+
+        return bisect_left(range(deadline), True, key=too_late) - 1
+
+    fronts = [first_front(machine)]
     for lot, jobs in batches:
-        frees.append(end(frees[-1], helds[-1], lot, jobs))
-        helds.append(lot.product)
-    yield _Slot(len(batches), start(frees[-1], helds[-1], new), limits.INSTANT)
+        fronts.append(after(fronts[-1], lot, jobs))
+    yield _Slot(len(batches), start(fronts[-1]), limits.INSTANT)
     deadline = limits.INSTANT
     for position, (lot, jobs) in reversed(list(enumerate(batches))):
         deadline = min(deadline, latest.get(lot.id, deadline))
-        begins = start(frees[position], helds[position], new)
-        yield _Slot(position, begins, latest_free(new.product, lot, jobs, deadline))
-        deadline = latest_free(helds[position], lot, jobs, deadline)
+        front = fronts[position]
+        yield _Slot(position, start(front), latest_free(after(front, new, 1), lot, jobs, deadline))
+        deadline = latest_free(front, lot, jobs, deadline)

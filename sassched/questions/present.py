@@ -14,11 +14,11 @@ from sassched._spelling import did_you_mean
 from sassched.db.plans import load_plan, load_table
 from sassched.db.reading import read_snapshot
 from sassched.problem import Problem, Schedule, Sequences, limits, timed
+from sassched.problem.objective import Previous
 from sassched.shop.inputs.cells import some
 from sassched.shop.inputs.snapshot import Snapshot, table
 from sassched.shop.plan.model import StoredPlan
 from sassched.shop.rerun.freezing import OldPlan
-from sassched.solver.initial.previous import Previous
 from sassched.solver.initial.starts import carried_forward
 
 # Seconds become a count of moves, so that searches get equal effort and a question repeats its answer.

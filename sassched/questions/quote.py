@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from sassched._errors import InputError
 from sassched.problem import Lot, Schedule, limits
+from sassched.problem.objective import Previous
 from sassched.problem.schedule import sequences_of
 from sassched.questions.insertion import inserted
 from sassched.questions.present import Present, Show, fitted, with_new_lot
@@ -14,7 +15,6 @@ from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
 from sassched.shop.plan.making import make_plan
 from sassched.shop.plan.model import Forecast, Plan
-from sassched.solver.initial.previous import Previous
 from sassched.solver.options import Options
 from sassched.solver.spread import Request
 

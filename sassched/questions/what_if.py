@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from sassched._settings import Settings
+from sassched.problem.objective import Previous
 from sassched.problem.schedule import sequences_of
 from sassched.questions.overtime import with_overtime
 from sassched.questions.present import Present, Show, fitted
@@ -13,13 +14,14 @@ from sassched.runs import searching
 from sassched.shop.build.calendars import Window
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.snapshot import Snapshot
-from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.making import make_plan, rank_plan
 from sassched.shop.plan.model import Change, Plan
 from sassched.shop.rerun.changes import change_from
 from sassched.shop.rerun.freezing import OldPlan, continued
 from sassched.solver import Result
-from sassched.solver.initial.previous import Previous
 from sassched.solver.spread import Request
+
+Effect = Literal["better", "worse", "none"]
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,7 @@ class WhatIf:
     changed: Plan
     difference: Change
     iterations: int  # of each search, on each thread
-
-    @property
-    def effect(self) -> Literal["better", "worse", "none"]:
-        before, after = _rank(self.baseline), _rank(self.changed)
-        return "better" if after < before else "worse" if after > before else "none"
+    effect: Effect
 
 
 @dataclass(frozen=True)
@@ -61,12 +59,13 @@ def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -
     )
     baseline, changed = _cross_tried(without.unfrozen, baseline, with_it.unfrozen, changed)
 
-    if scenario.down and _rank(changed) < _rank(baseline):
+    before, after = rank_plan(without.unfrozen, baseline), rank_plan(with_it.unfrozen, changed)
+    if scenario.down and after < before:
         # A breakdown frees the running job. Giving that job up takes no breakdown, so it is no gain of one.
         freed = without_running_jobs(present.snapshot, list(scenario.down))
         tried = _tried_in(searching.prepare(freed, settings, None, "manual")[0], changed)
-        if _rank(tried) < _rank(baseline):
-            baseline = tried
+        if rank_plan(without.unfrozen, tried) < before:
+            baseline, before = tried, rank_plan(without.unfrozen, tried)
             notes.append("It pays to restart a running job even with no breakdown, so the baseline does too.")
 
     planned = {lot.lot_id for lot in changed.forecasts}
@@ -79,7 +78,8 @@ def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -
     if len(baseline.lots("unplanned")) != len(changed.lots("unplanned")):
         notes.append("An unplanned lot has no finish, so it is not in the tardiness.")
     difference = change_from(0, baseline, with_it.unfrozen, changed)
-    return WhatIf(supposed.changes, notes, baseline, changed, difference, settings.iterations or 0)
+    effect: Effect = "better" if after < before else "worse" if after > before else "none"
+    return WhatIf(supposed.changes, notes, baseline, changed, difference, settings.iterations or 0, effect)
 
 
 def _side(
@@ -105,9 +105,9 @@ def _cross_tried(without: Week, baseline: Plan, with_it: Week, changed: Plan) ->
     On a tie the changed side takes the baseline's plan: what the change does not call for does not move.
     """
     while True:
-        changed = min(_tried_in(with_it, baseline), changed, key=_rank)
+        changed = min(_tried_in(with_it, baseline), changed, key=lambda plan: rank_plan(with_it, plan))
         tried = _tried_in(without, changed)
-        if _rank(tried) >= _rank(baseline):
+        if rank_plan(without, tried) >= rank_plan(without, baseline):
             return baseline, changed
         baseline = tried
 
@@ -118,7 +118,3 @@ def _tried_in(week: Week, plan: Plan) -> Plan:
         if not batch.running:
             sequences.setdefault(batch.machine_id, []).append((batch.lot_id, batch.quantity))
     return make_plan(week, fitted(week.problem, sequences))
-
-
-def _rank(plan: Plan) -> tuple[int, float]:
-    return len(plan.lots("unplanned")), round(plan.weighted_tardiness_seconds, 6)

@@ -3,15 +3,15 @@
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
 from sassched.problem import Schedule
+from sassched.problem.objective import Previous
 from sassched.runs.run import Run
 from sassched.shop.build.week import Week, build_week
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan import wording
-from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.making import make_plan, rank_plan
 from sassched.shop.plan.model import Plan
 from sassched.shop.rerun.freezing import OldPlan, continued
 from sassched.solver import PaperParameters, Result
-from sassched.solver.initial.previous import Previous
 from sassched.solver.initial.starts import carried_forward
 from sassched.solver.options import Options, checked_options
 from sassched.solver.spread import Request
@@ -43,11 +43,7 @@ def plan_of(week: Week, schedule: Schedule) -> Plan:
     plan = make_plan(week, schedule)
     if week.carried is None or not week.problem.lots:
         return plan
-    return min(
-        plan,
-        carried_plan(week),
-        key=lambda it: (len(it.lots("unplanned")), round(it.weighted_tardiness_seconds, 6)),
-    )
+    return min(plan, carried_plan(week), key=lambda it: rank_plan(week, it))
 
 
 def carried_plan(week: Week) -> Plan:

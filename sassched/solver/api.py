@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from sassched.problem import Problem, Schedule
+from sassched.problem.objective import Previous
 from sassched.solver import methods
 from sassched.solver.annealing.budget import Budget, Limit
-from sassched.solver.initial.previous import Previous
 from sassched.solver.methods import Progress
 from sassched.solver.options import Options, checked_options
 from sassched.solver.paper.parameters import PaperParameters

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from sassched.problem import Lot, Machine, Problem, Schedule
+from sassched.problem.objective import Previous, total_cost
+from sassched.problem.schedule import finishes
 from sassched.solver.annealing.budget import Allowance, Budget, Limit
 from sassched.solver.core.groups import Group, groups_of, joined, one_group
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import schedule_of
 from sassched.solver.core.random import stream_seed
-from sassched.solver.initial.previous import Previous
 from sassched.solver.initial.starts import carried_forward, start_of
 from sassched.solver.paper.annealing import PaperAnnealing
 from sassched.solver.paper.descent import Descent
@@ -66,7 +67,11 @@ def run(
     report()
     schedule = schedule_of(problem, joined(groups, [search.batches for search in searches]))
     if previous is not None and method != "tuned":  # these start from a plan of their own
-        schedule = min(carried_forward(problem, previous), schedule, key=lambda it: it.weighted_tardiness)
+        schedule = min(
+            carried_forward(problem, previous),
+            schedule,
+            key=lambda it: total_cost(problem.lots, finishes(it.batches)),
+        )
     return schedule
 
 

@@ -6,11 +6,12 @@ from threading import Event
 from typing import Any, NamedTuple
 
 from sassched import __version__
-from sassched.problem import Problem, Schedule, verify
-from sassched.problem.schedule import sequences_of, timed, timeline
+from sassched.problem import Problem
+from sassched.problem.objective import Previous
+from sassched.problem.schedule import sequences_of
+from sassched.problem.verifier import timed
 from sassched.solver.api import Result, search
 from sassched.solver.core.groups import groups_of
-from sassched.solver.initial.previous import Previous, departures
 from sassched.solver.methods import Progress, warm_up
 from sassched.solver.options import Options
 
@@ -85,16 +86,6 @@ def narrowed(problem: Problem, machine_ids: Collection[str]) -> Problem:
         if not able[lot.product].isdisjoint(lot.machines or kept)
     ]
     return Problem(problem.products, machines, lots)
-
-
-def rank(problem: Problem, schedule: Schedule, previous: Previous | None = None) -> tuple[float, int, int]:
-    """Cost, setup time and batches: less is better. Raises unless the schedule is valid."""
-    cost = verify(problem, schedule)
-    if previous is not None:
-        moved, reordered = departures(previous.sequences, sequences_of(schedule))
-        cost += moved * previous.move_cost + reordered * previous.reorder_cost
-    setups = sum(setup.length for setup, _ in timeline(problem, sequences_of(schedule)))
-    return round(cost, 6), setups, len(schedule.batches)
 
 
 def combined(problem: Problem, parts: Sequence[tuple[Problem, Result]]) -> Result:

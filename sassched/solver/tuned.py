@@ -8,7 +8,7 @@ import numpy as np
 
 from sassched.solver.annealing.budget import Allowance
 from sassched.solver.annealing.calibration import start_temperature, useful_range
-from sassched.solver.annealing.cooling import Cooling, as_population, as_team
+from sassched.solver.annealing.cooling import Cooling, as_population, on_one_schedule
 from sassched.solver.annealing.population import Chain
 from sassched.solver.batch.search import BatchChain
 from sassched.solver.core.jit import Array
@@ -18,7 +18,7 @@ from sassched.solver.order.search import OrderChain
 
 
 class Recipe(NamedTuple):
-    """The order search and its polish by batch moves. Temperatures are in melting points."""
+    """The order search and its polish by batch moves. Temperatures are multiples of the start one."""
 
     order: Cooling
     polish: Cooling
@@ -38,7 +38,7 @@ HOT_START_MOVES = 30_000  # with fewer for each lot, the search starts cooler an
 MOST_CHAINS = 128
 MOST_SLOTS = 10_000_000  # on all chains' states: about 1 GB
 ORDER_CELLS = 1_000_000  # lots × machines; a larger group gets batch moves only, which need less memory
-TEAM_LOTS, TEAM_MACHINES = 200, 4  # threads share a schedule of more lots, with this many machines each
+SHARED_LOTS, SHARED_MACHINES = 200, 4  # threads share a schedule of more lots, with this many machines each
 PROBE_MACHINES = 16
 SETUP_WEIGHT = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
 SETUP_SLACK = 0.25, 0.1  # the setup time that a move typically may add: so many mean setups, plus mean lots
@@ -54,10 +54,10 @@ class Tuned:
         self._rng = np.random.default_rng(seed)
         cells = len(self._packed.machines) * self._packed.room + self._packed.placement.places.size // 8
         self._most_chains = max(1, MOST_SLOTS // max(cells, min(self._packed.job_time.size, ORDER_CELLS)))
-        judge = self._chain(start.candidates[0], SETUP_WEIGHT)
+        chooser = self._chain(start.candidates[0], SETUP_WEIGHT)
         for candidate in start.candidates[1:]:
-            judge.start_from(candidate)
-        self.batches, self._score = judge.best_batches(), judge.best_score()
+            chooser.start_from(candidate)
+        self.batches, self._score = chooser.best_batches(), chooser.best_score()
         self.cost = self._score.cost
 
     def search(self, allowance: Allowance) -> None:
@@ -66,7 +66,7 @@ class Tuned:
         by_orders = splittable and lots * machines <= ORDER_CELLS and not self._repair
         rerun = len(self._packed.placement.places) > 0
         if by_orders:
-            recipe, share = MANY_LOTS if lots > TEAM_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
+            recipe, share = MANY_LOTS if lots > SHARED_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
             starts, hot = self._search_orders(allowance, recipe.order, share)
             self._search_batches(allowance, starts, recipe.polish.scaled(hot, share), SETUP_WEIGHT)
         if rerun or not by_orders:
@@ -77,7 +77,7 @@ class Tuned:
     def _search_orders(
         self, allowance: Allowance, cooling: Cooling, share: float
     ) -> tuple[list[Array], float]:
-        """Each chain's best schedule, the best first, and the melting point."""
+        """Each chain's best schedule, the best first, and the start temperature."""
         job, weight = self._sizes.job, self._sizes.weight
         count = self._population(allowance, share * cooling.until, ORDER_MOVES)
         chains = [
@@ -101,16 +101,18 @@ class Tuned:
         for chain in chains:
             chain.confine(self._rng.permutation(chain.machines)[:PROBE_MACHINES])
         hot, cold = useful_range(allowance, chains, self._scale, allowance.spent + PROBE_UNTIL)
-        haste = min(1.0, allowance.effort * allowance.threads / (HOT_START_MOVES * len(self._packed.lots)))
-        return max(hot * haste, 2 * cold), cold
+        effort_share = min(
+            1.0, allowance.effort * allowance.threads / (HOT_START_MOVES * len(self._packed.lots))
+        )
+        return max(hot * effort_share, 2 * cold), cold
 
     def _search_batches(
         self, allowance: Allowance, starts: list[Array], cooling: Cooling, setup_weight: float
     ) -> None:
-        team = min(allowance.threads, len(self._packed.machines) // TEAM_MACHINES, self._most_chains)
-        if len(self._packed.lots) > TEAM_LOTS and team > 1:
-            chains = [self._chain(starts[0], setup_weight) for _ in range(team)]
-            rounds = as_team(allowance, chains, cooling, self._rng)
+        sharing = min(allowance.threads, len(self._packed.machines) // SHARED_MACHINES, self._most_chains)
+        if len(self._packed.lots) > SHARED_LOTS and sharing > 1:
+            chains = [self._chain(starts[0], setup_weight) for _ in range(sharing)]
+            rounds = on_one_schedule(allowance, chains, cooling, self._rng)
         else:
             count = self._population(allowance, cooling.until, BATCH_MOVES)
             chains = [self._chain(starts[number % len(starts)], setup_weight) for number in range(count)]
@@ -129,7 +131,7 @@ class Tuned:
         self._search_batches(allowance, [self.batches], Cooling(0.3 * scale, 0.02 * scale, 1.0), setup_weight)
 
     def _follow(self, rounds: Iterator[None], chains: Sequence[Chain], *, to_the_end: bool) -> None:
-        """Keep `cost` up to date. Once no lot is late, the time left is better spent on tidying up."""
+        """Keep `cost` up to date. Once no lot is late, the time left is better spent on reducing setups."""
         while self.cost or to_the_end:
             over = next(rounds, True)
             self.cost = min(self.cost, *(chain.best_score().cost for chain in chains))

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from sassched.problem import Batch, InvalidScheduleError, Lot, Machine, Problem, timed, verify
-from sassched.problem.schedule import Setup, timeline
+from sassched.problem.schedule import Setup
+from sassched.problem.timing import timeline
 from tests.problems import TWO_SAWS_BEST, two_saws
 
 

@@ -9,7 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sassched import Lot, Machine, Problem, solve, verify
-from sassched.problem.schedule import sequences_of, timeline
+from sassched.problem.objective import Previous, rank
+from sassched.problem.schedule import sequences_of
+from sassched.problem.timing import timeline
 from sassched.solver.batch.edits import commit, draft
 from sassched.solver.batch.moves import propose
 from sassched.solver.batch.pricing import price
@@ -20,8 +22,7 @@ from sassched.solver.core.jit import kernel, zeros
 from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.core.random import below, generator
 from sassched.solver.initial.dispatch import by_due_date
-from sassched.solver.initial.previous import Previous, kept_batches, with_placement
-from sassched.solver.spread import rank
+from sassched.solver.initial.previous import kept_batches, with_placement
 from tests.problems import optimum, problems, random_problem
 
 SETUP_WEIGHT = 0.125

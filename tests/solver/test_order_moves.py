@@ -44,7 +44,7 @@ def outcomes(move, start, lot):
     """The (order, schedule, cost) that many draws of the move lead to from `start`."""
     packed, first, rng, batches = shop_for(start), parsed(start), generator(0), zeros(8, BATCH)
     chain, reached = OrderChain(packed, 0, SETUP_WEIGHT, 0.0), set()
-    state, trial = chain._walk.state, chain._walk.trial
+    state, trial = chain._arrays.state, chain._arrays.trial
     for _ in range(DRAWS):
         chain.start_from(first)
         count = make(packed, state, trial, rng, MOVES.index(move), LOTS.index(lot), batches)

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from sassched import solve
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
+from sassched.problem.objective import Previous, rank
 from sassched.problem.schedule import sequences_of
 from sassched.solver.core.groups import one_group
 from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.initial.dispatch import by_due_date
-from sassched.solver.initial.previous import Previous, kept_batches, with_placement
+from sassched.solver.initial.previous import kept_batches, with_placement
 from sassched.solver.order.search import OrderChain
-from sassched.solver.spread import rank
 from tests.problems import problems
 
 

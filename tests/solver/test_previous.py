@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 
 from sassched import Lot, Machine, Problem, solve
+from sassched.problem.objective import Previous, departures
 from sassched.problem.schedule import sequences_of
 from sassched.solver.api import search
-from sassched.solver.initial.previous import Previous, departures
 from sassched.solver.initial.starts import carried_forward
 from sassched.solver.options import checked_options
 from tests.problems import problems

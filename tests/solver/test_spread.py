@@ -7,10 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sassched.problem import Lot, Machine, Problem, verify
-from sassched.problem.schedule import InvalidScheduleError, timed
+from sassched.problem.objective import rank
+from sassched.problem.schedule import InvalidScheduleError
+from sassched.problem.verifier import timed
 from sassched.solver.options import Options
 from sassched.solver.repeat import recorded_searches, repeat
-from sassched.solver.spread import Request, combined, divide, rank
+from sassched.solver.spread import Request, combined, divide
 from tests.problems import problems
 
 OPTIONS = Options("tuned", None, 500, 5, 1)
@@ -58,7 +60,7 @@ def test_tardiness_ranks_before_setups_and_setups_before_splits():
     schedules = [timed(problem, each) for each in best_first]
     assert [rank(problem, each) for each in schedules] == [(0, 0, 1), (0, 0, 2), (0, 3, 1), (8, 0, 1)]
     with pytest.raises(InvalidScheduleError):
-        rank(problem, replace(schedules[-1], weighted_tardiness=0))
+        verify(problem, replace(schedules[-1], weighted_tardiness=0))
 
 
 @settings(max_examples=25)

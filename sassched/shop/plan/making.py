@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from itertools import groupby
 from operator import attrgetter
 
 from sassched.problem import Schedule, Sequences, verify
 from sassched.problem.model import calendar_of
-from sassched.problem.schedule import sequences_of, timeline
+from sassched.problem.objective import rank_outcome, tardiness
+from sassched.problem.schedule import sequences_of
+from sassched.problem.timing import timeline
 from sassched.shop.build.calendars import further
 from sassched.shop.build.fixed import PlacedBatch
 from sassched.shop.build.obstacles import TOO_LONG
@@ -45,6 +48,13 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
         pauses=pauses,
         load=load,
     )
+
+
+def rank_plan(week: Week, plan: Plan) -> tuple[int, float]:
+    """A sort key for plans of the week, the best first."""
+    second = timedelta(seconds=1)
+    ends = {lot.lot_id: (lot.finishes_at - week.now) // second for lot in plan.forecasts if lot.finishes_at}
+    return rank_outcome(week.lots, ends)
 
 
 def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
@@ -125,5 +135,5 @@ def _forecasts(
         if lot.id in unplanned:
             yield Forecast(*about, "unplanned", reason=unplanned[lot.id])
         else:
-            tardiness = max(0, finishes[lot.id] - lot.due)
-            yield Forecast(*about, "late" if tardiness else "on_time", week.at(finishes[lot.id]), tardiness)
+            late_by = tardiness(lot, finishes[lot.id])
+            yield Forecast(*about, "late" if late_by else "on_time", week.at(finishes[lot.id]), late_by)

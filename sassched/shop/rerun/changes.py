@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from sassched.problem import Sequences
+from sassched.problem.objective import departures
 from sassched.shop.build.week import Week
 from sassched.shop.plan.model import Change, Forecast, LotChange, Plan
 from sassched.shop.rerun.progress import batches_left
-from sassched.solver.initial.previous import departures
 
 
 def change_from(previous_id: int, previous: Plan, week: Week, plan: Plan) -> Change:

@@ -40,7 +40,7 @@ def as_population(
         yield
 
 
-def as_team(
+def on_one_schedule(
     allowance: Allowance, chains: Sequence[BatchChain], cooling: Cooling, rng: np.random.Generator
 ) -> Iterator[None]:
     """The chains anneal one schedule. For each round the machines are dealt out among them anew."""

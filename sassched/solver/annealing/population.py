@@ -5,8 +5,8 @@ from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
+from sassched.problem.objective import Score
 from sassched.solver.annealing.budget import Work
-from sassched.solver.batch.best import Score
 from sassched.solver.core.jit import Array
 
 

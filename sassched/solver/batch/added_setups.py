@@ -6,7 +6,8 @@ import numpy as np
 
 from sassched.solver.batch.state import SearchState, slot_at
 from sassched.solver.core.jit import inlined, signed
-from sassched.solver.core.packed import Packed, row_after
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.timing import row_after
 
 
 @inlined

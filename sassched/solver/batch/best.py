@@ -1,4 +1,4 @@
-"""The best schedule that a state has held."""
+"""The best schedule that a batch search has seen."""
 
 import math
 from typing import NamedTuple
@@ -6,20 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sassched.solver.batch.state import PIECE, SearchState, batches_on, slot_at
+from sassched.solver.core.cost import beats
 from sassched.solver.core.jit import Array, inlined, record, zeros
 
 MARK = record(cost="f8", setup_cost="f8", stale="i8")
-ROUNDING = 1e-11  # costs that differ by less than this share are equal
-
-
-class Score(NamedTuple):
-    cost: float
-    setup_cost: float
-
-    def beats(self, other: "Score") -> bool:
-        if abs(self.cost - other.cost) > ROUNDING * max(1.0, self.cost):
-            return self.cost < other.cost
-        return self.setup_cost < other.setup_cost
 
 
 class Best(NamedTuple):
@@ -68,10 +58,7 @@ def note_commit(state: SearchState, best: Best) -> None:
 def keep_if_best(state: SearchState, best: Best) -> bool:
     totals, mark = state.totals[0], best.mark[0]
     cost = totals.cost + totals.change_cost
-    noise = ROUNDING * max(1.0, cost)
-    if cost > mark.cost + noise:
-        return False
-    if cost > mark.cost - noise and totals.setup_cost >= mark.setup_cost:
+    if not beats(cost, totals.setup_cost, mark.cost, mark.setup_cost):
         return False
     for number in range(mark.stale):
         machine = best.stale_machines[number]

@@ -1,4 +1,4 @@
-"""Changing a state. Every move of every method is one or two transfers of jobs that go somewhere else.
+"""Changing a search state. Every move of every method is one or two transfers of jobs that go somewhere else.
 
 `send` and `send_back` describe the move, `draft` rewrites the stretch of each machine that it touches,
 `pricing.price` says what that would cost, and `commit` does it.
@@ -124,9 +124,7 @@ def commit(packed: Packed, state: SearchState) -> None:
         cut(state, span.machine, span.low)
         for number in range(span.size):
             append(state, span.machine, state.pieces[side, number].lot, state.pieces[side, number].quantity)
-        retime(
-            packed, state, span.machine, max(1, span.low - 1)
-        )  # the first piece may have joined that batch
+        retime(packed, state, span.machine, max(1, span.low - 1))  # the first piece may have joined it
     for side in range(sides):
         for number in range(state.spans[side].size):
             recost(packed, state, state.pieces[side, number].lot)

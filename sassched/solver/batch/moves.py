@@ -1,4 +1,4 @@
-"""The tuned annealer's batch moves. Each describes a move on the state, or returns False if it finds none.
+"""The batch search's moves. Each describes a move as transfers, or returns False if it finds none.
 
 `mine` marks the machines that this thread may change.
 """

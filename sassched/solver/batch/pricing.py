@@ -1,5 +1,5 @@
 """What a drafted move would cost. Only the batches whose times change are looked at, and only until the
-move is seen to be too dear."""
+move is seen to cost too much. The energy is cost + `setup_weight` × setup cost."""
 
 import math
 from typing import Any
@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from sassched.solver.batch.edits import sides_of
-from sassched.solver.batch.state import SearchState, count_away, out_of_order, slot_at
-from sassched.solver.core.clock import real_time
+from sassched.solver.batch.state import SearchState, count_away, reordered_on, slot_at
+from sassched.solver.core.cost import change_cost, lot_cost
 from sassched.solver.core.jit import inlined, signed
-from sassched.solver.core.packed import Packed, row_after, tardiness_cost
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.timing import batch_end, end_time, row_after, run_time, setup_before
 
 
 @inlined
@@ -43,6 +44,7 @@ def price(packed: Packed, state: SearchState, setup_weight: float, limit: float)
 
 @inlined
 def _price_changes(packed: Packed, state: SearchState, sides: int) -> float:
+    """What the move adds to the cost of departing from the previous plan."""
     moved = _count_transfers(state, 1)
     _count_transfers(state, -1)
     reordered = 0
@@ -52,9 +54,9 @@ def _price_changes(packed: Packed, state: SearchState, sides: int) -> float:
         reordered += signed(before.reordered) - signed(slot_at(state, span.machine, span.high - 1).reordered)
         last = before.lot
         for number in range(span.size):
-            reordered += out_of_order(state, span.machine, last, state.pieces[side, number].lot)
+            reordered += reordered_on(state, span.machine, last, state.pieces[side, number].lot)
             last = state.pieces[side, number].lot
-    return moved * packed.placement.move_cost + reordered * packed.placement.reorder_cost
+    return change_cost(packed.placement, moved, reordered)
 
 
 @inlined
@@ -75,23 +77,23 @@ def _count_transfers(state: SearchState, direction: int) -> int:
 def _price_span(
     packed: Packed, state: SearchState, side: int, setup_weight: float, touched: int
 ) -> tuple[float, int]:
+    """Time the span's pieces. Returns their change in energy, and the new number of `touched` lots."""
     span = state.spans[side]
     machine = np.uint64(span.machine)
     spec = packed.machines[machine]
-    calendar = packed.clocks.calendars[spec.calendar]
     before = slot_at(state, span.machine, span.low - 1)
     clock, row, last = before.clock, signed(before.row), before.lot
     change, setups, batches = 0.0, 0, 0
     for number in range(span.size):
         piece = state.pieces[side, number]
         lot = packed.lots[piece.lot]
-        setup = packed.setups[np.uint64(row + lot.product)]
-        run = signed(piece.quantity) * signed(packed.job_time[piece.lot, machine])
-        clock = max(clock + setup, packed.release[spec.calendar, piece.lot]) + run
+        setup = setup_before(packed, row, lot.product)
+        run = run_time(packed, piece.lot, machine, piece.quantity)  # type: ignore[arg-type]
+        clock = batch_end(packed, spec.calendar, piece.lot, clock, setup, run)
         setups += setup
         batches += piece.lot != last
         row, last = row_after(spec, lot), piece.lot
-        end = real_time(packed.clocks, calendar, clock)
+        end = end_time(packed, spec.calendar, clock)
         charge, touched = _charge(packed, state, piece.lot, piece.quantity, end, touched)
         change += charge
     span.clock = clock
@@ -122,14 +124,13 @@ def _price_tail(
 ) -> tuple[float, int]:
     """Retime the batches after the span, until their times are the old ones again."""
     spec = packed.machines[span.machine]
-    calendar = packed.clocks.calendars[spec.calendar]
     clock, position = span.clock, span.high
     while position <= state.lengths[span.machine] and change <= ceiling:
         slot = slot_at(state, span.machine, position)
-        clock = max(clock + slot.setup, packed.release[spec.calendar, slot.lot]) + slot.run
+        clock = batch_end(packed, spec.calendar, slot.lot, clock, signed(slot.setup), slot.run)
         if clock == slot.clock:
             break
-        end = real_time(packed.clocks, calendar, clock)
+        end = end_time(packed, spec.calendar, clock)
         charge, touched = _charge(packed, state, slot.lot, slot.quantity, end, touched)
         change += charge
         position += 1
@@ -143,7 +144,7 @@ def _charge(
 ) -> tuple[float, int]:
     """The change in a lot's cost, as far as is known once a batch of it is seen to end at `end`."""
     lot, lot_state = packed.lots[number], state.lots[number]
-    cost = tardiness_cost(lot, end)
+    cost = lot_cost(lot, end)
     if quantity == lot.quantity:
         return cost - lot_state.cost, touched
     if lot_state.trial != state.totals[0].trial:
@@ -169,7 +170,7 @@ def _price_other_batches(packed: Packed, state: SearchState, lot: int, sides: in
                 (slot.machine == span.machine) & (span.low <= slot.position) & (slot.position < span.stop)
             )
         if not retimed:
-            cost = max(cost, tardiness_cost(packed.lots[lot], slot.end))
+            cost = max(cost, lot_cost(packed.lots[lot], slot.end))
         number = slot.next
     rise: float = cost - lot_state.trial_cost
     return rise

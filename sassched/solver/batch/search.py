@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from sassched.solver.batch.best import (
-    Best,
-    Score,
-    best_batches,
-    keep_if_best,
-    new_best,
-    note_commit,
-    note_load,
-)
+from sassched.problem.objective import Score
+from sassched.solver.batch.best import Best, best_batches, keep_if_best, new_best, note_commit, note_load
 from sassched.solver.batch.edits import commit, draft
 from sassched.solver.batch.moves import propose
 from sassched.solver.batch.pricing import price
@@ -23,7 +16,7 @@ STAY = 32  # moves in a row from one machine, while its batches are in the proce
 
 
 class BatchChain:
-    """One walk through schedules. Its energy is cost + `setup_weight` × setup_cost.
+    """One Markov chain of the batch search. Its energy is cost + `setup_weight` × setup cost.
 
     `setup_slack` is the setup time that a move typically may add without being drawn again.
     """
@@ -57,8 +50,8 @@ class BatchChain:
 
     def run(self, moves: int, temperature: float) -> int:
         """Try that many moves. Returns how many of them were accepted though clearly uphill."""
-        walk = self._state, self._best, self._rng, self._machines, self._mine
-        return _anneal(self._packed, *walk, moves, temperature, self._setup_weight, self._setup_slack)
+        arrays = self._state, self._best, self._rng, self._machines, self._mine
+        return _anneal(self._packed, *arrays, moves, temperature, self._setup_weight, self._setup_slack)
 
     def energy(self) -> float:
         totals = self._state.totals[0]

@@ -1,16 +1,18 @@
-"""A schedule that is being searched: each machine's batches with their times, and each lot's cost.
+"""The state of a batch search: each machine's batches with their times, and each lot's cost.
 
-The cost has two levels. First comes `cost`, the weighted tardiness, plus in a rerun the `change_cost` of
-departing from the previous plan. `setup_cost` breaks ties: setup time, plus `split_cost` for each batch.
+The cost has two levels. First comes `cost`, that of the lots, plus in a rerun the `change_cost` of departing
+from the previous plan. `setup_cost` breaks ties: setup time, plus `split_cost` for each batch.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sassched.solver.core.clock import NEVER, real_time
+from sassched.solver.core.clock import NEVER
+from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order
 from sassched.solver.core.jit import Array, inlined, kernel, record, signed, zeros
-from sassched.solver.core.packed import BATCH, PLACE, Packed, row_after, tardiness_cost
+from sassched.solver.core.packed import BATCH, PLACE, Packed
+from sassched.solver.core.timing import batch_end, end_time, row_after, run_time, setup_before
 
 # Positions on a machine count from 1. Position 0 stands for the machine before its first batch.
 SLOT = record(
@@ -100,12 +102,13 @@ def batches_on(lengths: Array, slots: Array, room: int) -> Array:
 
 
 def batches_of(state: SearchState) -> Array:
+    """The BATCH rows of the schedule that the state holds."""
     return batches_on(state.lengths, state.slots, state.room)
 
 
 @kernel
 def load(packed: Packed, state: SearchState, batches: Array) -> None:
-    """Put these BATCH rows on the state, in place of what it held."""
+    """Put these BATCH rows into the state, in place of what it held."""
     state.totals[0].cost, state.totals[0].late = 0.0, 0
     for lot in range(len(state.lots)):
         state.lots[lot].cost = 0.0
@@ -124,6 +127,7 @@ def load(packed: Packed, state: SearchState, batches: Array) -> None:
 
 @inlined
 def slot_at(state: SearchState, machine: int, position: int) -> Any:
+    """The SLOT of the batch at that position on the machine."""
     return state.slots[np.uint64(machine * state.room + position)]
 
 
@@ -168,23 +172,20 @@ def cut(state: SearchState, machine: int, position: int) -> None:
 def retime(packed: Packed, state: SearchState, machine: int, first: int) -> None:
     """Time a machine's batches from position `first` on."""
     spec, length = packed.machines[machine], state.lengths[machine]
-    calendar = packed.clocks.calendars[spec.calendar]
     for position in range(first, length + 1):
         before, slot = slot_at(state, machine, position - 1), slot_at(state, machine, position)
         lot = packed.lots[slot.lot]
-        slot.setup, slot.row = packed.setups[before.row + lot.product], row_after(spec, lot)
-        slot.run = signed(slot.quantity) * signed(packed.job_time[slot.lot, machine])
-        slot.clock = max(before.clock + slot.setup, packed.release[spec.calendar, slot.lot]) + slot.run
-        slot.end = real_time(packed.clocks, calendar, slot.clock)
+        slot.setup, slot.row = setup_before(packed, signed(before.row), lot.product), row_after(spec, lot)
+        slot.run = run_time(packed, slot.lot, machine, slot.quantity)
+        slot.clock = batch_end(packed, spec.calendar, slot.lot, before.clock, signed(slot.setup), slot.run)
+        slot.end = end_time(packed, spec.calendar, slot.clock)
         slot.setup_cost = before.setup_cost + slot.setup + packed.split_cost
         if len(state.placement):
-            slot.reordered = before.reordered + out_of_order(state, machine, before.lot, slot.lot)
+            slot.reordered = before.reordered + reordered_on(state, machine, before.lot, slot.lot)
     totals = state.totals[0]
     totals.setup_cost += slot_at(state, machine, length).setup_cost
     totals.reordered += slot_at(state, machine, length).reordered
-    totals.change_cost = (
-        totals.moved * packed.placement.move_cost + totals.reordered * packed.placement.reorder_cost
-    )
+    totals.change_cost = change_cost(packed.placement, totals.moved, totals.reordered)
     _update_slopes(packed, state, machine)
 
 
@@ -192,17 +193,17 @@ def retime(packed: Packed, state: SearchState, machine: int, first: int) -> None
 def count_away(state: SearchState, lot: int, machine: int, jobs: int) -> int:
     """Note that jobs of the lot leave the machine, or arrive if negative. Returns the change in `moved`."""
     place = state.placement[lot, machine]
-    before = signed(place.away)
-    place.away = before + jobs
-    return max(0, before + jobs) - max(0, before)
+    away = signed(place.away)
+    place.away = away + jobs
+    return jobs_moved(away, -signed(jobs)) - jobs_moved(away, 0)
 
 
 @inlined
-def out_of_order(state: SearchState, machine: int, lot: int, following: int) -> int:
+def reordered_on(state: SearchState, machine: int, lot: int, following: int) -> int:
     """1 if the previous plan had the two lots on this machine the other way round, and else 0."""
     if lot == NO_LOT:
         return 0
-    return signed(0 < state.placement[following, machine].last < state.placement[lot, machine].first)
+    return out_of_order(state.placement[lot, machine], state.placement[following, machine])
 
 
 @inlined
@@ -214,9 +215,9 @@ def _update_slopes(packed: Packed, state: SearchState, machine: int) -> None:
     for position in range(state.lengths[machine], 0, -1):
         slot = slot_at(state, machine, position)
         lot = packed.lots[slot.lot]
-        weight = lot.weight * (slot.end > lot.due)
-        advance_slope += weight
-        delay_slope += weight * (slot.quantity == lot.quantity)
+        slope = lot_slope(lot, slot.end)
+        advance_slope += slope
+        delay_slope += slope * (slot.quantity == lot.quantity)
         if slot.clock - slot.run > slot_at(state, machine, position - 1).clock + slot.setup:
             advance_slope = delay_slope = 0.0
         slot.advance_slope, slot.delay_slope = advance_slope, delay_slope
@@ -252,10 +253,10 @@ def last_batch(state: SearchState, lot: int) -> Any:
 
 @inlined
 def recost(packed: Packed, state: SearchState, lot: int) -> None:
-    cost = tardiness_cost(packed.lots[lot], last_batch(state, lot).end)
+    """Bring the lot's cost, and the total, up to date with its batches' times."""
+    cost = lot_cost(packed.lots[lot], last_batch(state, lot).end)
     totals, lot_state = state.totals[0], state.lots[lot]
     totals.late += signed(cost > 0) - signed(lot_state.cost > 0)
-    totals.cost = (
-        totals.cost + (cost - lot_state.cost) if totals.late else 0.0
-    )  # free of rounding, once it is 0
+    # Once no lot costs anything, the sum is freed of its rounding errors.
+    totals.cost = totals.cost + (cost - lot_state.cost) if totals.late else 0.0
     lot_state.cost = cost

@@ -21,6 +21,7 @@ _CACHE_LINE = 128
 
 
 def _source_digest() -> str:
+    """A digest of every file of the solver that holds an inlined step."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     return hashlib.sha256(b"".join(source for source in sources if b"@inlined" in source)).hexdigest()[:12]
 

@@ -1,14 +1,14 @@
 """A problem as flat arrays, with lots and machines by number. Read-only, and shared by all threads."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sassched.problem import Calendar, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, product_number
 from sassched.solver.core.clock import Clocks, pack_clocks, readings
-from sassched.solver.core.jit import Array, inlined, record, signed
+from sassched.solver.core.jit import Array, record
 
 LOT = record(due="i8", weight="f8", quantity="u4", product="u4", choices="u4")
 # `ready` is on the machine's clock. After a batch, the setups from its product start at
@@ -124,19 +124,6 @@ def sizes(packed: Packed) -> Sizes:
         setup=_mean_setup(packed.setups),
         weight=float(np.median(weights)) if len(weights) else 1.0,
     )
-
-
-@inlined
-def row_after(machine: Any, lot: Any) -> int:
-    """Where the setups that follow this LOT record on this MACHINE record start."""
-    row: int = signed(machine.matrix) + signed(lot.product) * signed(machine.stride)
-    return row
-
-
-@inlined
-def tardiness_cost(lot: Any, finish: int) -> float:
-    cost: float = lot.weight * max(0, finish - lot.due)
-    return cost
 
 
 def _pack_setups(problem: Problem, machines: Sequence[Machine], products: Array, packed: Array) -> Array:

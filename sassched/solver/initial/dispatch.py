@@ -1,14 +1,15 @@
 """Dispatching rules: quick plans that split no lot. They start the search, and are its yardstick."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sassched.problem import Problem, Schedule
-from sassched.solver.core.clock import NEVER, real_time
-from sassched.solver.core.jit import Array, inlined, kernel, record, signed
-from sassched.solver.core.packed import BATCH, Packed, pack, row_after, schedule_of, sizes
+from sassched.solver.core.clock import NEVER
+from sassched.solver.core.jit import Array, inlined, kernel, record
+from sassched.solver.core.packed import BATCH, Packed, pack, schedule_of, sizes
+from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
 _FRONT = record(clock="i8", row="i8", closed="?")
 
@@ -25,8 +26,9 @@ def earliest_due_date(problem: Problem) -> Schedule:
 
 
 def by_due_date(packed: Packed) -> Array:
+    """The BATCH rows of `earliest_due_date`."""
     dispatch = _begin(packed)
-    _in_order(packed, dispatch)
+    _in_order(packed, dispatch, np.zeros(0, BATCH))
     return _by_machine(dispatch.batches)
 
 
@@ -35,15 +37,8 @@ def completed(packed: Packed, batches: Array) -> Array:
     lots = packed.lots.copy()
     lots["quantity"] -= np.bincount(batches["lot"], batches["quantity"], len(lots)).astype(np.uint32)
     dispatch = _begin(packed)
-    for machine, lot, quantity in batches.tolist():
-        front, spec, product = dispatch.fronts[machine], packed.machines[machine], lots["product"][lot]
-        start = max(
-            front["clock"] + packed.setups[front["row"] + product], packed.release[spec["calendar"], lot]
-        )
-        front["clock"] = start + quantity * int(packed.job_time[lot, machine])
-        front["row"] = spec["matrix"] + product * spec["stride"]
     waiting = dispatch.waiting[lots["quantity"][dispatch.waiting] > 0]
-    _in_order(packed._replace(lots=lots), dispatch._replace(waiting=waiting))
+    _in_order(packed._replace(lots=lots), dispatch._replace(waiting=waiting), batches)
     return _by_machine(np.concatenate([batches, dispatch.batches[: len(waiting)]], dtype=BATCH))
 
 
@@ -63,10 +58,10 @@ def by_atcs(packed: Packed, slack_scale: float = 2.0, setup_scale: float = 1.0) 
         scales = slack_scale * typical.lot, setup_scale * max(1.0, typical.setup), typical.lot / 4
         runs = packed.job_time.T * packed.lots["quantity"].astype(np.float32)
         with np.errstate(divide="ignore"):
-            worth = np.log(np.maximum(packed.lots["weight"], 1e-30), dtype=np.float32) - np.log(
+            log_ratio = np.log(np.maximum(packed.lots["weight"], 1e-30), dtype=np.float32) - np.log(
                 runs, dtype=np.float32
             )
-        _by_index(packed, dispatch, np.ascontiguousarray(worth), scales)
+        _by_index(packed, dispatch, np.ascontiguousarray(log_ratio), scales)
     return _by_machine(dispatch.batches)
 
 
@@ -81,13 +76,18 @@ def _by_machine(batches: Array) -> Array:
 
 
 @kernel
-def _in_order(packed: Packed, dispatch: _Dispatch) -> None:
+def _in_order(packed: Packed, dispatch: _Dispatch, first: Array) -> None:
+    """Run the BATCH rows `first`, and dispatch the waiting lots behind them in their order."""
+    for row in range(len(first)):
+        _append(packed, dispatch.fronts, first[row])
     for turn in range(len(dispatch.waiting)):
         _place(packed, dispatch, turn)
 
 
 @kernel
-def _by_index(packed: Packed, dispatch: _Dispatch, worth: Array, scales: tuple[float, float, float]) -> None:
+def _by_index(
+    packed: Packed, dispatch: _Dispatch, log_ratio: Array, scales: tuple[float, float, float]
+) -> None:
     waiting, turn = dispatch.waiting, 0
     while turn < len(waiting):
         machine, now = _first_free(packed, dispatch.fronts)
@@ -95,13 +95,13 @@ def _by_index(packed: Packed, dispatch: _Dispatch, worth: Array, scales: tuple[f
         chosen, highest = -1, -math.inf
         for place in range(turn, len(waiting)):
             number = waiting[place]
-            if worth[machine, number] == math.inf:  # not qualified
+            if log_ratio[machine, number] == math.inf:  # not qualified
                 continue
             lot = packed.lots[number]
-            slack = max(0, lot.due - now - signed(lot.quantity) * signed(packed.job_time[number, machine]))
-            setup = packed.setups[front.row + lot.product]
-            wait = max(0, packed.release[calendar, number] - front.clock - setup)
-            index = worth[machine, number] - slack / scales[0] - setup / scales[1] - wait / scales[2]
+            slack = max(0, lot.due - now - run_time(packed, number, machine, lot.quantity))
+            setup = setup_before(packed, front.row, lot.product)
+            wait = batch_start(packed, calendar, number, front.clock, setup) - front.clock - setup
+            index = log_ratio[machine, number] - slack / scales[0] - setup / scales[1] - wait / scales[2]
             if index > highest:
                 chosen, highest = place, index
         if chosen < 0:
@@ -116,8 +116,7 @@ def _by_index(packed: Packed, dispatch: _Dispatch, worth: Array, scales: tuple[f
 def _first_free(packed: Packed, fronts: Array) -> tuple[int, int]:
     first, earliest = 0, NEVER
     for machine in range(len(fronts)):
-        calendar = packed.clocks.calendars[packed.machines[machine].calendar]
-        free = real_time(packed.clocks, calendar, fronts[machine].clock + 1) - 1
+        free = end_time(packed, packed.machines[machine].calendar, fronts[machine].clock + 1) - 1
         if free < earliest and not fronts[machine].closed:
             first, earliest = machine, free
     return first, earliest
@@ -127,18 +126,28 @@ def _first_free(packed: Packed, fronts: Array) -> tuple[int, int]:
 def _place(packed: Packed, dispatch: _Dispatch, turn: int) -> None:
     """Give the lot whose turn it is to the machine that finishes it first."""
     number = dispatch.waiting[turn]
-    lot, batch = packed.lots[number], dispatch.batches[turn]
-    earliest, its_clock = NEVER, 0
+    batch, earliest = dispatch.batches[turn], NEVER
+    batch.lot, batch.quantity = number, packed.lots[number].quantity
     for machine in range(len(dispatch.fronts)):
         if packed.job_time[number, machine]:
-            front, calendar = dispatch.fronts[machine], packed.machines[machine].calendar
-            start = max(
-                front.clock + packed.setups[front.row + lot.product], packed.release[calendar, number]
-            )
-            clock = start + signed(lot.quantity) * signed(packed.job_time[number, machine])
-            end = real_time(packed.clocks, packed.clocks.calendars[calendar], clock)
+            clock = _end_behind(packed, dispatch.fronts, machine, batch)
+            end = end_time(packed, packed.machines[machine].calendar, clock)
             if end < earliest:
-                earliest, its_clock, batch.machine = end, clock, machine
-    batch.lot, batch.quantity = number, lot.quantity
-    dispatch.fronts[batch.machine].clock = its_clock
-    dispatch.fronts[batch.machine].row = row_after(packed.machines[batch.machine], lot)
+                earliest, batch.machine = end, machine
+    _append(packed, dispatch.fronts, batch)
+
+
+@inlined
+def _append(packed: Packed, fronts: Array, batch: Any) -> None:
+    """Move the front of the BATCH record's machine past it."""
+    front = fronts[batch.machine]
+    front.clock = _end_behind(packed, fronts, batch.machine, batch)
+    front.row = row_after(packed.machines[batch.machine], packed.lots[batch.lot])
+
+
+@inlined
+def _end_behind(packed: Packed, fronts: Array, machine: int, batch: Any) -> int:
+    """When the batch would end on that machine's clock."""
+    front, run = fronts[machine], run_time(packed, batch.lot, machine, batch.quantity)
+    setup = setup_before(packed, front.row, packed.lots[batch.lot].product)
+    return batch_end(packed, packed.machines[machine].calendar, batch.lot, front.clock, setup, run)

@@ -1,29 +1,12 @@
-"""The plan that a rerun starts from, and what it costs to depart from it."""
-
-from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
+"""The plan that a rerun starts from, as arrays."""
 
 import numpy as np
 
-from sassched.problem import Problem, Sequences
+from sassched.problem import Problem
+from sassched.problem.objective import Previous
 from sassched.solver.core.groups import Group
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import BATCH, PLACE, Packed, Placement
-
-
-@dataclass(frozen=True)
-class Previous:
-    """Each machine's batches in the previous plan. The costs are in units of weighted tardiness.
-
-    Batches of lots or machines that the problem lacks, or that may no longer run where they were, are left
-    out, and so are a lot's last jobs if it now has fewer. Jobs with no batch may go anywhere for free.
-    """
-
-    sequences: Sequences
-    move_cost: float  # for each job that leaves its machine
-    reorder_cost: float  # for each batch that directly follows one that it was to precede
-    repair: bool = False  # search by batch moves alone, which keep more of how the plan fits together
 
 
 def kept_batches(problem: Problem, group: Group, previous: Previous) -> Array:
@@ -55,20 +38,3 @@ def with_placement(packed: Packed, kept: Array, previous: Previous) -> Packed:
     return packed._replace(
         placement=Placement(placement, jobs, float(previous.move_cost), float(previous.reorder_cost))
     )
-
-
-def departures(before: Sequences, after: Sequences) -> tuple[int, int]:
-    """How many jobs have left their machine, and how many batches are out of order. In plain Python."""
-    moved = reordered = 0
-    for machine, old in before.items():
-        new = after.get(machine, ())
-        away: Counter[str] = Counter()
-        for lot, quantity in old:
-            away[lot] += quantity
-        for lot, quantity in new:
-            away[lot] -= quantity
-        moved += (+away).total()
-        last = {lot: rank for rank, (lot, _) in enumerate(old)}
-        first = {lot: rank for rank, (lot, _) in reversed(list(enumerate(old)))}
-        reordered += sum(first.get(a, -1) > last.get(b, len(old)) for (a, _), (b, _) in pairwise(new))
-    return moved, reordered

@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from sassched.problem import Problem, Schedule
+from sassched.problem.objective import Previous
 from sassched.solver.core.groups import Group, groups_of, joined
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import Packed, schedule_of, with_room_for
 from sassched.solver.initial.dispatch import by_atcs, by_due_date, completed
-from sassched.solver.initial.previous import Previous, kept_batches, with_placement
+from sassched.solver.initial.previous import kept_batches, with_placement
 
 
 class Start(NamedTuple):

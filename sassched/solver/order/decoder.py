@@ -5,11 +5,11 @@ The lots are placed in order. Each one's jobs are shared over its set so that th
 
 from typing import Any
 
-import numpy as np
-
-from sassched.solver.core.clock import NEVER, real_time
+from sassched.solver.core.clock import NEVER
+from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order
 from sassched.solver.core.jit import Array, inlined, record, signed
-from sassched.solver.core.packed import Packed, tardiness_cost
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.timing import batch_start, end_time, setup_before
 
 # One machine's part of the lot being placed, after the lot `last` there. `ready` is when its setup is over,
 # and `lag` is real time less clock time at its start.
@@ -37,6 +37,13 @@ def begin_part(part: Any, machine: int, front: Any, last: int) -> None:
 
 
 @inlined
+def part_end(part: Any, jobs: int) -> int:
+    """When so many jobs of a placed PART end, on its machine's clock."""
+    end: int = part.start + jobs * part.each
+    return end
+
+
+@inlined
 def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, outcome: Any) -> None:
     """Share a lot over `parts`, which have been begun, and fill in its outcome."""
     lot, size = packed.lots[number], len(parts)
@@ -47,9 +54,9 @@ def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, ou
         calendar = packed.machines[part.machine].calendar
         one_calendar &= calendar == first_calendar
         part.each, part.lag = packed.job_time[number, part.machine], 0
-        part.setup = packed.setups[np.uint64(part.row + lot.product)]
+        part.setup = setup_before(packed, signed(part.row), lot.product)
+        part.start = batch_start(packed, calendar, number, part.ready, signed(part.setup))
         part.ready += part.setup
-        part.start = max(part.ready, packed.release[calendar, number])
     if size == 1:
         parts[0].jobs, parts[0].rate = lot.quantity, 1.0
     else:
@@ -65,8 +72,8 @@ def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, ou
         if part.jobs:
             finish = max(finish, _end(packed, part, part.jobs))
             setup_cost += part.setup + packed.split_cost
-    cost = tardiness_cost(lot, finish)
-    outcome.lot, outcome.size, outcome.delay_slope = number, size, lot.weight * (cost > 0)
+    cost = lot_cost(lot, finish)
+    outcome.lot, outcome.size, outcome.delay_slope = number, size, lot_slope(lot, finish)
     if len(packed.placement.places):
         cost += _change_cost(packed, parts, number)
     outcome.cost, outcome.energy = cost, cost + setup_weight * setup_cost
@@ -79,16 +86,15 @@ def _change_cost(packed: Packed, parts: Array, lot: int) -> float:
     for member in range(len(parts)):
         part = parts[member]
         place = placement.places[lot, part.machine]
-        moved -= min(place.away, part.jobs)
+        moved -= place.away - jobs_moved(signed(place.away), part.jobs)
         if part.jobs and part.last < len(packed.lots):
-            reordered += 0 < place.last < placement.places[part.last, part.machine].first
-    return moved * placement.move_cost + reordered * placement.reorder_cost
+            reordered += out_of_order(placement.places[part.last, part.machine], place)
+    return change_cost(placement, moved, reordered)
 
 
 @inlined
 def _end(packed: Packed, part: Any, jobs: int) -> int:
-    calendar = packed.clocks.calendars[packed.machines[part.machine].calendar]
-    return real_time(packed.clocks, calendar, part.start + jobs * part.each)
+    return end_time(packed, packed.machines[part.machine].calendar, part_end(part, jobs))
 
 
 @inlined

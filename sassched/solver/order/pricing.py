@@ -1,8 +1,8 @@
 """Trying a move of the order search, and carrying it out.
 
-A move removes one or two lots and puts each down again, at any place and on any machines. Only the lots that
+A move removes one or two lots and inserts each again, at any place and on any machines. Only the lots that
 follow a change on one of their machines are decoded again. Most moves are refused before even that:
-tardiness is convex, so the changes at their prices are the least that they do to the rest, but for pauses
+the cost is convex, so the changes at their prices are the least that they do to the rest, but for pauses
 and the rounding to whole jobs.
 """
 
@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sassched.solver.core.jit import Array, inlined, record, signed, zeros
-from sassched.solver.core.packed import Packed, row_after
-from sassched.solver.order.decoder import OUTCOME, PART, begin_part, place_lot
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.timing import row_after, setup_before
+from sassched.solver.order.decoder import OUTCOME, PART, begin_part, part_end, place_lot
 from sassched.solver.order.state import OrderState, insert, last_before, remove, reprice, shift
 
 # A lot that goes onto `size` machines, in front of the lot that now has the place `to`.
@@ -65,7 +66,7 @@ def attempt(
     to_remove, then_to_remove = min(one, other), max(one, other) if edits > 1 else NOWHERE
     change, ahead, inserted, count, used, stop = 0.0, 0.0, 0, 0, 0, NOWHERE
     while True:
-        if inserted < edits and trial.edits[inserted].to <= min(stop, to_remove):  # put an edited lot down
+        if inserted < edits and trial.edits[inserted].to <= min(stop, to_remove):  # insert an edited lot
             lot = trial.edits[inserted].lot
             parts = trial.parts[used : used + trial.edits[inserted].size]
             _begin_edited(state, trial, inserted, parts)
@@ -74,7 +75,7 @@ def attempt(
                 if not parts[member].jobs and not state.runs[parts[member].machine, lot]:
                     return 0  # its new machine is of no use to it
                 _advance(packed, trial, lot, parts[member])
-                ahead += _update_slopes(packed, state, trial, parts[member].machine)
+                ahead += _mark_next(packed, state, trial, parts[member].machine)
             change += trial.outcomes[count].energy - state.lots[lot].energy
             inserted, count, used = inserted + 1, count + 1, used + len(parts)
         elif to_remove <= stop and to_remove < NOWHERE:  # leave one out where it was
@@ -171,7 +172,7 @@ def _open(state: OrderState, trial: Trial, machine: int, last: int) -> None:
 def _advance(packed: Packed, trial: Trial, lot: int, part: Any) -> None:
     if part.jobs:
         front = trial.fronts[part.machine]
-        front.clock, front.last = part.start + part.jobs * part.each, lot
+        front.clock, front.last = part_end(part, part.jobs), lot
         front.row = row_after(packed.machines[part.machine], packed.lots[lot])
 
 
@@ -180,18 +181,18 @@ def _pass(packed: Packed, state: OrderState, trial: Trial, machine: int, lot: in
     """Go past the lot's old part on the machine. Returns the rise in the front's `effect`."""
     front, link = trial.fronts[machine], state.links[lot, machine]
     front.next = link.next
-    rise = _update_slopes(packed, state, trial, machine)
+    rise = _mark_next(packed, state, trial, machine)
     if (front.clock == link.clock) & (front.last == lot):
         trial.stops[machine] = NOWHERE
     return rise
 
 
 @inlined
-def _update_slopes(packed: Packed, state: OrderState, trial: Trial, machine: int) -> float:
+def _mark_next(packed: Packed, state: OrderState, trial: Trial, machine: int) -> float:
     """Mark the machine's next lot for decoding. Returns the rise in the front's `effect`."""
     front = trial.fronts[machine]
     lot, link, before = state.lots[front.next], state.links[front.next, machine], front.effect
-    ready = front.clock + packed.setups[np.uint64(front.row + lot.product)]
+    ready = front.clock + setup_before(packed, signed(front.row), lot.product)
     front.effect, trial.stops[machine] = link.price * (ready - link.ready), lot.place
     rise: float = front.effect - before
     return rise

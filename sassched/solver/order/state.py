@@ -1,6 +1,7 @@
 """An order of the lots, decoded: each lot's parts, linked to their neighbours on their machines.
 
-Each part has a price: what a unit of delay in front of it adds to the cost of its lot and of all after.
+Each part has a `price`, the dual price of its start: what a unit of delay in front of it adds to the cost of
+its lot and of all later ones.
 """
 
 from typing import Any, NamedTuple
@@ -8,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sassched.solver.core.jit import Array, inlined, record, signed, zeros
-from sassched.solver.core.packed import Packed, row_after
+from sassched.solver.core.packed import Packed
+from sassched.solver.core.timing import row_after
+from sassched.solver.order.decoder import part_end
 
 # A lot's jobs on one machine. `ready` is when its setup is over, and `clock` when it ends. `share` is its
 # share in the lot's finish; one that waits for the release has none.
@@ -76,7 +79,7 @@ def insert(packed: Packed, state: OrderState, outcome: Any, parts: Array) -> Non
                 _link(state, lot, part.machine)
             link = state.links[lot, part.machine]
             link.jobs, link.row = part.jobs, row_after(packed.machines[part.machine], packed.lots[lot])
-            link.ready, link.clock = part.ready, part.start + part.jobs * part.each
+            link.ready, link.clock = part.ready, part_end(part, part.jobs)
             link.share = 0.0 if part.start > part.ready else part.rate / rates
             state.members[lot, size] = part.machine
             size += 1

@@ -2,8 +2,9 @@
 
 import math
 
+from sassched.problem.objective import ROUNDING
 from sassched.solver.annealing.budget import Allowance
-from sassched.solver.batch.best import ROUNDING, Best, note_load
+from sassched.solver.batch.best import Best, note_load
 from sassched.solver.batch.state import SearchState, load
 from sassched.solver.core.jit import Array, kernel, record, zeros
 from sassched.solver.core.packed import Packed, sizes
@@ -66,8 +67,10 @@ class PaperAnnealing(PaperSearch):
         self, allowance: Allowance, steps: int, temperature: float, fraction: float, *, counted: bool = True
     ) -> bool:
         """False once the search is over, by a limit or by its own rules."""
-        walk = self._packed, self._state, self._best, self._chosen, self._rng, self._tally, self._moves
-        made = allowance.run(lambda some: _steps(*walk, some, temperature), steps, fraction, counted=counted)
+        arrays = self._packed, self._state, self._best, self._chosen, self._rng, self._tally, self._moves
+        made = allowance.run(
+            lambda some: _steps(*arrays, some, temperature), steps, fraction, counted=counted
+        )
         return made == steps
 
 

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from sassched.problem.objective import ROUNDING
 from sassched.solver.annealing.budget import Allowance
-from sassched.solver.batch.best import ROUNDING, Best
+from sassched.solver.batch.best import Best
 from sassched.solver.batch.state import SearchState, batch_on, last_batch, slot_at
 from sassched.solver.core.jit import Array, inlined, kernel, record, signed, zeros
 from sassched.solver.core.packed import Packed
@@ -19,8 +20,8 @@ _PASS = record(machine="i8", position="i8", other_machine="i8", other_position="
 
 class Descent(PaperSearch):
     def search(self, allowance: Allowance) -> None:
-        walk = self._packed, self._state, self._best, self._chosen, zeros(1, _PASS)
-        while allowance.run(lambda pairs: _descend(*walk, pairs), ROUND, 0.0) == ROUND:
+        arrays = self._packed, self._state, self._best, self._chosen, zeros(1, _PASS)
+        while allowance.run(lambda pairs: _descend(*arrays, pairs), ROUND, 0.0) == ROUND:
             pass
 
 

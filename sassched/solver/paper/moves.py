@@ -1,4 +1,4 @@
-"""The paper's six moves, and the two of SA_J. Each describes a move on the state, or returns False if
+"""The paper's six moves, and the two of SA_J. Each describes a move on the search state, or returns False if
 there is no such move. What the paper's moves call a lot is a batch: the part of a lot on one machine."""
 
 from typing import Any

@@ -1,0 +1,39 @@
+"""Making a whole schedule from sequences, and verifying one that claims to follow the rules."""
+
+import math
+from collections import Counter
+
+from sassched.problem.model import Problem
+from sassched.problem.objective import weighted_tardiness
+from sassched.problem.schedule import InvalidScheduleError, Schedule, Sequences, finishes, sequences_of
+from sassched.problem.timing import timeline
+
+
+def timed(problem: Problem, sequences: Sequences) -> Schedule:
+    """The schedule in which each machine runs its sequence as early as it can."""
+    batches = tuple(batch for _, batch in timeline(problem, sequences))
+    planned: Counter[str] = Counter()
+    for batch in batches:
+        planned[batch.lot] += batch.quantity
+    for lot in problem.lots:
+        if planned[lot.id] != lot.quantity:
+            raise InvalidScheduleError(f"lot {lot.id} has {lot.quantity} jobs, but {planned[lot.id]} planned")
+    return Schedule(batches, weighted_tardiness(problem.lots, finishes(batches)))
+
+
+def verify(problem: Problem, schedule: Schedule) -> float:
+    """The schedule's weighted tardiness, worked out afresh. Raises at the first rule that it breaks."""
+    right = timed(problem, sequences_of(schedule))
+    order = {machine.id: number for number, machine in enumerate(problem.machines)}
+    claimed = sorted(schedule.batches, key=lambda batch: order[batch.machine])
+    for batch, expected in zip(claimed, right.batches, strict=True):
+        if batch != expected:
+            raise InvalidScheduleError(
+                f"lot {batch.lot} on machine {batch.machine} runs from {expected.start} to {expected.end}, "
+                f"not from {batch.start} to {batch.end}"
+            )
+    if not math.isclose(schedule.weighted_tardiness, right.weighted_tardiness, rel_tol=1e-9, abs_tol=1e-9):
+        raise InvalidScheduleError(
+            f"the weighted tardiness is {right.weighted_tardiness}, not {schedule.weighted_tardiness}"
+        )
+    return right.weighted_tardiness
