@@ -81,7 +81,7 @@ def _fill(engine: Engine, snapshot: Snapshot, plan: Plan, plans: int) -> None:
             lock, plan, snapshot=snapshot, trigger="nightly", seed=0, settings={}, search={}, run_id=uuid4()
         )
     with engine.begin() as connection:
-        for table in ["plan", *(table for table, _ in PLAN_ROWS.values())]:
+        for table in ["plan", *(table.name for table, _ in PLAN_ROWS.values())]:
             columns = connection.scalars(_COLUMNS, {"table": table}).all()
             copy = f"""INSERT INTO sassched.{table} ({", ".join(columns)})
                 SELECT {", ".join(_NIGHTLY.get(column, column) for column in columns)}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
 from sassched._errors import InputError
-from sassched.alerts.couriers import dispatch
+from sassched.alerts.senders import start_thread
 
 if TYPE_CHECKING:
     from apprise import NotifyBase
@@ -25,7 +25,7 @@ _MENTION = re.compile(r"@(?=everyone|here|channel|all|room|[!&]?\d+>)", re.IGNOR
 
 @dataclass(frozen=True)
 class Destination:
-    """`digest` and `label` may be stored and shown. The URL may not."""
+    """Where alerts go. `digest` identifies it and `label` names it; unlike `url`, they hold no secret."""
 
     digest: str
     label: str
@@ -71,7 +71,7 @@ def send(destination: Destination, alert_id: UUID, title: str, body: str) -> str
         if "overflow=" not in destination.url:
             service.overflow_mode = OverflowMode.SPLIT  # a chat would refuse a long message for ever
     try:
-        return dispatch(_notify, service, title, body).result(_SEND_SECONDS)
+        return start_thread(_notify, service, title, body).result(_SEND_SECONDS)
     except TimeoutError:
         return f"no answer in {_SEND_SECONDS} s"
     except Exception as fault:  # from any of Apprise's many plugins; its text may hold the URL

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from uuid import UUID, uuid4
 
-from sassched.alerts.couriers import dispatch, wait_for
 from sassched.alerts.destinations import Destination, destinations_of, send
 from sassched.alerts.messages import Alert
+from sassched.alerts.senders import start_thread, wait_for
 
 logger = logging.getLogger("sassched")
 
@@ -33,11 +33,14 @@ def send_once(cause: str, alert: Alert, urls: Sequence[str]) -> None:
         unstored = _by_cause.setdefault(cause, _Unstored(alert))
         waiting = [destination for destination in destinations if destination.digest not in unstored.taken]
         unstored.taken.update(destination.digest for destination in waiting)
-    wait_for([dispatch(_send, unstored, destination) for destination in waiting])
+    wait_for([start_thread(_send, unstored, destination) for destination in waiting])
 
 
 def forget(*, older_than: float) -> None:
-    """A plan was published this many seconds ago, which ended the failures before it."""
+    """Forget the alerts first sent over `older_than` seconds ago, so that their causes are reported anew.
+
+    Callers pass the age of the current plan, as publishing a plan ends the failures before it.
+    """
     with _guard:
         ended = time.monotonic() - older_than
         for cause in [cause for cause, unstored in _by_cause.items() if unstored.since <= ended]:

@@ -15,29 +15,28 @@ from typing import NamedTuple
 from uuid import NAMESPACE_OID, UUID, uuid5
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import Connection, Engine
 
 from sassched.alerts import direct, messages
 from sassched.alerts.delivery import deliver
 from sassched.alerts.messages import Alert
 from sassched.alerts.outbox import add_alert
+from sassched.db import postgres
+from sassched.db.alerts import current_plan_age
 from sassched.db.faults import DatabaseFault, explained
 
 logger = logging.getLogger("sassched")
 
 _STARTED = time.monotonic()
 _MOST_LETTERS = 2000
+_LOCK_SECONDS = 10
 _LOGIN = re.compile(r"(?<=://)\S*(?=@)|(?<=password=)\S+", re.IGNORECASE)
 _PASSWORD = re.compile(r"://[^:@/]*:(\S+)@")
 _VARYING = re.compile(r"\b(?:0x[0-9a-f]+|[0-9a-f]{8}-[0-9a-f-]{27}|\d+)\b")  # addresses, ids, times
 
-_CURRENT = text("""SELECT run_id, published_at, extract(epoch FROM clock_timestamp() - published_at) AS age
-    FROM sassched.plan ORDER BY plan_id DESC LIMIT 1""")
-_THIS_SCHEMA = text("SELECT current_database() || ' ' || 'sassched'::regnamespace::oid")
 
-
-class _Spell(NamedTuple):
-    """The time since the last plan. Before the first plan, its age is that of this process."""
+class _SinceLastPlan(NamedTuple):
+    """The time since the last plan or, before the first, since this process began. `id` names it."""
 
     id: UUID
     published_at: datetime | None
@@ -70,23 +69,23 @@ def report_failure(
 def report_if_stale(engine: Engine, *, stale_hours: float, zone: ZoneInfo, urls: Sequence[str]) -> bool:
     """Store and deliver an alert if no plan has been published for too long. True if this call added one."""
     with explained(engine), engine.begin() as connection:
-        spell = _spell(connection)
-        direct.forget(older_than=spell.seconds)
-        if spell.seconds <= stale_hours * 3600:
+        since = _since_last_plan(connection)
+        direct.forget(older_than=since.seconds)
+        if since.seconds <= stale_hours * 3600:
             return False
-        alert = messages.stale(published_at=spell.published_at, seconds=spell.seconds, zone=zone)
-        added = add_alert(connection, uuid5(spell.id, "stale"), alert, urls)
+        alert = messages.stale(published_at=since.published_at, seconds=since.seconds, zone=zone)
+        added = add_alert(connection, uuid5(since.id, "stale"), alert, urls)
     if added:
         deliver(engine, urls)
     return added
 
 
 def _report_stored(engine: Engine, name: str, alert: Alert, urls: Sequence[str]) -> bool:
-    """False if the database cannot take the alert."""
+    """Store the alert once for its `name` and deliver it. Returns False if the database cannot take it."""
     try:
         with explained(engine), engine.begin() as connection:
-            connection.execute(text("SET LOCAL lock_timeout = '10s'"))
-            add_alert(connection, uuid5(_spell(connection).id, name), alert, urls)
+            postgres.set_lock_timeout(postgres.driver_of(connection), _LOCK_SECONDS)
+            add_alert(connection, uuid5(_since_last_plan(connection).id, name), alert, urls)
     except DatabaseFault:
         return False
     with suppress(DatabaseFault):  # it stays pending
@@ -94,15 +93,15 @@ def _report_stored(engine: Engine, name: str, alert: Alert, urls: Sequence[str])
     return True
 
 
-def _spell(connection: Connection) -> _Spell:
-    if plan := connection.execute(_CURRENT).first():
-        return _Spell(plan.run_id, plan.published_at, float(plan.age))
-    schema = connection.execute(_THIS_SCHEMA).scalar_one()
-    return _Spell(uuid5(NAMESPACE_OID, schema), None, time.monotonic() - _STARTED)
+def _since_last_plan(connection: Connection) -> _SinceLastPlan:
+    if plan := current_plan_age(connection):
+        return _SinceLastPlan(plan.run_id, plan.published_at, plan.seconds)
+    schema = postgres.schema_identity(connection)
+    return _SinceLastPlan(uuid5(NAMESPACE_OID, schema), None, time.monotonic() - _STARTED)
 
 
 def _without_secrets(message: str, engine: Engine | None, urls: Sequence[str]) -> str:
-    """sassched's own errors hold none, but the message may come from any library."""
+    """The message, which may come from any library, with passwords, keys and alert URLs masked."""
     secrets = [
         *urls,
         *(password for url in urls for password in _PASSWORD.findall(url)),

@@ -7,13 +7,13 @@ from datetime import datetime
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
-from sassched.alerts.news import News, Turn
+from sassched.alerts.news import News, NewsKind
 from sassched.shop.plan.model import Forecast, Plan
 from sassched.shop.plan.wording import at_risk, chance, count, duration, moment, summary
 
 _MOST_LINES = 200  # under one heading
 
-_HEADINGS: dict[Turn, str] = {
+_HEADINGS: dict[NewsKind, str] = {
     "late": "newly late",
     "later": "later than last reported",
     "unplanned": "newly unplanned",
@@ -30,7 +30,7 @@ class Alert:
 
 
 def changes(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
-    """Only what is new."""
+    """The alert of a run other than the nightly one: only the lots in `news`, which may not be empty."""
     counts = [(len(items), heading) for heading, items in _grouped(news).items()]
     (number, heading), *others = counts
     title = ", ".join([f"{count(number, 'lot')} {heading}", *(f"{n:,} {words}" for n, words in others)])
@@ -39,7 +39,7 @@ def changes(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zon
 
 
 def digest(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
-    """The totals, what is new, and every other lot that is late, unplanned or at risk."""
+    """The nightly alert: the totals, what is new, and every other lot that is late, unplanned or at risk."""
     late, unplanned = plan.lots("late"), plan.lots("unplanned")
     if late or unplanned:
         title = f"{count(len(late), 'lot')} late, {len(unplanned):,} unplanned"
@@ -57,6 +57,7 @@ def digest(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone
 
 
 def failure(*, run_id: UUID | None, trigger: str, cause: str, at: datetime, zone: ZoneInfo) -> Alert:
+    """The alert about a run that failed at `at`. `cause` must be free of secrets."""
     lines = [
         f"A run ({trigger}) failed at {moment(at, zone)}, {zone.key} time:",
         cause,
@@ -67,6 +68,7 @@ def failure(*, run_id: UUID | None, trigger: str, cause: str, at: datetime, zone
 
 
 def stale(*, published_at: datetime | None, seconds: float, zone: ZoneInfo) -> Alert:
+    """The alert that no plan has been published for `seconds`."""
     if published_at is None:
         state = "No plan has been published yet."
     else:
@@ -81,7 +83,7 @@ def _opening(plan: Plan, plan_id: int, trigger: str, zone: ZoneInfo) -> str:
 
 def _grouped(news: Sequence[News]) -> dict[str, list[News]]:
     ordered = sorted(news, key=lambda item: _worst_first(item.lot))
-    groups = {words: [item for item in ordered if item.turn == turn] for turn, words in _HEADINGS.items()}
+    groups = {words: [item for item in ordered if item.kind == kind] for kind, words in _HEADINGS.items()}
     return {heading: items for heading, items in groups.items() if items}
 
 
@@ -92,7 +94,7 @@ def _worst_first(lot: Forecast) -> tuple[int, datetime, str]:
 def _news_lines(news: Sequence[News], zone: ZoneInfo) -> list[str]:
     lines = []
     for heading, items in _grouped(news).items():
-        lines += _section(heading, [_line(item.lot, zone, item.told_seconds) for item in items])
+        lines += _section(heading, [_line(item.lot, zone, item.reported_seconds) for item in items])
     return lines
 
 
@@ -102,12 +104,12 @@ def _section(heading: str, lines: list[str]) -> list[str]:
     return ["", f"{heading.capitalize()}:", *lines[:_MOST_LINES], *more] if lines else []
 
 
-def _line(lot: Forecast, zone: ZoneInfo, told_seconds: int | None = None) -> str:
+def _line(lot: Forecast, zone: ZoneInfo, reported_seconds: int | None = None) -> str:
     start = f"- {lot.lot_id} ({lot.product}): due {moment(lot.due_at, zone)}"
     if lot.finishes_at is None:
         return f"{start}, not planned: {lot.reason}"
     lateness = f"{duration(lot.tardiness_seconds)} late" if lot.tardiness_seconds else "on time"
-    before = f" (was {duration(told_seconds)} late)" if told_seconds else ""
+    before = f" (was {duration(reported_seconds)} late)" if reported_seconds else ""
     return f"{start}, finishes {moment(lot.finishes_at, zone)}, {lateness}{before}{_remark(lot, zone)}"
 
 

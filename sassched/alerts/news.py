@@ -1,36 +1,36 @@
-"""What is new in a plan, measured against what people were last told about each lot."""
+"""What is new in a plan, compared with what alerts last reported of each lot."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from sqlalchemy import Connection, text
-
-from sassched.db.copying import copy_rows
 from sassched.shop.plan.model import Forecast, Plan
 
-Turn = Literal["late", "later", "unplanned", "planned again", "on time again"]
+NewsKind = Literal["late", "later", "unplanned", "planned again", "on time again"]
 
-# The tardiness in seconds that people know of, None for an unplanned lot. Any other lot they take as on time.
-Told = Mapping[str, int | None]
+# By lot: the tardiness in seconds that was last reported, or None for unplanned. Other lots count as on time.
+Reported = Mapping[str, int | None]
 
 
 @dataclass(frozen=True)
 class News:
-    turn: Turn
+    """One lot whose forecast is worth an alert, and its tardiness as last reported."""
+
+    kind: NewsKind
     lot: Forecast
-    told_seconds: int | None = None
+    reported_seconds: int | None = None
 
 
-def news_in(plan: Plan, told: Told, threshold_seconds: float) -> list[News]:
-    turns = ((_turn(lot, told, threshold_seconds), lot) for lot in plan.forecasts)
-    return [News(turn, lot, told.get(lot.lot_id)) for turn, lot in turns if turn]
+def news_in(plan: Plan, reported: Reported, threshold_seconds: float) -> list[News]:
+    """The lots whose state is not the reported one, or that are later by more than the threshold."""
+    kinds = ((_news_kind(lot, reported, threshold_seconds), lot) for lot in plan.forecasts)
+    return [News(kind, lot, reported.get(lot.lot_id)) for kind, lot in kinds if kind]
 
 
-def _turn(lot: Forecast, told: Told, threshold_seconds: float) -> Turn | None:
-    if lot.lot_id not in told:
+def _news_kind(lot: Forecast, reported: Reported, threshold_seconds: float) -> NewsKind | None:
+    if lot.lot_id not in reported:
         return None if lot.state == "on_time" else lot.state
-    before = told[lot.lot_id]
+    before = reported[lot.lot_id]
     if lot.state == "unplanned":
         return None if before is None else "unplanned"
     if before is None:
@@ -40,20 +40,10 @@ def _turn(lot: Forecast, told: Told, threshold_seconds: float) -> Turn | None:
     return "later" if (lot.tardiness_seconds or 0) - before > threshold_seconds else None
 
 
-def told_after(plan: Plan, told: Told, mentioned: set[str]) -> Told:
-    """What people know once a message has named these lots. Lots that left the week are forgotten."""
+def reported_after(plan: Plan, reported: Reported, mentioned: set[str]) -> Reported:
+    """What stands reported once an alert has named the `mentioned` lots. Lots not in the plan drop out."""
     return {
-        lot.lot_id: lot.tardiness_seconds if lot.lot_id in mentioned else told[lot.lot_id]
+        lot.lot_id: lot.tardiness_seconds if lot.lot_id in mentioned else reported[lot.lot_id]
         for lot in plan.forecasts
         if lot.state != "on_time"
     }
-
-
-def fetch_told(connection: Connection) -> Told:
-    rows = connection.execute(text("SELECT lot_id, tardiness_seconds FROM sassched.alerted_lot"))
-    return {row.lot_id: row.tardiness_seconds for row in rows}
-
-
-def store_told(connection: Connection, told: Told) -> None:
-    connection.execute(text("DELETE FROM sassched.alerted_lot"))
-    copy_rows(connection, "alerted_lot", ["lot_id", "tardiness_seconds"], told.items())

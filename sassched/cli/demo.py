@@ -12,8 +12,6 @@ from typing import TYPE_CHECKING
 from sassched.cli.console import out, waiting
 
 if TYPE_CHECKING:
-    from sqlalchemy import Engine
-
     from sassched.runs.run import Outcome
 
 SEARCH_SECONDS, RERUN_SECONDS = 4, 2
@@ -42,6 +40,7 @@ def demo() -> None:
         with waiting("Filling an embedded Postgres with a sample week of a dicing shop"):
             from sassched.cli import planning, printing
             from sassched.db.inputs import insert_snapshot
+            from sassched.db.machines import set_down_status
             from sassched.runs.database import demo_database
             from sassched.runs.run import Run
             from sassched.shop.inputs.sample import demo_snapshot
@@ -59,7 +58,7 @@ def demo() -> None:
         out.print(
             f"\nNow {BROKEN_SAW} breaks down, and its repair will take {REPAIR_HOURS} hours.", style="bold"
         )
-        _break_saw(engine, snapshot.now + timedelta(hours=REPAIR_HOURS))
+        set_down_status(engine, BROKEN_SAW, snapshot.now + timedelta(hours=REPAIR_HOURS))
         rerun = plan(Run(engine, settings, snapshot.now, "breakdown"))
         heading = f"\nPublished plan {rerun.plan_id}, after the breakdown."
         printing.print_plan(heading, rerun.plan, settings.zone, most=MOST_LOTS, demo=True)
@@ -84,16 +83,6 @@ def _print_gain(outcome: "Outcome") -> None:
     if before := dispatched.weighted_tardiness_seconds:
         gain = 1 - outcome.plan.weighted_tardiness_seconds / before
         out.print(f"Gain: {gain:.0%} less weighted tardiness.", style="bold")
-
-
-def _break_saw(engine: "Engine", until: datetime) -> None:
-    from sqlalchemy import text
-
-    from sassched.db.faults import explained
-
-    update = "UPDATE sassched.machine SET status = 'down', down_until = :until WHERE machine_id = :saw"
-    with explained(engine), engine.begin() as connection:
-        connection.execute(text(update), {"until": until, "saw": BROKEN_SAW})
 
 
 def _print_rerun(first: "Outcome", rerun: "Outcome") -> None:

@@ -38,6 +38,7 @@ def explain(
 ) -> None:
     """Say where a lot's time goes, and how much of its lateness no plan could avoid."""
     from sassched._settings import load_settings
+    from sassched.db.inputs import status_now
     from sassched.db.plans import load_snapshot
     from sassched.questions import explanation
     from sassched.shop.plan import wording
@@ -46,7 +47,7 @@ def explain(
     with chosen_database(settings, demo) as engine:
         stored = chosen_plan(engine, plan, demo)
         snapshot = load_snapshot(engine, stored.id)
-        status = explanation.status_now(engine, lot) if demo or "lot" not in settings.sources else None
+        status = status_now(engine, lot) if demo or "lot" not in settings.sources else None
     found = explanation.explain(stored, snapshot, lot, status)
     if as_json:
         about = {"plan_id": stored.id, "planned_from": stored.plan.planned_from, "lot_id": lot}

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import psycopg
-from sqlalchemy import URL, Engine, create_engine, event, text
+from sqlalchemy import URL, Engine, create_engine, event, func, select
 from sqlalchemy.exc import DBAPIError
 
 from sassched._errors import SasschedError
+from sassched.db import postgres
 from sassched.db.faults import explained
 from sassched.db.schema import upgrade
 from sassched.db.urls import parse_url
@@ -65,19 +66,13 @@ def _engine(url: str) -> Iterator[Engine]:
         hide_parameters=True,
         use_native_hstore=False,
     )
-    event.listen(engine, "connect", _set_formats)
+    event.listen(engine, "connect", lambda driver, _record: postgres.set_value_formats(driver))
     try:
         with explained(engine):
             engine.connect().close()
             yield engine
     finally:
         engine.dispose()
-
-
-def _set_formats(connection: psycopg.Connection[Any], _record: object) -> None:
-    """Make values arrive the same way whatever the server's or the role's defaults are."""
-    connection.execute("SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 1")
-    connection.commit()
 
 
 @contextmanager
@@ -87,18 +82,16 @@ def _embedded(home: Path, name: str, fresh: bool) -> Iterator[str]:
 
     with embedded_server(home), _engine(embedded_url(home, "postgres")) as server, server.connect() as admin:
         admin.execution_options(isolation_level="AUTOCOMMIT")
-        named, quoted = {"name": name}, server.dialect.identifier_preparer.quote_identifier(name)
-        if fresh and not admin.scalar(text("SELECT pg_try_advisory_lock(1, hashtext(:name))"), named):
+        if fresh and not admin.scalar(select(func.pg_try_advisory_lock(1, func.hashtext(name)))):
             raise SasschedError(f'Another command is using the embedded database "{name}". Let it finish.')
-        admin.execute(text("SELECT pg_advisory_lock(0, 0)"))  # one creator at a time
+        admin.execute(select(func.pg_advisory_lock(0, 0)))  # one creator at a time
         if fresh:
-            admin.exec_driver_sql(f"DROP DATABASE IF EXISTS {quoted} WITH (FORCE)")
-        if not admin.scalar(text("SELECT true FROM pg_database WHERE datname = :name"), named):
-            admin.exec_driver_sql(f"CREATE DATABASE {quoted}")
-        admin.execute(text("SELECT pg_advisory_unlock(0, 0)"))
+            postgres.drop_database(admin, name)
+        postgres.create_database_if_missing(admin, name)
+        admin.execute(select(func.pg_advisory_unlock(0, 0)))
         try:
             yield embedded_url(home, name)
         finally:
             with suppress(DBAPIError):  # the server may be gone
-                admin.execute(text("SELECT pg_advisory_unlock_all()"))
+                admin.execute(select(func.pg_advisory_unlock_all()))
             admin.invalidate()

@@ -3,14 +3,17 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import Engine, text
+from sqlalchemy import Double, Engine, Numeric, cast, select
 
 from sassched.db.faults import explained
+from sassched.db.tables import plan_history
 
 MOST_PLANS = 30
 
 
 class Totals(NamedTuple):
+    """One plan's row of the view plan_history."""
+
     plan_id: int
     trigger: str
     planned_from: datetime
@@ -22,18 +25,21 @@ class Totals(NamedTuple):
     setup_minutes: float
 
 
-_HISTORY = text("""SELECT plan_id, trigger, planned_from, on_time_lots, late_lots, unplanned_lots,
-        total_tardiness_minutes::float8, weighted_tardiness_minutes::float8, setup_minutes::float8
-    FROM sassched.plan_history WHERE plan_id <= :plan_id ORDER BY plan_id DESC LIMIT :most""")
-
-
 def history_up_to(engine: Engine, plan_id: int) -> list[Totals]:
-    """This plan and the last ones before it, the oldest first."""
+    """The totals of this plan and of those before it, at most MOST_PLANS in all, the oldest first."""
+    columns = [plan_history.c[name] for name in Totals._fields]
+    query = (
+        select(*(cast(each, Double) if isinstance(each.type, Numeric) else each for each in columns))
+        .where(plan_history.c.plan_id <= plan_id)
+        .order_by(plan_history.c.plan_id.desc())
+        .limit(MOST_PLANS)
+    )
     with explained(engine), engine.connect() as connection:
-        rows = connection.execute(_HISTORY, {"plan_id": plan_id, "most": MOST_PLANS}).all()
+        rows = connection.execute(query).all()
     return [Totals(*row) for row in reversed(rows)]
 
 
 def stored_plan_ids(engine: Engine) -> set[int]:
+    """The ids of all plans that have not been pruned."""
     with explained(engine), engine.connect() as connection:
-        return set(connection.scalars(text("SELECT plan_id FROM sassched.plan_history")))
+        return set(connection.scalars(select(plan_history.c.plan_id)))

@@ -9,15 +9,34 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Double,
+    Engine,
+    Text,
+    any_,
+    case,
+    cast,
+    delete,
+    extract,
+    func,
+    literal,
+    literal_column,
+    select,
+    update,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.types import UserDefinedType
 
 from sassched._errors import InputError
+from sassched.db import postgres
 from sassched.db.cells import columns_of
-from sassched.db.copying import copy_rows
 from sassched.db.faults import explained
 from sassched.db.inputs import for_postgres
+from sassched.db.tables import INPUTS
 from sassched.shop.inputs.cells import some
-from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, Kind, table
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, table
 
 LOCK_SECONDS = 120
 
@@ -25,21 +44,16 @@ LOCK_SECONDS = 120
 Cells = tuple[Any, ...]
 _Stored = tuple[str, Cells]  # a row's ctid, which holds while its table is locked, and its values
 
-_TYPES: dict[Kind, str] = {
-    "text": "text",
-    "whole": "integer",
-    "number": "numeric",
-    "instant": "timestamptz",
-    "time": "time",
-}
-_SELECTED: dict[Kind, str] = {
-    "text": "{0}",
-    "whole": "{0}",
-    "number": "least({0}, 1e308)::float8",
-    "instant": "1000000 * extract(epoch FROM {0})",
-    "time": "extract(epoch FROM {0})",
-}
-_WILDCARD = "CASE WHEN btrim({0}) NOT IN ('', '*') THEN {0} END"  # planning takes both for null
+_CTID: ColumnElement[Any] = literal_column("ctid")
+
+
+class _Tid(UserDefinedType[str]):
+    """The type of a ctid, which is a row's physical place in its table."""
+
+    cache_ok = True
+
+    def get_col_spec(self) -> str:
+        return "tid"
 
 
 @dataclass
@@ -58,16 +72,18 @@ class Difference:
 def import_tables(
     engine: Engine, tables: Mapping[str, pd.DataFrame], *, replace: bool = False, dry_run: bool = False
 ) -> list[Difference]:
-    """Add or update rows by key, all or none. With `replace`, each table becomes equal to its frame."""
+    """Add or update rows by key, all or none, and return how each table differed from its frame.
+
+    With `replace`, each table becomes equal to its frame. With `dry_run`, nothing is written.
+    """
     names = [name for name in COLUMNS if name in tables]
     with explained(engine), engine.connect() as connection:
         if dry_run:
             connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
         else:
             # Readers go on and writers wait. Imports lock in one order, so they cannot deadlock.
-            locked = ", ".join(f"sassched.{name}" for name in names)
-            connection.execute(text(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'"))
-            connection.execute(text(f"LOCK {locked} IN EXCLUSIVE MODE"))
+            postgres.set_lock_timeout(postgres.driver_of(connection), LOCK_SECONDS)
+            postgres.lock_tables(connection, [INPUTS[name] for name in names], "EXCLUSIVE")
         differences = [_compare(connection, name, tables[name], replace) for name in names]
         if not dry_run:
             for difference in differences:
@@ -103,20 +119,27 @@ def _compare(connection: Connection, name: str, frame: pd.DataFrame, replace: bo
 
 def _stored(connection: Connection, name: str, columns: list[str]) -> dict[Cells, list[_Stored]]:
     """The table's rows by key. Tables without a unique index may hold a key more than once."""
-    selected = ", ".join(
-        _WILDCARD.format(column)
-        if column in KEYS[name] and column not in REQUIRED[name]
-        else _SELECTED[COLUMNS[name][column]].format(column)
-        for column in (*KEYS[name], *columns)
-    )
+    selected = [_comparable(name, column) for column in (*KEYS[name], *columns)]
     stored: dict[Cells, list[_Stored]] = {}
     end = 1 + len(KEYS[name])
-    with connection.execute(text(f"SELECT ctid::text, {selected} FROM sassched.{name}")) as result:
+    with connection.execute(select(cast(_CTID, Text), *selected)) as result:
         assert result.cursor is not None
         while rows := result.cursor.fetchmany(10_000):
             for row in rows:
                 stored.setdefault(tuple(row[1:end]), []).append((row[0], tuple(row[end:])))
     return stored
+
+
+def _comparable(name: str, column: str) -> ColumnElement[Any]:
+    """Selects a column of an input table in the form of `columns_of`, to compare it with the files."""
+    stored, kind = INPUTS[name].c[column], COLUMNS[name][column]
+    if column in KEYS[name] and column not in REQUIRED[name]:
+        return case((func.btrim(stored).not_in(["", "*"]), stored))  # planning takes both for null
+    if kind == "number":
+        return cast(func.least(stored, literal_column("1e308")), Double)
+    if kind == "instant":
+        return 1_000_000 * extract("epoch", stored)
+    return extract("epoch", stored) if kind == "time" else stored
 
 
 def _require_columns(difference: Difference, frame: pd.DataFrame, replace: bool) -> None:
@@ -130,25 +153,23 @@ def _require_columns(difference: Difference, frame: pd.DataFrame, replace: bool)
 
 
 def _write(connection: Connection, difference: Difference) -> None:
-    name, columns, kinds = difference.table, difference.columns, COLUMNS[difference.table]
+    name, columns, target = difference.table, difference.columns, INPUTS[difference.table]
     if difference.removed:
-        statement = f"DELETE FROM sassched.{name} WHERE ctid = ANY(CAST(:places AS tid[]))"
-        connection.execute(text(statement), {"places": list(difference.removed)})
+        places = cast(literal(list(difference.removed), ARRAY(Text)), ARRAY(_Tid()))
+        connection.execute(delete(target).where(any_(places) == _CTID))
     if difference.updates:
-        changes = ", ".join(
-            f"{column} = CAST(cells ->> {index} AS {_TYPES[kinds[column]]})"
-            for index, column in enumerate(columns, 1)
-        )
-        statement = f"""UPDATE sassched.{name} SET {changes}
-            FROM jsonb_array_elements(CAST(:rows AS jsonb)) AS cells WHERE ctid = CAST(cells ->> 0 AS tid)"""
+        # One statement for all rows. Each is a JSON array of its ctid and its new cells.
         rows = zip(
             difference.updates, *_by_column(name, columns, [*difference.updates.values()]), strict=True
         )
-        connection.execute(text(statement), {"rows": json.dumps(list(rows), default=str)})
+        document = cast(literal(json.dumps(list(rows), default=str), Text), JSONB)
+        cell = func.jsonb_array_elements(document).table_valued("value").c.value.op("->>")
+        changes = {each: cast(cell(index), target.c[each].type) for index, each in enumerate(columns, 1)}
+        connection.execute(update(target).values(changes).where(cast(cell(0), _Tid()) == _CTID))
     if difference.added:
         every = [*KEYS[name], *columns]
         added = [key + values for key, values in difference.added.items()]
-        copy_rows(connection, name, every, zip(*_by_column(name, every, added), strict=True))
+        postgres.copy_rows(connection, target, every, zip(*_by_column(name, every, added), strict=True))
 
 
 def _by_column(name: str, columns: list[str], rows: list[Cells]) -> list[list[Any]]:

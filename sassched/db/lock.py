@@ -3,25 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, cast
 
 import psycopg
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import BigInteger, Connection, Engine, func, literal, select
 from sqlalchemy.exc import DBAPIError
 
 from sassched._errors import SasschedError
+from sassched.db import postgres
 from sassched.db.faults import explained
 
-_KEY = {"key": int.from_bytes(b"sassched")}
-
-# The session waits for the lock and then idles through a search, whatever time limits its role has.
-# The keepalives make the server free the lock of a machine that vanished.
-_SESSION = """
-    SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;
-    SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"""
-
-_HELD = """SELECT true FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid() AND granted
-    AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = :key"""
+_KEY = int.from_bytes(b"sassched")
 
 
 class LockLost(SasschedError):
@@ -43,11 +34,11 @@ class Lock:
         connection = self.connection
         if connection.closed or connection.invalidated:
             raise LockLost
-        driver = cast("psycopg.Connection[Any]", connection.connection.dbapi_connection)
+        driver = postgres.driver_of(connection)
         with explained(connection.engine):
             try:
                 with connection.begin():
-                    if not connection.scalar(text(_HELD), _KEY):
+                    if not postgres.holds_advisory_lock(connection, _KEY):
                         raise LockLost
                     yield connection
             except (DBAPIError, psycopg.Error):
@@ -63,15 +54,16 @@ def planning_lock(engine: Engine, on_wait: Callable[[], None] | None = None) -> 
         connection = engine.connect()
     try:
         with explained(engine), connection.begin():
-            connection.execute(text(_SESSION))
-            if not connection.scalar(text("SELECT pg_try_advisory_lock(:key)"), _KEY):
+            postgres.allow_long_session(connection)  # it waits for the lock, then idles through a search
+            key = literal(_KEY, BigInteger)
+            if not connection.scalar(select(func.pg_try_advisory_lock(key))):
                 if on_wait:
                     on_wait()
-                connection.execute(text("SELECT pg_advisory_lock(:key)"), _KEY)
+                connection.execute(select(func.pg_advisory_lock(key)))
         yield Lock(connection)
     finally:
         if not connection.invalidated:
             with suppress(DBAPIError):  # ending the session frees the lock too, but a moment later
-                connection.execute(text("SELECT pg_advisory_unlock_all()"))
+                connection.execute(select(func.pg_advisory_unlock_all()))
             connection.invalidate()  # never back to the pool with these settings
         connection.close()

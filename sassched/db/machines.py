@@ -1,32 +1,20 @@
-"""Marking a machine down or up, and what people are shown of that. Planning never does this."""
+"""Marking a machine down or up, and reading which machines are down. Planning does neither."""
 
 import difflib
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import pandas as pd
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import Connection, Engine, case, exists, func, or_, select, update
 
 from sassched._errors import InputError
+from sassched.db import postgres, tables
 from sassched.db.faults import explained
 
 _MOST_NAMED = 20
-
-# Its job goes back to be planned again. Left here, it would pass for running once the machine is up.
-_DOWN = """UPDATE sassched.machine SET status = 'down', down_until = :until,
-        down_reason = coalesce(:reason, down_reason), current_lot_id = NULL, job_started_at = NULL
-    WHERE machine_id = :machine_id"""
-_UP = "UPDATE sassched.machine SET status = 'up', down_until = NULL WHERE machine_id = :machine_id"
-
-_IN_DOWNTIME = """SELECT true FROM sassched.downtime
-    WHERE (machine_id = :machine_id OR machine_id IS NULL) AND starts_at <= now() AND now() < ends_at"""
-
-_ALL_DOWN = """SELECT machine_id,
-        CASE WHEN down_until BETWEEN '1970-01-01' AND '9000-01-01' THEN down_until END, down_reason
-    FROM sassched.machine WHERE status = 'down' ORDER BY machine_id"""
-
-_CHANGED = "SELECT machine_id, max(changed_at) FROM sassched.{} WHERE changed_at IS NOT NULL GROUP BY 1"
+_FIRST_SHOWN, _LAST_SHOWN = datetime(1970, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
+_machine = tables.machine.c
 
 
 class DownMachine(NamedTuple):
@@ -36,32 +24,59 @@ class DownMachine(NamedTuple):
 
 
 def mark_down(engine: Engine, machine_id: str, until: datetime | None, reason: str | None) -> None:
+    """Mark a machine down until a time, or with None until further notice. No `reason` keeps the old one.
+
+    Its job is cleared, to be planned again. Left there, it would pass for running once the machine is up.
+    """
     with explained(engine), engine.begin() as connection:
-        if until and until <= connection.execute(text("SELECT clock_timestamp()")).scalar_one():
+        if until and until <= postgres.clock(connection):
             raise InputError("--until is in the past. Leave it out if the time of the repair is unknown.")
-        _update(connection, _DOWN, machine_id, until=until, reason=reason)
+        _update(
+            connection,
+            machine_id,
+            status="down",
+            down_until=until,
+            down_reason=func.coalesce(reason, _machine.down_reason),
+            current_lot_id=None,
+            job_started_at=None,
+        )
+
+
+def set_down_status(engine: Engine, machine_id: str, until: datetime) -> None:
+    """Write only that a machine is down until then, as a plant's own system would. Its job stays named."""
+    with explained(engine), engine.begin() as connection:
+        _update(connection, machine_id, status="down", down_until=until)
 
 
 def mark_up(engine: Engine, machine_id: str) -> bool:
-    """Returns whether a downtime window still keeps the machine from working."""
+    """Mark a machine up. Returns whether a downtime window still keeps it from working."""
+    window = tables.downtime.c
+    in_downtime = exists().where(
+        or_(window.machine_id == machine_id, window.machine_id.is_(None)),
+        window.starts_at <= func.now(),
+        window.ends_at > func.now(),
+    )
     with explained(engine), engine.begin() as connection:
-        _update(connection, _UP, machine_id)
-        return bool(connection.scalar(text(_IN_DOWNTIME), {"machine_id": machine_id}))
+        _update(connection, machine_id, status="up", down_until=None)
+        return bool(connection.scalar(select(in_downtime)))
 
 
 def may_see_machines(engine: Engine) -> bool:
-    """A role that only reports may read the plans and not the inputs."""
+    """Whether this role may read the machine table. One that only reports may not."""
     with explained(engine), engine.connect() as connection:
-        return bool(connection.scalar(text("SELECT has_table_privilege('sassched.machine', 'SELECT')")))
+        return postgres.may_read(connection, tables.machine)
 
 
 def down_machines(engine: Engine) -> list[DownMachine]:
+    """The machines that are down, by id. A time of repair such as infinity is given as unknown."""
+    until = case((_machine.down_until.between(_FIRST_SHOWN, _LAST_SHOWN), _machine.down_until))
+    query = select(_machine.machine_id, until, _machine.down_reason).where(_machine.status == "down")
     with explained(engine), engine.connect() as connection:
-        return [DownMachine(*row) for row in connection.execute(text(_ALL_DOWN))]
+        return [DownMachine(*row) for row in connection.execute(query.order_by(_machine.machine_id))]
 
 
 def down_in(machine: pd.DataFrame) -> list[DownMachine]:
-    """The same for the frame of a source, which gives no reasons."""
+    """The machines that are down in the frame of a source, which gives no reasons."""
     down = machine[machine["status"] == "down"].dropna(subset="machine_id")
     return [
         DownMachine(machine_id, until.to_pydatetime() if 1970 <= until.year < 9000 else None, None)
@@ -69,17 +84,26 @@ def down_in(machine: pd.DataFrame) -> list[DownMachine]:
     ]
 
 
-def change_times(engine: Engine, tables: Iterable[str]) -> dict[str | None, datetime]:
+def change_times(engine: Engine, names: Iterable[str]) -> dict[str | None, datetime]:
     """When each machine's rows in these tables were last written. None is the downtime of all machines."""
+    queries = [
+        select(row.machine_id, func.max(row.changed_at).label("latest"))
+        .where(row.changed_at.is_not(None))
+        .group_by(row.machine_id)
+        for row in (tables.INPUTS[name].c for name in names)
+    ]
     with explained(engine), engine.connect() as connection:
-        rows = [row for table in tables for row in connection.execute(text(_CHANGED.format(table)))]
-    return {row.machine_id: row.max for row in sorted(rows, key=lambda row: row.max)}
+        rows = [row for query in queries for row in connection.execute(query)]
+    return {row.machine_id: row.latest for row in sorted(rows, key=lambda row: row.latest)}
 
 
-def _update(connection: Connection, statement: str, machine_id: str, **values: object) -> None:
-    if connection.execute(text(statement), values | {"machine_id": machine_id}).rowcount:
+def _update(connection: Connection, machine_id: str, **values: object) -> None:
+    """Set columns of one machine's row. An unknown id is an InputError that names the likely ones."""
+    if connection.execute(
+        update(tables.machine).where(_machine.machine_id == machine_id).values(values)
+    ).rowcount:
         return
-    known = list(connection.scalars(text("SELECT machine_id FROM sassched.machine ORDER BY machine_id")))
+    known = list(connection.scalars(select(_machine.machine_id).order_by(_machine.machine_id)))
     if len(known) > _MOST_NAMED:
         close = difflib.get_close_matches(machine_id, known)
         hint = f" Did you mean {' or '.join(close)}?" if close else ""

@@ -9,25 +9,17 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, Table, Text, delete, exists, func, literal, select
+from sqlalchemy.dialects.postgresql import ARRAY, insert
 
 from sassched import __version__
-from sassched.db.copying import copy_rows
+from sassched.db import postgres, tables
 from sassched.db.lock import Lock
 from sassched.db.plans import PLAN_ROWS, column_names
 from sassched.db.snapshots import store_old_plan, store_snapshot
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import LotChange, Plan
 from sassched.shop.rerun.freezing import OldPlan
-
-_REOPENED = text("""DELETE FROM sassched.lot_completion
-    WHERE lot_id IN (SELECT lot_id FROM sassched.forecast WHERE plan_id = :plan_id)""")
-
-_COMPLETED = text("""INSERT INTO sassched.lot_completion AS known
-    SELECT * FROM unnest(CAST(:lots AS text[]), CAST(:times AS timestamptz[])) AS reported (lot_id, at)
-    WHERE EXISTS (SELECT FROM sassched.forecast WHERE lot_id = reported.lot_id)
-    ON CONFLICT (lot_id) DO UPDATE SET completed_at = excluded.completed_at
-    WHERE known.completed_at <> excluded.completed_at""")
 
 
 def publish(
@@ -52,7 +44,7 @@ def publish(
     """
     with lock.transaction() as connection:
         plan_id: int | None = connection.scalar(
-            text("SELECT plan_id FROM sassched.plan WHERE run_id = :run_id"), {"run_id": run_id}
+            select(tables.plan.c.plan_id).where(tables.plan.c.run_id == run_id)
         )
         if plan_id is not None:
             return plan_id
@@ -62,7 +54,7 @@ def publish(
         for attribute, (table, kind) in PLAN_ROWS.items():
             _insert_rows(connection, plan_id, table, kind, getattr(plan, attribute))
         if plan.change:
-            _insert_rows(connection, plan_id, "lot_change", LotChange, plan.change.lots)
+            _insert_rows(connection, plan_id, tables.lot_change, LotChange, plan.change.lots)
         store_snapshot(connection, plan_id, snapshot)
         _note_completions(connection, plan_id, snapshot.completions)
         if old:
@@ -73,21 +65,37 @@ def publish(
 
 
 def _insert_rows(
-    connection: Connection, plan_id: int, table: str, kind: type, rows: Iterable[object]
+    connection: Connection, plan_id: int, table: Table, kind: type, rows: Iterable[object]
 ) -> None:
     cells = attrgetter(*(field.name for field in fields(kind)))
     numbered = (
         (plan_id, index, *(list(cell) if isinstance(cell, tuple) else cell for cell in cells(row)))
         for index, row in enumerate(rows, 1)
     )
-    copy_rows(connection, table, ["plan_id", "ordinal", *column_names(kind)], numbered)
+    postgres.copy_rows(connection, table, ["plan_id", "ordinal", *column_names(kind)], numbered)
 
 
 def _note_completions(connection: Connection, plan_id: int, completions: Mapping[str, datetime]) -> None:
-    """Keep what forecast_accuracy needs of a source of lots, which no view can read."""
-    connection.execute(_REOPENED, {"plan_id": plan_id})
-    if completions:
-        connection.execute(_COMPLETED, {"lots": [*completions], "times": [*completions.values()]})
+    """Store when forecast lots were completed, and drop that of lots that this plan has open again.
+
+    The view forecast_accuracy needs this where lots come from a source, which no view can read.
+    """
+    known, forecast = tables.lot_completion, tables.forecast.c
+    open_lots = select(forecast.lot_id).where(forecast.plan_id == plan_id)
+    connection.execute(delete(known).where(known.c.lot_id.in_(open_lots)))
+    if not completions:
+        return
+    arrays = literal([*completions], ARRAY(Text)), literal([*completions.values()], ARRAY(tables.Instant))
+    reported = func.unnest(*arrays).table_valued("lot_id", "completed_at").render_derived()
+    were_forecast = select(reported).where(exists().where(forecast.lot_id == reported.c.lot_id))
+    statement = insert(known).from_select(["lot_id", "completed_at"], were_forecast)
+    connection.execute(
+        statement.on_conflict_do_update(
+            index_elements=[known.c.lot_id],
+            set_={"completed_at": statement.excluded.completed_at},
+            where=known.c.completed_at != statement.excluded.completed_at,
+        )
+    )
 
 
 def _totals(plan: Plan) -> dict[str, Any]:
@@ -109,12 +117,11 @@ def _totals(plan: Plan) -> dict[str, Any]:
 
 
 def _insert_plan(connection: Connection, values: Mapping[str, Any]) -> int:
-    columns, parameters = ", ".join(values), ", ".join(f":{column}" for column in values)
-    statement = text(f"INSERT INTO sassched.plan ({columns}) VALUES ({parameters}) RETURNING plan_id")
-    return int(connection.execute(statement, values).scalar_one())
+    statement = insert(tables.plan).values(dict(values)).returning(tables.plan.c.plan_id)
+    return int(connection.execute(statement).scalar_one())
 
 
-def _json(record: Mapping[str, Any]) -> str:
-    """What JSON has no form for, such as a path or an infinite number, is kept as text."""
+def _json(record: Mapping[str, Any]) -> Any:
+    """The record in JSON's types. Any other value, such as a path or an infinite number, becomes text."""
     loose = json.dumps(dict(record), default=lambda it: it.item() if isinstance(it, np.generic) else str(it))
-    return json.dumps(json.loads(loose, parse_constant=str))
+    return json.loads(loose, parse_constant=str)

@@ -2,37 +2,49 @@
 
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
-import psycopg
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Engine,
+    Integer,
+    Text,
+    any_,
+    case,
+    cast,
+    extract,
+    func,
+    literal,
+    literal_column,
+    or_,
+    select,
+    true,
+)
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from sassched._settings import Settings
+from sassched.db import postgres, tables
 from sassched.db.cells import frame_of
 from sassched.db.faults import explained
 from sassched.db.sources.faults import SourceFault, as_one
-from sassched.db.sources.queries import IMPATIENT, Reading, is_elsewhere, read_source_database, read_sources
+from sassched.db.sources.queries import (
+    BRIEF_LOCK_SECONDS,
+    Reading,
+    is_elsewhere,
+    read_source_database,
+    read_sources,
+)
 from sassched.db.urls import describe
 from sassched.shop.inputs.lots import OVER
 from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot
 
-# How each kind of column is selected. Instants beyond Python's calendar, infinity among them, move to
-# its edge. A NaN would pass for an empty cell and take the default, so it is read as infinite.
-_SELECTED: dict[Kind, str] = {
-    "text": "{0}",
-    "whole": "{0}",
-    "number": "CASE WHEN {0} = 'NaN' THEN 'Infinity' ELSE {0}::text END",
-    "instant": """CASE WHEN {0} IS NOT NULL THEN (1000000 * extract(epoch FROM
-        least(greatest({0}, '0001-01-03 00:00+00'), '9999-12-29 00:00+00')))::bigint END""",
-    "time": "extract(epoch FROM {0})::integer",
-}
+_FIRST_INSTANT, _LAST_INSTANT = datetime(1, 1, 3, tzinfo=UTC), datetime(9999, 12, 29, tzinfo=UTC)
 
-# History that cannot bear on a plan is left out. What does bear depends on machine and pin, so they go first.
-_WANTED = {
-    "lot": "status NOT IN ('done', 'cancelled') OR lot_id = ANY(CAST(:lots AS text[]))",
-    "downtime": "ends_at > :since",
-}
+# Which of their rows bear on a plan depends on machine and pin, so these are read last.
+_WITH_HISTORY = ("lot", "downtime")
 
 
 def read_snapshot(engine: Engine, now: datetime | None, settings: Settings | None = None) -> Snapshot:
@@ -52,7 +64,10 @@ def read_snapshot(engine: Engine, now: datetime | None, settings: Settings | Non
 
 
 def no_machines(reading: Reading, settings: Settings | None) -> str | None:
-    """A source without machines is taken for a fault even if there are no lots: it may have lost both."""
+    """The message for a source of machines that yields none, or None if there is no such fault.
+
+    It is a fault even if there are no lots, as the source may have lost both.
+    """
     source = settings.sources.get("machine") if settings else None
     if source and "machine" not in reading.faults and reading.frames["machine"]["machine_id"].isna().all():
         return f"the source of machine ({source.place}) yields no machines"
@@ -62,7 +77,7 @@ def no_machines(reading: Reading, settings: Settings | None) -> str | None:
 def read_tables(
     engine: Engine, names: Collection[str], settings: Settings | None = None, *, patient: bool = True
 ) -> tuple[datetime, dict[str, pd.DataFrame]]:
-    """Some of the tables of a snapshot taken now, and its moment."""
+    """The database's time, and the frames of these input tables. Raises if a source fails."""
     moment, reading = read_inputs(engine, names, None, settings, patient=patient)
     if reading.faults:
         raise as_one(reading.faults.values())
@@ -77,28 +92,28 @@ def read_inputs(
     *,
     patient: bool = True,
 ) -> tuple[datetime, Reading]:
-    """The tables that can be read, and why the others cannot. Runs, checks and the watcher all use this.
+    """Read these input tables. Returns the moment to plan from, and the frames and the sources' faults.
 
-    A reader that is not `patient` gives up on a locked table at once.
+    Runs, checks and the watcher all use this. With `patient` false, a locked table is a fault at once.
     """
     reading = Reading()
     sources = {name: settings.sources[name] for name in names if settings and name in settings.sources}
     elsewhere = {name: each for name, each in sources.items() if settings and is_elsewhere(each, settings)}
     here = {name: each for name, each in sources.items() if name not in elsewhere}
-    own = sorted((name for name in names if name not in sources), key=_WANTED.__contains__)
+    own = sorted((name for name in names if name not in sources), key=_WITH_HISTORY.__contains__)
     if settings and elsewhere:
         read_source_database(elsewhere, settings, reading, patient=patient)
     with explained(engine), engine.connect() as connection:
         connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+        driver = postgres.driver_of(connection)
         if not patient:
-            connection.execute(text(IMPATIENT))
+            postgres.set_lock_timeout(driver, BRIEF_LOCK_SECONDS)
         # Before the first query fixes what is seen: a feeder's TRUNCATE would else show as an empty table.
-        if locks := [f"LOCK sassched.{name} IN ACCESS SHARE MODE" for name in names if name in own]:
-            connection.execute(text("; ".join(locks)))
-        clock: datetime = connection.execute(text("SELECT clock_timestamp()")).scalar_one()
+        locked = [tables.INPUTS[name] for name in names if name in own]
+        postgres.lock_tables(connection, locked, "ACCESS SHARE")
+        clock = postgres.clock(connection)
         moment = (now or clock).astimezone(UTC).replace(microsecond=0)
         if settings and here:
-            driver = cast("psycopg.Connection[Any]", connection.connection.dbapi_connection)
             read_sources(driver, describe(engine.url), here, settings, reading)
         for name in own:
             reading.frames[name] = _read_table(connection, name, reading.frames, moment)
@@ -109,23 +124,42 @@ def read_inputs(
 def _read_table(
     connection: Connection, name: str, before: Mapping[str, pd.DataFrame], now: datetime
 ) -> pd.DataFrame:
-    kinds = COLUMNS[name]
-    selected = ", ".join(_SELECTED[kind].format(f"input.{column}") for column, kind in kinds.items())
-    order = ", ".join(
-        f'input.{column} COLLATE "C"' if kind == "text" else f"input.{column}"
-        for column, kind in kinds.items()
+    """The frame of an input table, sorted. `before` has the tables that were read before it."""
+    kinds, stored = COLUMNS[name], tables.INPUTS[name].c
+    query = (
+        select(*(_selected(stored[column], kind) for column, kind in kinds.items()))
+        .where(_bears_on_plan(name, before, now))
+        .order_by(*(stored[each].collate("C") if kinds[each] == "text" else stored[each] for each in kinds))
     )
-    query = f"SELECT {selected} FROM sassched.{name} input WHERE {_WANTED.get(name, 'true')} ORDER BY {order}"
-    with connection.execute(
-        text(query), {"lots": _named_lots(before), "since": _since(before, now)}
-    ) as result:
+    with connection.execute(query) as result:
         assert result.cursor is not None
         rows = result.cursor.fetchall()
     return frame_of(name, {column: [row[index] for row in rows] for index, column in enumerate(kinds)})
 
 
+def _selected(column: ColumnElement[Any], kind: Kind) -> ColumnElement[Any]:
+    """Selects a column in the form that `frame_of` takes."""
+    if kind == "number":  # a NaN would pass for an empty cell and take the default
+        return case((column == literal_column("'NaN'"), "Infinity"), else_=cast(column, Text))
+    if kind == "instant":  # one beyond Python's calendar, such as infinity, moves to its edge
+        within = func.least(func.greatest(column, _FIRST_INSTANT), _LAST_INSTANT)
+        return case((column.is_not(None), cast(1_000_000 * extract("epoch", within), BigInteger)))
+    return cast(extract("epoch", column), Integer) if kind == "time" else column
+
+
+def _bears_on_plan(name: str, before: Mapping[str, pd.DataFrame], now: datetime) -> ColumnElement[bool]:
+    """The condition that leaves out old downtime, and finished lots that no machine or pin names."""
+    if name == "lot":
+        named = tables.lot.c.lot_id == any_(literal(_named_lots(before), ARRAY(Text)))
+        return or_(tables.lot.c.status.not_in(sorted(OVER)), named)
+    return tables.downtime.c.ends_at > _since(before, now) if name == "downtime" else true()
+
+
 def _drop_history(reading: Reading, mapped: Collection[str], now: datetime) -> None:
-    """Do for sources what `_WANTED` does for tables. A finished lot that is also listed as live stays."""
+    """Drop from the frames of sources what `_bears_on_plan` leaves out of tables, and note completions.
+
+    A finished lot that is also listed as live stays.
+    """
     frames = reading.frames
     if "lot" in mapped and (lot := frames.get("lot")) is not None:
         completed = lot.dropna(subset=["lot_id", "completed_at"]).sort_values("completed_at")
@@ -144,6 +178,6 @@ def _named_lots(frames: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def _since(frames: Mapping[str, pd.DataFrame], now: datetime) -> datetime:
-    """Downtime of the last week is kept, and all since a running job began."""
+    """The time back to which downtime is kept: a week ago, or the start of an older running job."""
     starts = frames["machine"]["job_started_at"].dropna() if "machine" in frames else ()
     return min([now - timedelta(days=7), *(start.to_pydatetime() for start in starts)])

@@ -3,11 +3,13 @@
 import threading
 from importlib.resources import files
 
-from sqlalchemy import Connection, Engine, text
+from sqlalchemy import BigInteger, Connection, Engine, func, literal, select
 
 from sassched import __version__
 from sassched._errors import SasschedError
+from sassched.db import postgres
 from sassched.db.faults import explained
+from sassched.db.tables import alembic_version
 from sassched.db.urls import describe
 
 # Every migration, oldest first. Listed here so that checking a schema does not need to import Alembic.
@@ -26,16 +28,12 @@ def upgrade(engine: Engine) -> None:
             raise SasschedError(
                 f"sassched needs Postgres {_OLDEST_SERVER} or later; {describe(engine.url)} runs {server}."
             )
-        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+        connection.execute(select(func.pg_advisory_xact_lock(literal(_MIGRATION_LOCK, BigInteger))))
         if _revision(connection) == REVISIONS[-1]:
             return
-        # CREATE SCHEMA IF NOT EXISTS would need CREATE on the database even where the schema is there.
-        if not connection.scalar(text("SELECT true FROM pg_namespace WHERE nspname = 'sassched'")):
-            connection.execute(text("CREATE SCHEMA sassched"))
+        postgres.create_schema_if_missing(connection)
         _migrate(connection)
-        # deploy/roles.sql leaves this procedure, so that its roles reach what a migration adds.
-        if connection.scalar(text("SELECT to_regproc('sassched.grant_to_roles') IS NOT NULL")):
-            connection.execute(text("CALL sassched.grant_to_roles()"))
+        postgres.grant_to_roles(connection)
 
 
 def require_current(engine: Engine) -> None:
@@ -51,10 +49,9 @@ def require_current(engine: Engine) -> None:
 
 def _revision(connection: Connection) -> str | None:
     """The schema's revision, or None if there is no schema. One that this code doesn't know is refused."""
-    tables = "SELECT true FROM pg_tables WHERE schemaname = 'sassched' AND tablename = 'alembic_version'"
-    if not connection.scalar(text(tables)):
+    if not postgres.table_exists(connection, alembic_version):
         return None
-    revision: str | None = connection.scalar(text("SELECT version_num FROM sassched.alembic_version"))
+    revision: str | None = connection.scalar(select(alembic_version.c.version_num))
     if revision is not None and revision not in REVISIONS:
         raise SasschedError(
             f"The sassched schema in {describe(connection.engine.url)} is at revision {revision}, "

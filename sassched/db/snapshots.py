@@ -16,10 +16,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, insert, select
 
 from sassched._errors import SasschedError
 from sassched.db.cells import columns_of, frame_of
+from sassched.db.tables import has_plan_id, plan_snapshot, snapshot_content
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, Snapshot, table
 from sassched.shop.plan.model import Assignment
@@ -31,6 +32,7 @@ _FINDINGS = "source_finding"
 
 
 def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> None:
+    """Store the inputs of a plan. A table that an earlier plan had unchanged is not stored again."""
     for name in COLUMNS:
         _store(connection, plan_id, name, snapshot.now, _encode(name, getattr(snapshot, name)))
     if snapshot.findings:
@@ -39,6 +41,7 @@ def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> 
 
 
 def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: OldPlan) -> None:
+    """Store the batches and downtime that a rerun took from the plan before, so that it can be replayed."""
     columns = {f.name: [getattr(batch, f.name) for batch in old.assignments] for f in fields(Assignment)}
     batches = json.dumps(columns, separators=(",", ":"), default=lambda at: at.astimezone(UTC).isoformat())
     _store(connection, plan_id, _OLD_BATCHES, now, batches.encode())
@@ -60,6 +63,7 @@ def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame
 
 
 def fetch_old_plan(connection: Connection, plan_id: int) -> OldPlan | None:
+    """What `store_old_plan` stored for this plan, or None if it stored nothing."""
     _, contents = _fetch(connection, plan_id, [_OLD_BATCHES, _OLD_DOWNTIME])
     if not contents:
         return None
@@ -73,28 +77,25 @@ def fetch_old_plan(connection: Connection, plan_id: int) -> OldPlan | None:
 
 def _store(connection: Connection, plan_id: int, name: str, now: datetime, content: bytes) -> None:
     """Link a plan to the content, and store the content if it has not been seen before."""
-    digest = {"digest": hashlib.sha256(content).digest()}
-    if not connection.scalar(
-        text("SELECT true FROM sassched.snapshot_content WHERE digest = :digest"), digest
-    ):
-        connection.execute(
-            text("INSERT INTO sassched.snapshot_content VALUES (:digest, :format, :content)"),
-            digest | {"format": FORMAT, "content": zlib.compress(content)},
-        )
+    digest = hashlib.sha256(content).digest()
+    if not connection.scalar(select(snapshot_content.c.digest).where(snapshot_content.c.digest == digest)):
+        compressed = zlib.compress(content)
+        connection.execute(insert(snapshot_content).values(digest=digest, format=FORMAT, content=compressed))
     connection.execute(
-        text("INSERT INTO sassched.plan_snapshot VALUES (:plan_id, :name, :read_at, :digest)"),
-        digest | {"plan_id": plan_id, "name": name, "read_at": now},
+        insert(plan_snapshot).values(plan_id=plan_id, table_name=name, read_at=now, digest=digest)
     )
 
 
 def _fetch(
     connection: Connection, plan_id: int, names: Iterable[str]
 ) -> tuple[datetime | None, dict[str, Any]]:
-    """The moment that the plan's inputs stand for, and the columns of each of these that it has."""
-    query = """SELECT table_name, read_at, format, content
-        FROM sassched.plan_snapshot JOIN sassched.snapshot_content USING (digest)
-        WHERE plan_id = :plan_id AND table_name = ANY(:names)"""
-    rows = connection.execute(text(query), {"plan_id": plan_id, "names": list(names)}).all()
+    """The moment of a plan's snapshot (None if nothing is found), and the decoded contents by name."""
+    query = (
+        select(plan_snapshot, snapshot_content.c.format, snapshot_content.c.content)
+        .join_from(plan_snapshot, snapshot_content)
+        .where(has_plan_id(plan_snapshot, plan_id), plan_snapshot.c.table_name.in_(list(names)))
+    )
+    rows = connection.execute(query).all()
     if any(row.format != FORMAT for row in rows):
         raise SasschedError(f"The snapshot of plan {plan_id} was stored by a newer sassched.")
     contents = {row.table_name: json.loads(zlib.decompress(row.content)) for row in rows}

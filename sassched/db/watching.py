@@ -6,30 +6,22 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, cast
 from uuid import UUID
 
 import pandas as pd
-import psycopg
-from sqlalchemy import Engine, text
+from sqlalchemy import Engine, func, select
 
 from sassched._errors import SasschedError
+from sassched.db import postgres
 from sassched.db.cells import frame_of
 from sassched.db.faults import explained
 from sassched.db.snapshots import FORMAT
-
-_BASIS = """SELECT plan_id, published_at, table_name, read_at, format, content
-    FROM (SELECT plan_id, published_at FROM sassched.plan ORDER BY plan_id DESC LIMIT 1) current
-        JOIN sassched.plan_snapshot USING (plan_id) JOIN sassched.snapshot_content USING (digest)
-    WHERE table_name = ANY(:names)"""
-
-_LAST_NIGHTLY = """SELECT clock_timestamp(), (SELECT planned_from FROM sassched.plan
-    WHERE trigger = 'nightly' AND planned_from <= clock_timestamp() ORDER BY plan_id DESC LIMIT 1)"""
+from sassched.db.tables import plan, plan_snapshot, snapshot_content
 
 
 @dataclass(frozen=True)
 class Basis:
-    """Some of the tables that a plan was built on."""
+    """Some of the input tables that a plan was built on, by name, and when they were read."""
 
     plan_id: int
     published_at: datetime
@@ -39,8 +31,15 @@ class Basis:
 
 def current_basis(engine: Engine, names: Collection[str]) -> Basis | None:
     """These tables of the current plan's snapshot, or None if there is no plan."""
+    current = select(plan.c.plan_id, plan.c.published_at).order_by(plan.c.plan_id.desc()).limit(1).subquery()
+    link, stored = plan_snapshot.c, snapshot_content.c
+    query = (
+        select(current, link.table_name, link.read_at, stored.format, stored.content)
+        .select_from(plan_snapshot.join(snapshot_content).join(current, current.c.plan_id == link.plan_id))
+        .where(link.table_name.in_(list(names)))
+    )
     with explained(engine), engine.connect() as connection:
-        rows = connection.execute(text(_BASIS), {"names": list(names)}).all()
+        rows = connection.execute(query).all()
     if not rows:
         return None
     if any(row.format != FORMAT for row in rows):
@@ -52,33 +51,37 @@ def current_basis(engine: Engine, names: Collection[str]) -> Basis | None:
 
 
 def database_time(engine: Engine) -> datetime:
+    """The time by the database's clock."""
     with explained(engine), engine.connect() as connection:
-        now: datetime = connection.execute(text("SELECT clock_timestamp()")).scalar_one()
-    return now
+        return postgres.clock(connection)
 
 
 def last_nightly(engine: Engine) -> tuple[datetime, datetime | None]:
     """The database's clock, and the moment that the last nightly plan was planned from."""
+    planned_from = (
+        select(plan.c.planned_from)
+        .where(plan.c.trigger == "nightly", plan.c.planned_from <= func.clock_timestamp())
+        .order_by(plan.c.plan_id.desc())
+        .limit(1)
+    )
     with explained(engine), engine.connect() as connection:
-        now, last = connection.execute(text(_LAST_NIGHTLY)).one()
+        now, last = connection.execute(select(func.clock_timestamp(), planned_from.scalar_subquery())).one()
     return now, last
 
 
 def has_published(engine: Engine, run_id: UUID) -> bool:
+    """Whether the run with this id has published a plan."""
     with explained(engine), engine.connect() as connection:
-        return bool(
-            connection.scalar(text("SELECT true FROM sassched.plan WHERE run_id = :id"), {"id": run_id})
-        )
+        return connection.scalar(select(plan.c.plan_id).where(plan.c.run_id == run_id)) is not None
 
 
 @contextmanager
 def listening(engine: Engine) -> Iterator[Callable[[float], bool]]:
     """Yields a function that waits up to so many seconds, and says whether a machine's state was written."""
     with explained(engine), engine.connect() as connection:
-        driver = cast("psycopg.Connection[Any]", connection.connection.dbapi_connection)
+        driver = postgres.driver_of(connection)
         try:
-            driver.execute("SET idle_session_timeout = 0; LISTEN sassched_machines")
-            driver.commit()
+            postgres.listen_for_machines(driver)
             yield lambda seconds: bool([*driver.notifies(timeout=seconds, stop_after=1)])
         finally:
             connection.invalidate()  # never back to the pool while it listens

@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Engine, text
-
 from sassched._errors import InputError
 from sassched._spelling import did_you_mean
 from sassched.analysis.causes import Split, split
 from sassched.analysis.earliest_finish import earliest_finish
 from sassched.analysis.lanes import lanes_of, last_batches
-from sassched.db.faults import explained
 from sassched.shop.build.week import build_week
 from sassched.shop.inputs.cells import DAY, cells
 from sassched.shop.inputs.lots import OVER, live_lots
@@ -28,16 +25,6 @@ class Explanation:
     split: Split | None = None
     earliest_finish_at: datetime | None = None  # no plan finishes it sooner
     unavoidable_seconds: int | None = None
-
-
-def status_now(engine: Engine, lot_id: str) -> str | None:
-    """The lot's status in the lot table, if this role may read it. A snapshot leaves out finished lots."""
-    with explained(engine), engine.connect() as connection:
-        if not connection.scalar(text("SELECT has_table_privilege('sassched.lot', 'SELECT')")):
-            return None
-        query = text("SELECT status FROM sassched.lot WHERE lot_id = :lot_id")
-        status: str | None = connection.scalar(query, {"lot_id": lot_id.encode(errors="replace").decode()})
-    return status
 
 
 def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | None = None) -> Explanation:

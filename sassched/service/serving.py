@@ -13,9 +13,9 @@ from sqlalchemy import Engine
 
 from sassched._errors import SasschedError
 from sassched._settings import Settings
-from sassched.alerts.couriers import stay_resident
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_if_stale
+from sassched.alerts.senders import send_in_background
 from sassched.db.sources.faults import SourceFault
 from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
@@ -47,7 +47,7 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
     """Start the threads, and enter once the watcher has read the database. Exit stops the run under way."""
     wakeup, ready, polled, closed = Wakeup(), threading.Event(), threading.Event(), threading.Event()
     dispatcher = Dispatcher(Run(engine, settings), orchestrator.plan, orchestrator.next_request, wakeup.wake)
-    stay_resident()  # so that no run waits for a destination
+    send_in_background()  # so that no run waits for a destination
     try:
         _start("prefect", partial(orchestrator.keep_connected, ready, wakeup.wake))
         _start("listener", partial(wakeup.listen, engine))

@@ -4,13 +4,13 @@ import math
 
 import pytest
 
-from sassched.alerts import couriers, direct
+from sassched.alerts import direct, senders
 from tests.receivers import MailReceiver, WebhookReceiver
 
 
 @pytest.fixture(autouse=True)
 def as_in_a_new_process(monkeypatch):
-    monkeypatch.setattr(couriers, "_resident_until", -math.inf)
+    monkeypatch.setattr(senders, "_background_until", -math.inf)
     monkeypatch.setattr(direct, "_by_cause", {})
 
 

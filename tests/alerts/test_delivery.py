@@ -6,7 +6,7 @@ from uuid import uuid4
 import pytest
 
 from sassched._errors import InputError
-from sassched.alerts import couriers, destinations
+from sassched.alerts import destinations, senders
 from sassched.alerts.delivery import DeliveryReport, check_urls, deliver
 from sassched.alerts.destinations import destinations_of
 from sassched.alerts.messages import Alert
@@ -78,7 +78,7 @@ def test_alerts_that_failed_in_passing_get_past_ones_that_are_always_refused(eng
 @pytest.fixture
 def patient(monkeypatch):
     """Calls with backoff wait for their outcome, however loaded the machine is."""
-    monkeypatch.setattr(couriers, "_BRIEF_SECONDS", 60)
+    monkeypatch.setattr(senders, "_BRIEF_SECONDS", 60)
 
 
 def test_retries_are_spaced_from_seconds_to_minutes(engine, webhook, patient):
@@ -111,7 +111,7 @@ def test_with_backoff_a_failure_is_logged_once_and_so_is_its_end(engine, webhook
 
 
 def test_hanging_destinations_hold_up_no_later_call_of_a_resident_process(engine, webhook, monkeypatch):
-    monkeypatch.setattr(couriers, "_BRIEF_SECONDS", 0.02)
+    monkeypatch.setattr(senders, "_BRIEF_SECONDS", 0.02)
     release, entered = threading.Event(), []
     with WebhookReceiver() as hanging:
         hanging.answer = lambda payload: (entered.append(payload["title"]), release.wait(60), 200)[-1]

@@ -42,7 +42,7 @@ def start(folder: Path, run_folder: Path, lock_descriptor: int, seconds: int) ->
     version = (data / "PG_VERSION").read_text().strip()
     if version != MAJOR_VERSION:
         raise SasschedError(f"{data} holds data of Postgres {version}; sassched embeds {MAJOR_VERSION}.")
-    _hand_over(data)
+    _set_owner_and_mode(data)
     (data / "postmaster.pid").unlink(missing_ok=True)
     options = f"-c listen_addresses= -c port=5432 -c unix_socket_directories={socket}"
     arguments = ["start", "--silent", f"--timeout={seconds}", "-o", options]
@@ -146,10 +146,10 @@ def _server_account() -> pwd.struct_passwd | None:
 
 def _make_server_folder(path: Path) -> None:
     path.mkdir(mode=0o700)
-    _hand_over(path)
+    _set_owner_and_mode(path)
 
 
-def _hand_over(folder: Path) -> None:
+def _set_owner_and_mode(folder: Path) -> None:
     """Give a folder the mode and owner that Postgres demands, which a copied home has lost."""
     folder.chmod(0o700)
     nobody = _server_account()

@@ -20,7 +20,7 @@ from psycopg import pq
 from sassched._errors import SasschedError
 from sassched.db.embedded import binaries
 
-_PATIENCE_SECONDS = 120  # for crash recovery, or for a server that is still stopping
+_START_SECONDS = 120  # for crash recovery, or for a server that is still stopping
 _SILENCE_SECONDS = 3  # a live server without a socket for this long has lost it
 
 
@@ -78,7 +78,7 @@ def _ensure_running(folder: Path, alone: bool) -> None:
         if answer == pq.Ping.OK:
             return
         waited = time.monotonic() - began
-        if waited > _PATIENCE_SECONDS:
+        if waited > _START_SECONDS:
             raise SasschedError(f"The embedded database runs but does not answer. See {folder / 'log'}.")
         if alone and answer == pq.Ping.NO_RESPONSE and waited > _SILENCE_SECONDS:
             binaries.stop(folder, run_folder)
@@ -86,7 +86,7 @@ def _ensure_running(folder: Path, alone: bool) -> None:
     shutil.rmtree(run_folder, ignore_errors=True)
     with (folder / "server.lock").open("a") as server_lock:
         fcntl.flock(server_lock, fcntl.LOCK_EX)
-        binaries.start(folder, run_folder, server_lock.fileno(), _PATIENCE_SECONDS)
+        binaries.start(folder, run_folder, server_lock.fileno(), _START_SECONDS)
     (folder / "url").write_text(embedded_url(folder.parent) + "\n")
 
 

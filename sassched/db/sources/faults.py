@@ -25,11 +25,16 @@ class BadSource(SourceFault, InputError):
 
 
 def failed(name: str, source: Source, database: str) -> str:
+    """The first sentence of the message about a source that failed."""
     return f"The source of {name} ({source.place}) failed on {database}."
 
 
 def query_fault(lead: str, error: psycopg.Error, line: int | None, alone: bool) -> SourceFault:
-    """`alone` says that the query ran on sassched's database only because no other is set."""
+    """The fault for Postgres's `error` on a source's query, with advice. `lead` opens its message.
+
+    `line` is where in the query Postgres points. `alone` says that the query ran on sassched's database
+    only because no other is set.
+    """
     state = error.sqlstate or ""
     parts = [lead, f"Postgres says{f' of line {line}' if line else ''}: {reason(error)}."]
     if error.diag.message_hint:
@@ -45,5 +50,6 @@ def query_fault(lead: str, error: psycopg.Error, line: int | None, alone: bool) 
 
 
 def as_one(faults: Collection[SourceFault]) -> SourceFault:
+    """One fault with the messages of all. It is worth a retry only if each of them is."""
     kind = BadSource if all(isinstance(fault, BadSource) for fault in faults) else SourceFault
     return kind("\n".join(dict.fromkeys(map(str, faults))), all(fault.passing for fault in faults))

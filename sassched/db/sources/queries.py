@@ -15,6 +15,7 @@ from psycopg.types.string import TextLoader
 from sassched._errors import InputError
 from sassched._mappings import Source
 from sassched._settings import Settings
+from sassched.db import postgres
 from sassched.db.connect import plain_connection
 from sassched.db.faults import is_passing, reason
 from sassched.db.sources.faults import BadSource, SourceFault, failed, query_fault
@@ -24,23 +25,9 @@ from sassched.shop.inputs.findings import Finding
 
 MOST_ROWS = 1_000_000  # from one source
 # Less than Postgres waits before it looks for a deadlock, so that a writer is never made the victim of one.
-IMPATIENT = "SET LOCAL lock_timeout = '400ms'"
+BRIEF_LOCK_SECONDS = 0.4
 
 _ROWS_AT_ONCE = 10_000
-_DECLARE = 'DECLARE "source" NO SCROLL CURSOR FOR '  # what psycopg puts before the query
-_FORMATS = """SELECT set_config('TimeZone', %s, true), set_config('DateStyle', 'ISO', true),
-    set_config('IntervalStyle', 'postgres', true), set_config('extra_float_digits', '1', true),
-    set_config('cursor_tuple_fraction', '1', true)"""
-
-# A table that was truncated or made anew since the transaction began looks empty to it, whatever it holds.
-_REPLACED = """SELECT held.relation::regclass::text
-    FROM pg_catalog.pg_locks held LEFT JOIN pg_catalog.pg_class seen ON seen.oid = held.relation
-    WHERE held.pid = pg_backend_pid() AND held.locktype = 'relation'
-        AND coalesce(seen.relkind, 'r') = 'r' AND seen.relfilenode IS DISTINCT FROM 0
-        AND seen.relfilenode IS DISTINCT FROM pg_relation_filenode(held.relation)
-    ORDER BY 1 LIMIT 1"""
-
-_Driver = psycopg.Connection[Any]
 
 
 @dataclass
@@ -61,7 +48,7 @@ def is_elsewhere(source: Source, settings: Settings) -> bool:
 def read_source_database(
     sources: Mapping[str, Source], settings: Settings, reading: Reading, *, patient: bool
 ) -> None:
-    """Read these sources in one transaction, on a connection that lasts no longer."""
+    """Read these sources into `reading`, in one transaction on a connection of its own."""
     named = ", ".join(f"{name} ({source.place})" for name, source in sources.items())
     lead = f"The {'sources' if len(sources) > 1 else 'source'} of {named} cannot be read."
     fault: SourceFault
@@ -72,7 +59,7 @@ def read_source_database(
         with closing(plain_connection(address)) as driver:
             driver.read_only, driver.isolation_level = True, psycopg.IsolationLevel.REPEATABLE_READ
             if not patient:
-                driver.execute(IMPATIENT)
+                postgres.set_lock_timeout(driver, BRIEF_LOCK_SECONDS)
             read_sources(driver, describe(address), sources, settings, reading)
             driver.rollback()
         return
@@ -85,12 +72,16 @@ def read_source_database(
 
 
 def read_sources(
-    driver: _Driver, database: str, sources: Mapping[str, Source], settings: Settings, reading: Reading
+    driver: postgres.Driver,
+    database: str,
+    sources: Mapping[str, Source],
+    settings: Settings,
+    reading: Reading,
 ) -> None:
     """Read each source in the connection's read-only transaction. One that fails spares the others."""
     for name, source in sources.items():
         lead = failed(name, source, database)
-        driver.execute("SAVEPOINT before_source")
+        postgres.set_savepoint(driver)
         try:
             reading.frames[name], findings = _read(driver, name, source.query, settings)
             reading.findings += findings
@@ -102,39 +93,44 @@ def read_sources(
                 raise
             alone = not source.database and settings.source_database_url is None
             reading.faults[name] = query_fault(lead, error, _line(error, source.query), alone)
-        driver.execute("ROLLBACK TO SAVEPOINT before_source")
-    driver.execute("SET LOCAL statement_timeout TO DEFAULT")
-    if replaced := driver.execute(_REPLACED).fetchone():
-        message = f"The table {replaced[0]} in {database} was reloaded while the sources were read."
+        postgres.roll_back_to_savepoint(driver)
+    postgres.set_statement_timeout(driver, None)
+    if replaced := postgres.replaced_table(driver):
+        message = f"The table {replaced} in {database} was reloaded while the sources were read."
         reading.faults |= dict.fromkeys(sources, SourceFault(message, passing=True))
 
 
-def _read(driver: _Driver, name: str, query: str, settings: Settings) -> tuple[pd.DataFrame, list[Finding]]:
-    """Postgres itself refuses a cursor for anything but one query, so the text is never parsed here."""
+def _read(
+    driver: postgres.Driver, name: str, query: str, settings: Settings
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Run one source's query within its time limit, and return its frame and the findings on its cells.
+
+    Postgres itself refuses a cursor for anything but one query, so the text is never parsed here.
+    """
     deadline = time.monotonic() + settings.source_timeout_seconds
 
-    def allow_what_is_left() -> None:
+    def limit_to_time_left() -> None:
         left = max(1, math.ceil(1000 * (deadline - time.monotonic())))
-        driver.execute(f"SET LOCAL statement_timeout = {left}", prepare=False)
+        postgres.set_statement_timeout(driver, left)
 
-    driver.execute("SET LOCAL statement_timeout TO DEFAULT")
-    driver.execute(_FORMATS, [settings.timezone], prepare=False)
-    with driver.cursor("source", scrollable=False) as declared, driver.cursor() as cursor:
-        allow_what_is_left()
+    postgres.set_statement_timeout(driver, None)
+    postgres.set_source_formats(driver, settings.timezone)
+    with driver.cursor(postgres.SOURCE_CURSOR, scrollable=False) as declared, driver.cursor() as cursor:
+        limit_to_time_left()
         declared.execute(query.encode())
         columns = []
         for column in declared.description or ():
             cursor.adapters.register_loader(column.type_code, TextLoader)
             known = driver.adapters.types.get(column.type_code)
             columns.append(Column(column.name, known.name if known else ""))
-        return convert_rows(name, columns, _rows(cursor, allow_what_is_left), settings.zone)
+        return convert_rows(name, columns, _rows(cursor, limit_to_time_left), settings.zone)
 
 
 def _rows(cursor: psycopg.Cursor[Any], before_each_fetch: Callable[[], None]) -> Iterator[Any]:
     count = 0
     while True:
         before_each_fetch()
-        rows = cursor.execute(f'FETCH {_ROWS_AT_ONCE} FROM "source"', prepare=False).fetchall()
+        rows = postgres.fetch_source_rows(cursor, _ROWS_AT_ONCE)
         if (count := count + len(rows)) > MOST_ROWS:
             raise InputError(
                 f"It yields more than {MOST_ROWS:,} rows. Leave out history, and check its joins."
@@ -146,5 +142,5 @@ def _rows(cursor: psycopg.Cursor[Any], before_each_fetch: Callable[[], None]) ->
 
 def _line(error: psycopg.Error, query: str) -> int | None:
     """The line of the query that Postgres points at, if it has several."""
-    position = int(error.diag.statement_position or 0) - len(_DECLARE)
+    position = int(error.diag.statement_position or 0) - len(postgres.BEFORE_SOURCE_QUERY)
     return query.count("\n", 0, position - 1) + 1 if position > 0 and "\n" in query.strip() else None

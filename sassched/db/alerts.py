@@ -1,0 +1,138 @@
+"""The stored alerts, their deliveries, and what was last reported of each lot.
+
+Each function works in its caller's transaction. A destination is named by its digest.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from sqlalchemy import Connection, Select, delete, exists, extract, func, or_, select, update
+from sqlalchemy.dialects.postgresql import insert
+
+from sassched.db import postgres
+from sassched.db.tables import alert, alerted_lot, plan
+from sassched.db.tables import alert_delivery as delivery
+
+
+class StoredAlert(NamedTuple):
+    created_at: datetime
+    alert_id: UUID
+    kind: str
+    title: str
+    body: str
+
+
+class PlanAge(NamedTuple):
+    run_id: UUID
+    published_at: datetime
+    seconds: float
+
+
+_STORED = [alert.c[name] for name in StoredAlert._fields]
+
+
+def insert_alert(
+    connection: Connection, alert_id: UUID, plan_id: int | None, *, kind: str, title: str, body: str
+) -> bool:
+    """Store an alert. Returns False, and stores nothing, if there is one with this id already."""
+    statement = insert(alert).values(alert_id=alert_id, plan_id=plan_id, kind=kind, title=title, body=body)
+    statement = statement.on_conflict_do_nothing(index_elements=[alert.c.alert_id])
+    return connection.scalar(statement.returning(alert.c.alert_id)) is not None
+
+
+def insert_delivery(connection: Connection, alert_id: UUID, digest: str, label: str) -> None:
+    """Store a pending delivery of an alert. `label` names the destination for people."""
+    values = {"alert_id": alert_id, "destination_digest": digest, "destination": label}
+    connection.execute(insert(delivery).values(values))
+
+
+def count_pending(connection: Connection, digests: Sequence[str]) -> int:
+    """How many deliveries to these destinations are pending."""
+    return int(connection.execute(_pending(digests).with_only_columns(func.count())).scalar_one())
+
+
+def due_destinations(connection: Connection, digests: Sequence[str]) -> set[str]:
+    """Those of these destinations that have a new alert pending, or whose pause after a failure is over.
+
+    Pauses start at 2 s and grow by a fifth to 3 minutes, so each is about a fifth of the outage so far.
+    """
+    seconds = func.least(2 * func.power(1.2, func.least(func.max(delivery.c.attempts) - 1, 30)), 180)
+    pause = func.make_interval(0, 0, 0, 0, 0, 0, seconds)
+    pause_is_over = func.max(delivery.c.last_attempt_at) <= func.clock_timestamp() - pause
+    query = (
+        _pending(digests)
+        .with_only_columns(delivery.c.destination_digest)
+        .group_by(delivery.c.destination_digest)
+        .having(or_(func.min(delivery.c.attempts) == 0, pause_is_over))
+    )
+    return set(connection.scalars(query))
+
+
+def claim_pending(connection: Connection, digest: str, refused: UUID | None) -> StoredAlert | None:
+    """Lock a pending delivery to this destination that nobody else holds, and return its alert, if any.
+
+    It is the oldest. If the alert `refused` has just failed, it is the other one that is longest untried.
+    The lock lasts until the transaction ends, however long the sending takes.
+    """
+    postgres.allow_idle_transaction(connection)
+    query = _pending([digest])
+    if refused:
+        query = query.where(alert.c.alert_id != refused).order_by(delivery.c.last_attempt_at.nulls_first())
+    query = query.order_by(alert.c.created_at).limit(1).with_for_update(of=delivery, skip_locked=True)
+    row = connection.execute(query).first()
+    return StoredAlert(*row) if row else None
+
+
+def record_attempt(connection: Connection, alert_id: UUID, digest: str, error: str | None) -> None:
+    """Count one attempt at a delivery. Without an `error` it is marked as delivered."""
+    connection.execute(
+        update(delivery)
+        .where(delivery.c.alert_id == alert_id, delivery.c.destination_digest == digest)
+        .values(
+            attempts=delivery.c.attempts + 1,
+            last_attempt_at=func.clock_timestamp(),
+            last_error=error,
+            delivered_at=func.clock_timestamp() if error is None else None,
+        )
+    )
+
+
+def mark_logged(connection: Connection, digests: Sequence[str]) -> list[StoredAlert]:
+    """Mark the alerts that nobody got and none of these destinations will get. Returns them, oldest first.
+
+    An alert is returned only once, for the caller to log.
+    """
+    addressed = exists().where(
+        delivery.c.alert_id == alert.c.alert_id,
+        or_(delivery.c.delivered_at.is_not(None), delivery.c.destination_digest.in_(digests)),
+    )
+    statement = update(alert).where(alert.c.logged_at.is_(None), ~addressed)
+    rows = connection.execute(statement.values(logged_at=func.clock_timestamp()).returning(*_STORED))
+    return sorted((StoredAlert(*row) for row in rows), key=lambda it: (it.created_at, *it[2:]))
+
+
+def current_plan_age(connection: Connection) -> PlanAge | None:
+    """The current plan's run, and how long ago it was published by the server's clock. None: no plan."""
+    age = extract("epoch", func.clock_timestamp() - plan.c.published_at)
+    query = select(plan.c.run_id, plan.c.published_at, age).order_by(plan.c.plan_id.desc()).limit(1)
+    row = connection.execute(query).first()
+    return PlanAge(row.run_id, row.published_at, float(row[2])) if row else None
+
+
+def fetch_reported(connection: Connection) -> dict[str, int | None]:
+    """The last reported tardiness in seconds of each late lot, and None for each unplanned one."""
+    return {row.lot_id: row.tardiness_seconds for row in connection.execute(select(alerted_lot))}
+
+
+def store_reported(connection: Connection, reported: Mapping[str, int | None]) -> None:
+    """Replace what `fetch_reported` returns."""
+    connection.execute(delete(alerted_lot))
+    postgres.copy_rows(connection, alerted_lot, ["lot_id", "tardiness_seconds"], reported.items())
+
+
+def _pending(digests: Sequence[str]) -> Select[*tuple[Any, ...]]:
+    """Selects the alert of each pending delivery to one of these destinations."""
+    waiting = delivery.c.delivered_at.is_(None), delivery.c.destination_digest.in_(digests)
+    return select(*_STORED).select_from(delivery.join(alert)).where(*waiting)

@@ -1,0 +1,189 @@
+"""The SQL that SQLAlchemy Core cannot say: settings, locks, LISTEN, COPY, DDL and Postgres's catalogs.
+
+All other queries are Core expressions over `tables.py`. A function here takes an open connection, either
+SQLAlchemy's or the driver's, and commits only where it says so.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any, Literal, cast
+
+import psycopg
+from psycopg import sql
+from sqlalchemy import Connection, Table, func, select, text
+
+from sassched.db.tables import SCHEMA
+
+Driver = psycopg.Connection[Any]
+
+
+def driver_of(connection: Connection) -> Driver:
+    """The psycopg connection under a SQLAlchemy one. They share one transaction."""
+    return cast("Driver", connection.connection.dbapi_connection)
+
+
+def clock(connection: Connection) -> datetime:
+    """The server's time at this moment, not at the start of the transaction."""
+    now: datetime = connection.execute(select(func.clock_timestamp())).scalar_one()
+    return now
+
+
+def may_read(connection: Connection, table: Table) -> bool:
+    """Whether the connection's role may select from the table."""
+    return bool(connection.scalar(select(func.has_table_privilege(table.fullname, "SELECT"))))
+
+
+def copy_rows(
+    connection: Connection, table: Table, columns: Iterable[str], rows: Iterable[Sequence[object]]
+) -> None:
+    """Write many rows with COPY, in the connection's open transaction. Cells are in `columns`' order."""
+    statement = sql.SQL("COPY {} ({}) FROM STDIN").format(
+        sql.Identifier(SCHEMA, table.name), sql.SQL(", ").join(map(sql.Identifier, columns))
+    )
+    with driver_of(connection).cursor() as cursor, cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def listen_for_machines(driver: Driver) -> None:
+    """Subscribe the session to the notice that a change of a machine's state sends, and commit."""
+    driver.execute("SET idle_session_timeout = 0; LISTEN sassched_machines")
+    driver.commit()
+
+
+# Settings
+
+
+def set_value_formats(driver: Driver) -> None:
+    """Make values arrive the same way whatever the server's or the role's defaults are, and commit."""
+    driver.execute("SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 1")
+    driver.commit()
+
+
+def set_lock_timeout(driver: Driver, seconds: float) -> None:
+    """Limit the wait for any one lock, until the transaction ends."""
+    driver.execute(f"SET LOCAL lock_timeout = {round(1000 * seconds)}", prepare=False)
+
+
+def set_statement_timeout(driver: Driver, milliseconds: int | None) -> None:
+    """Limit the time of each statement, until the transaction ends. None is the role's own limit."""
+    limit = "DEFAULT" if milliseconds is None else milliseconds
+    driver.execute(f"SET LOCAL statement_timeout TO {limit}", prepare=False)
+
+
+def allow_idle_transaction(connection: Connection) -> None:
+    """Let this transaction stay open without statements, whatever limit its role has."""
+    connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
+
+
+def allow_long_session(connection: Connection) -> None:
+    """Let this session wait for a lock and idle for any time, whatever limits its role has.
+
+    The keepalives make the server end the session, and free its locks, if the client's host vanishes.
+    """
+    settings = """SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;
+        SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"""
+    connection.execute(text(settings))
+
+
+# Locks
+
+
+def lock_tables(
+    connection: Connection,
+    tables: Iterable[Table],
+    mode: Literal["ACCESS SHARE", "SHARE ROW EXCLUSIVE", "EXCLUSIVE"],
+) -> None:
+    """Lock these tables, one after another, until the transaction ends."""
+    if names := ", ".join(map(connection.dialect.identifier_preparer.format_table, tables)):
+        connection.execute(text(f"LOCK {names} IN {mode} MODE"))
+
+
+def holds_advisory_lock(connection: Connection, key: int) -> bool:
+    """Whether this session holds the advisory lock with this 64-bit key."""
+    query = """SELECT true FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid() AND granted
+        AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = :key"""
+    return bool(connection.scalar(text(query), {"key": key}))
+
+
+# Databases and the schema
+
+
+def create_database_if_missing(connection: Connection, name: str) -> None:
+    """Needs a connection in autocommit mode."""
+    if not connection.scalar(text("SELECT true FROM pg_database WHERE datname = :name"), {"name": name}):
+        driver_of(connection).execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
+
+
+def drop_database(connection: Connection, name: str) -> None:
+    """Drop a database if it exists, ending its sessions. Needs a connection in autocommit mode."""
+    statement = sql.SQL("DROP DATABASE IF EXISTS {} WITH (FORCE)").format(sql.Identifier(name))
+    driver_of(connection).execute(statement)
+
+
+def create_schema_if_missing(connection: Connection) -> None:
+    """Unlike CREATE SCHEMA IF NOT EXISTS, this needs no privilege where the schema is already there."""
+    if not connection.scalar(text("SELECT true FROM pg_namespace WHERE nspname = 'sassched'")):
+        connection.execute(text("CREATE SCHEMA sassched"))
+
+
+def table_exists(connection: Connection, table: Table) -> bool:
+    """Whether the table is there, whether or not this role may read it."""
+    query = text("SELECT true FROM pg_tables WHERE schemaname = :schema AND tablename = :name")
+    return bool(connection.scalar(query, {"schema": table.schema, "name": table.name}))
+
+
+def grant_to_roles(connection: Connection) -> None:
+    """Give the roles of deploy/roles.sql, if it was run, their privileges on what a migration added."""
+    if connection.scalar(text("SELECT to_regproc('sassched.grant_to_roles') IS NOT NULL")):
+        connection.execute(text("CALL sassched.grant_to_roles()"))
+
+
+def schema_identity(connection: Connection) -> str:
+    """A text that names this database's schema, and changes if the schema is dropped and made again."""
+    query = text("SELECT current_database() || ' ' || 'sassched'::regnamespace::oid")
+    return str(connection.execute(query).scalar_one())
+
+
+# Running the queries of sources
+
+SOURCE_CURSOR = "source"
+BEFORE_SOURCE_QUERY = f'DECLARE "{SOURCE_CURSOR}" NO SCROLL CURSOR FOR '  # as psycopg writes it
+
+
+def set_savepoint(driver: Driver) -> None:
+    """Mark the point that `roll_back_to_savepoint` returns to."""
+    driver.execute("SAVEPOINT before_source")
+
+
+def roll_back_to_savepoint(driver: Driver) -> None:
+    """Make a transaction usable again after a failed query."""
+    driver.execute("ROLLBACK TO SAVEPOINT before_source")
+
+
+def set_source_formats(driver: Driver, timezone: str) -> None:
+    """Fix how values are written as text, and plan cursors for all their rows, until the transaction ends."""
+    settings = """SELECT set_config('TimeZone', %s, true), set_config('DateStyle', 'ISO', true),
+        set_config('IntervalStyle', 'postgres', true), set_config('extra_float_digits', '1', true),
+        set_config('cursor_tuple_fraction', '1', true)"""
+    driver.execute(settings, [timezone], prepare=False)
+
+
+def fetch_source_rows(cursor: psycopg.Cursor[Any], count: int) -> list[Any]:
+    """The next `count` rows of the server's cursor SOURCE_CURSOR, or fewer at its end."""
+    return cursor.execute(f'FETCH {count} FROM "{SOURCE_CURSOR}"', prepare=False).fetchall()
+
+
+def replaced_table(driver: Driver) -> str | None:
+    """The name of a table that this transaction has read, and another has truncated or made anew.
+
+    Such a table looks empty to this transaction, whatever it holds. None if there is none.
+    """
+    query = """SELECT held.relation::regclass::text
+        FROM pg_catalog.pg_locks held LEFT JOIN pg_catalog.pg_class seen ON seen.oid = held.relation
+        WHERE held.pid = pg_backend_pid() AND held.locktype = 'relation'
+            AND coalesce(seen.relkind, 'r') = 'r' AND seen.relfilenode IS DISTINCT FROM 0
+            AND seen.relfilenode IS DISTINCT FROM pg_relation_filenode(held.relation)
+        ORDER BY 1 LIMIT 1"""
+    row = driver.execute(query).fetchone()
+    return row[0] if row else None
