@@ -10,10 +10,12 @@ from typing import Any
 
 import pandas as pd
 from sqlalchemy import (
+    ColumnClause,
     ColumnElement,
     Connection,
     Double,
     Engine,
+    TableClause,
     Text,
     any_,
     case,
@@ -52,7 +54,7 @@ class _Tid(UserDefinedType[str]):
 
     cache_ok = True
 
-    def get_col_spec(self) -> str:
+    def get_col_spec(self, **_options: Any) -> str:
         return "tid"
 
 
@@ -165,7 +167,9 @@ def _write(connection: Connection, difference: Difference) -> None:
         document = cast(literal(json.dumps(list(rows), default=str), Text), JSONB)
         cell = func.jsonb_array_elements(document).table_valued("value").c.value.op("->>")
         changes = {each: cast(cell(index), target.c[each].type) for index, each in enumerate(columns, 1)}
-        connection.execute(update(target).values(changes).where(cast(cell(0), _Tid()) == _CTID))
+        # SQLAlchemy takes the condition for a join only if ctid is a column of the updated table.
+        with_ctid = TableClause(name, *map(ColumnClause, ["ctid", *columns]), schema=target.schema)
+        connection.execute(update(with_ctid).values(changes).where(with_ctid.c.ctid == cast(cell(0), _Tid())))
     if difference.added:
         every = [*KEYS[name], *columns]
         added = [key + values for key, values in difference.added.items()]

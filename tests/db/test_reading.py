@@ -78,7 +78,7 @@ def test_a_change_during_reading_is_not_half_seen(engine):
 
     @event.listens_for(engine, "before_cursor_execute")
     def change_between_tables(_connection, _cursor, statement, *_):
-        if "FROM sassched.process_time input" in statement:
+        if statement.startswith("SELECT") and "FROM sassched.process_time" in statement:
             sql(engine, "DELETE FROM sassched.machine; DELETE FROM sassched.process_time")
 
     assert_same(read_snapshot(engine, NOW), SNAPSHOT)
