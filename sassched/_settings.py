@@ -91,9 +91,9 @@ class Settings(BaseSettings):
     stale_hours: Number = Field(default=26, gt=0, le=10**6)
     retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
     report_folder: Path | None = None
-    job_time_spread: Number = Field(default=0, ge=0, le=2)
+    job_time_spread: Number | None = Field(default=None, ge=0, le=2)
     hours_between_breakdowns: Number | None = Field(default=None, ge=0.1, le=10**6)
-    repair_hours: Number = Field(default=2, gt=0, le=10**4)
+    repair_hours: Number | None = Field(default=None, gt=0, le=10**4)
     risk_threshold: Number = Field(default=0.2, gt=0, le=1)
     nightly_cron: str = "0 2 * * *"
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)

@@ -51,7 +51,7 @@ def _batch_ends(
             setup = _with_repairs(setup, settings, rng)
         release = 0 if batch.running else lane.calendar.clock(releases[batch.lot_id])
         reading = start_on_clock(reading, setup, release)
-        run = _run_times(int(end - start), batch.quantity, settings.job_time_spread, rng)
+        run = _run_times(int(end - start), batch.quantity, settings.job_time_spread or 0, rng)
         reading += _with_repairs(run, settings, rng)
         yield batch.lot_id, lane.times(np.rint(reading).astype(np.int64))
 
@@ -69,4 +69,4 @@ def _with_repairs(work: Seconds, settings: Settings, rng: np.random.Generator) -
     if settings.hours_between_breakdowns is None:
         return work
     breakdowns = rng.poisson(work / (_HOUR * settings.hours_between_breakdowns))
-    return work + rng.gamma(breakdowns, _HOUR * settings.repair_hours)
+    return work + rng.gamma(breakdowns, _HOUR * (settings.repair_hours or 2))

@@ -4,6 +4,7 @@ Format 1 is one JSON object for each table, from column name to the list of its 
 Instants are microseconds since 1970 UTC, times of day are seconds, and infinite numbers are "inf" or "-inf".
 The old plan's batches are kept the same way, with instants as ISO 8601 text.
 Findings from reading the sources, if there are any, are a list of objects.
+The shop's variability is one object. Only the snapshots of sassched 0.1.0 lack it.
 """
 
 import hashlib
@@ -23,18 +24,21 @@ from sassched.db.cells import columns_of, frame_of
 from sassched.db.tables import has_plan_id, plan_snapshot, snapshot_content
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, Snapshot, table
+from sassched.shop.inputs.variability import Variability
 from sassched.shop.plan.model import Assignment
 from sassched.shop.rerun.freezing import OldPlan
 
 FORMAT = 1
 _OLD_BATCHES, _OLD_DOWNTIME = "previous_batch", "previous_downtime"
-_FINDINGS = "source_finding"
+_FINDINGS, _VARIABILITY = "source_finding", "variability"
 
 
 def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> None:
     """Store the inputs of a plan. A table that an earlier plan had unchanged is not stored again."""
     for name in COLUMNS:
         _store(connection, plan_id, name, snapshot.now, _encode(name, getattr(snapshot, name)))
+    variability = json.dumps(asdict(snapshot.variability), separators=(",", ":"))
+    _store(connection, plan_id, _VARIABILITY, snapshot.now, variability.encode())
     if snapshot.findings:
         findings = json.dumps([asdict(found) for found in snapshot.findings], separators=(",", ":"))
         _store(connection, plan_id, _FINDINGS, snapshot.now, findings.encode())
@@ -50,10 +54,16 @@ def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: Old
 
 def fetch_snapshot(connection: Connection, plan_id: int) -> Snapshot | None:
     """The snapshot of a plan, or None if there is no such plan."""
-    now, contents = _fetch(connection, plan_id, [*COLUMNS, _FINDINGS])
+    now, contents = _fetch(connection, plan_id, [*COLUMNS, _FINDINGS, _VARIABILITY])
+    if now is None:
+        return None
+    first_release = _VARIABILITY not in contents
+    variability = Variability(**contents.pop(_VARIABILITY, {}))
     findings = tuple(Finding(**found) for found in contents.pop(_FINDINGS, ()))
     frames = {name: frame_of(name, cells) for name, cells in contents.items()}
-    return Snapshot(now, **frames, findings=findings, completions={}) if now else None
+    return Snapshot(
+        now, **frames, findings=findings, completions={}, variability=variability, first_release=first_release
+    )
 
 
 def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame:

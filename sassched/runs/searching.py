@@ -1,5 +1,7 @@
 """From a plan's inputs to its search, and on to the plan. A run and a replay both come through here."""
 
+from dataclasses import replace
+
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
 from sassched.problem import Schedule
@@ -7,6 +9,7 @@ from sassched.problem.objective import Previous
 from sassched.runs.run import Run
 from sassched.shop.build.week import Week, build_week
 from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.inputs.variability import as_set
 from sassched.shop.plan import wording
 from sassched.shop.plan.making import make_plan, rank_plan
 from sassched.shop.plan.model import Plan
@@ -22,6 +25,7 @@ def prepare(
 ) -> tuple[Week, Request]:
     """The week and its search. Only what is stored with a plan may shape them: a replay needs it."""
     week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
+    week = replace(week, variability=as_set(week.variability, settings))
     if old is None:
         return week, Request(week.problem, search_options(settings))
     week = continued(week, snapshot, old, settings.freeze_minutes)

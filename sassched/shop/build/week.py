@@ -18,6 +18,7 @@ from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot, live_lots
 from sassched.shop.inputs.machines import MachineState, machine_states
 from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.inputs.variability import Variability
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class Week:
     findings: tuple[Finding, ...]
     lots_later: int
     lots_on_hold: int
+    variability: Variability
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
 
     def at(self, seconds: int) -> datetime:
@@ -118,6 +120,7 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
         findings=in_order(findings),
         lots_later=sum(lot.standing == "later" for lot in lots.values()),
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
+        variability=snapshot.variability,
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.variability import Variability
 
 Kind = Literal["text", "whole", "number", "instant", "time"]
 
@@ -84,6 +85,8 @@ class Snapshot:
     Any cell may be missing or senseless: a snapshot holds what was read, and the checks judge it.
     `findings` are about what a source yielded and no frame can hold. Such a cell is missing here.
     `completions` are those that a source of lots yielded. No plan depends on them.
+    `variability` is what the shop's history showed at that moment.
+    `first_release` marks one that sassched 0.1.0 stored: its plan is rebuilt by that release's rules.
     """
 
     now: datetime
@@ -96,6 +99,8 @@ class Snapshot:
     pin: pd.DataFrame
     findings: tuple[Finding, ...] = ()
     completions: Mapping[str, datetime] = field(default_factory=dict)
+    variability: Variability = field(default_factory=Variability)
+    first_release: bool = False
 
 
 def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:
