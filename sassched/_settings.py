@@ -195,7 +195,8 @@ class Settings(BaseSettings):
 
     @property
     def simulates(self) -> bool:
-        return bool(self.job_time_spread or self.hours_between_breakdowns)
+        """Whether lots get a chance of being late. Exact job times and no breakdowns switch that off."""
+        return self.job_time_spread != 0 or self.hours_between_breakdowns is not None
 
     def record(self) -> dict[str, Any]:
         """What is stored with a plan: the settings that shape it, none of them secret."""
@@ -203,8 +204,7 @@ class Settings(BaseSettings):
         shaping |= {"freeze_minutes", "move_cost_minutes", "reorder_cost_minutes", "nightly_cost_share"}
         if self.method in ("paper", "job-sa"):
             shaping |= {name for name in Settings.model_fields if name.startswith("paper_")}
-        if self.simulates:
-            shaping |= {"job_time_spread", "hours_between_breakdowns", "repair_hours", "risk_threshold"}
+        shaping |= {"job_time_spread", "hours_between_breakdowns", "repair_hours", "risk_threshold"}
         return self.model_dump(include=shaping)
 
     def changed(self, place: str = "--{}", **changes: object) -> "Settings":

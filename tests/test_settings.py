@@ -39,6 +39,10 @@ def test_defaults(monkeypatch):
         "move_cost_minutes": 4,
         "reorder_cost_minutes": 15,
         "nightly_cost_share": 0.25,
+        "job_time_spread": None,
+        "hours_between_breakdowns": None,
+        "repair_hours": None,
+        "risk_threshold": 0.2,
     }
 
 

@@ -1,72 +1,70 @@
-"""How sure each forecast is: the plan's sequences, run many times with random job times and breakdowns."""
+"""How sure each forecast is: each lot's chance of being late, and the quantiles of its finish."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sassched._settings import Settings
-from sassched.analysis.lanes import Lane
-from sassched.problem.timing import start_on_clock
+from sassched.analysis.lanes import Lane, lanes_of
+from sassched.analysis.simulation import RUNS, simulated_finishes
 from sassched.shop.build.week import Week
+from sassched.shop.inputs.variability import Variability, as_set
+from sassched.shop.plan.model import Plan
 
-RUNS = 1000
-_HOUR = 3600
-_LEAST_SPREAD = 1e-12  # a smaller one changes no time by a second, and its square may vanish
-
-Seconds = NDArray[np.float64]  # one for each run
-
-
-class Risk(NamedTuple):
-    late_chance: float
-    finish_p90: int  # seconds from the plan's start
+# What a figure counts as if the settings describe the floor and neither they nor history give that figure.
+_UNSTATED = Variability(job_spread=0, time_error=0, hours_between_breakdowns=math.inf, repair_hours=2)
 
 
-def simulate(week: Week, lanes: Sequence[Lane], settings: Settings) -> dict[str, Risk]:
-    """The risk of each lot of the week that has a batch."""
-    rng = np.random.default_rng(settings.seed)
-    releases = {lot.id: lot.release for lot in week.lots}
-    finishes: dict[str, NDArray[np.int32]] = {}
-    for lane in lanes:
-        for lot_id, ends in _batch_ends(lane, releases, settings, rng):
-            finishes[lot_id] = np.maximum(ends, finishes.get(lot_id, 0)).astype(np.int32)
-    ninetieth = math.ceil(0.9 * RUNS) - 1
-    return {
-        lot.id: Risk(int((own > lot.due).sum()) / RUNS, int(np.partition(own, ninetieth)[ninetieth]))
-        for lot in week.lots
-        if (own := finishes.get(lot.id)) is not None
-    }
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """When one lot may finish. Times are seconds from the plan's start.
+
+    The finishes do not depend on the lot's own due date, so one Risk answers for any date that is promised.
+    """
+
+    finishes: NDArray[np.int32]  # one for each simulated run, in ascending order
+
+    def late_chance(self, due: int) -> float:
+        """The chance that the lot finishes after `due`."""
+        return (RUNS - int(np.searchsorted(self.finishes, due, "right"))) / RUNS
+
+    def finish(self, share: float) -> int:
+        """The time by which the lot is finished with a chance of at least `share`, such as 0.9."""
+        return int(self.finishes[max(0, math.ceil(round(share * RUNS, 6)) - 1)])
+
+    def safe_due(self, threshold: float) -> int:
+        """The earliest due date whose chance of being missed is below `threshold`."""
+        return int(self.finishes[RUNS - max(1, math.ceil(round(threshold * RUNS, 6)))])
 
 
-def _batch_ends(
-    lane: Lane, releases: Mapping[str, int], settings: Settings, rng: np.random.Generator
-) -> Iterator[tuple[str, NDArray[np.int64]]]:
-    """The timing rules, on the machine's working clock, where its pauses take no time."""
-    reading = np.zeros(RUNS)
-    for batch, start, end in zip(lane.batches, lane.starts, lane.marks[:, 2], strict=True):
-        setup = np.full(RUNS, float(batch.setup_seconds))
-        if batch.setup_seconds:
-            setup = _with_repairs(setup, settings, rng)
-        release = 0 if batch.running else lane.calendar.clock(releases[batch.lot_id])
-        reading = start_on_clock(reading, setup, release)
-        run = _run_times(int(end - start), batch.quantity, settings.job_time_spread or 0, rng)
-        reading += _with_repairs(run, settings, rng)
-        yield batch.lot_id, lane.times(np.rint(reading).astype(np.int64))
+def risks(week: Week, plan: Plan, settings: Settings, lanes: Sequence[Lane] = ()) -> Mapping[str, Risk]:
+    """The Risk of each lot of the week that has a batch in the plan, by id.
+
+    The same settings and seed give the same result. If the settings switch the simulation off, each lot
+    finishes as planned. `lanes` are the plan's, if the caller has them already.
+    """
+    floor = _simulated(week.variability, settings)
+    found = simulated_finishes(week, lanes or list(lanes_of(week, plan)), floor, settings.seed)
+    for finishes in found.values():
+        finishes.sort()
+    return {lot_id: Risk(finishes) for lot_id, finishes in found.items()}
 
 
-def _run_times(planned: int, jobs: int, spread: float, rng: np.random.Generator) -> Seconds:
-    """Independent gamma times of one scale add up to a gamma time, so a batch takes one draw."""
-    if spread < _LEAST_SPREAD:
-        return np.full(RUNS, float(planned))
-    shape = jobs / spread**2
-    return rng.gamma(shape, planned / shape, RUNS)
+def _simulated(variability: Variability, settings: Settings) -> Variability:
+    """The variability to simulate.
 
-
-def _with_repairs(work: Seconds, settings: Settings, rng: np.random.Generator) -> Seconds:
-    """A Poisson number of breakdowns strike the work. Their exponential repairs add up to a gamma time."""
-    if settings.hours_between_breakdowns is None:
-        return work
-    breakdowns = rng.poisson(work / (_HOUR * settings.hours_between_breakdowns))
-    return work + rng.gamma(breakdowns, _HOUR * (settings.repair_hours or 2))
+    Whoever sets the spread or the breakdowns describes the floor, and gets no assumed figure on top: only
+    those that they set, and those that history gave.
+    """
+    if not settings.simulates:
+        return _UNSTATED
+    if settings.job_time_spread is not None or settings.hours_between_breakdowns is not None:
+        assumed = asdict(Variability())
+        learned = {name: value for name, value in asdict(variability).items() if value != assumed[name]}
+        variability = replace(_UNSTATED, **learned)
+    if settings.job_time_spread == 0:
+        variability = replace(variability, time_error=0)
+    return as_set(variability, settings)

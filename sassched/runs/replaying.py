@@ -1,7 +1,7 @@
 """Rebuilding a stored plan from what was stored with it, and comparing the two."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,6 +15,8 @@ from sassched.shop.plan.model import Assignment, Forecast, Plan, StoredPlan
 from sassched.shop.rerun.freezing import OldPlan
 from sassched.solver.repeat import recorded_searches, repeat
 
+_APPRAISAL = "cause", "late_chance", "finishes_p90_at", "at_risk"
+
 
 def rebuild(
     stored: StoredPlan,
@@ -22,7 +24,10 @@ def rebuild(
     old: OldPlan | None = None,
     show: Callable[[str], None] = lambda _: None,
 ) -> Plan:
-    """The plan that this version makes from the stored snapshot, old plan, settings and search record."""
+    """The plan that this version makes from the stored snapshot, old plan, settings and search record.
+
+    For a plan of sassched 0.1.0, the causes and risks are the stored ones: it found them by other methods.
+    """
     try:
         settings = Settings(timezone="UTC").changed("Its setting {}", **_known(stored.settings))
         searches = recorded_searches(stored.search)
@@ -30,7 +35,8 @@ def rebuild(
         steps.warm_up(settings.method)
         week, request = searching.prepare(snapshot, settings, old, stored.trigger)
         result = repeat(request, searches, lambda share: show(f"Repeating the search: {share:.0%}"))
-        return searching.plan_to_publish(week, result.schedule, settings)
+        plan = searching.plan_to_publish(week, result.schedule, settings)
+        return _appraised_as(stored.plan, plan) if snapshot.first_release else plan
     except SasschedError as error:
         reason = str(error).rstrip(".")
         raise SasschedError(f"Plan {stored.id} cannot be rebuilt. {reason}. {likely_cause(stored)}") from None
@@ -55,6 +61,13 @@ def likely_cause(stored: StoredPlan) -> str:
         f"It was made by this same version, {__version__}. So either its rows were edited after it was "
         "published, or the code, NumPy, Numba or the time zone rules have changed since."
     )
+
+
+def _appraised_as(stored: Plan, rebuilt: Plan) -> Plan:
+    """The rebuilt plan with the stored plan's causes and risks."""
+    appraisals = {lot.lot_id: {name: getattr(lot, name) for name in _APPRAISAL} for lot in stored.forecasts}
+    forecasts = (replace(lot, **appraisals.get(lot.lot_id, {})) for lot in rebuilt.forecasts)
+    return replace(rebuilt, forecasts=tuple(forecasts))
 
 
 def _known(settings: object) -> dict[str, Any]:

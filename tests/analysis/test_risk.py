@@ -6,17 +6,18 @@ import pytest
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
-from sassched.analysis.lanes import lanes_of
-from sassched.analysis.risk import RUNS, simulate
+from sassched.analysis.risk import risks
+from sassched.analysis.simulation import RUNS
 from sassched.shop.rerun.freezing import OldPlan, continued
 from tests.analysis.shops import any_plan, random_shop
 from tests.shop.building import job, lot, minutes, shifts, simple_plan, week_of
 
-OFF = Settings(timezone="UTC")
+DEFAULT = Settings(timezone="UTC")
+OFF = DEFAULT.changed(job_time_spread=0)
 
 
 def forecast(week, **settings):
-    return appraised(week, simple_plan(week), OFF.changed(**settings)).forecasts[0]
+    return appraised(week, simple_plan(week), DEFAULT.changed(**settings)).forecasts[0]
 
 
 def share(exact):
@@ -39,8 +40,8 @@ def test_with_no_spread_it_equals_the_forecast(seed):
     first = any_plan(rng, week)
     rerun = continued(week, snapshot, OldPlan(first.assignments, snapshot.downtime), 90)
     for each, plan in ((week, first), (rerun, any_plan(rng, rerun))):
-        assert simulate(each, list(lanes_of(each, plan)), OFF) == {
-            f.lot_id: (f.state == "late", (f.finishes_at - week.now).total_seconds()) for f in plan.forecasts
+        assert {name: set(risk.finishes) for name, risk in risks(each, plan, OFF).items()} == {
+            f.lot_id: {(f.finishes_at - week.now).total_seconds()} for f in plan.forecasts
         }
 
 
@@ -69,9 +70,9 @@ def test_shifts_hold_long_after_the_plan_ends():
     assert (finish.isoweekday(), finish.hour) == (1, 8)
 
 
-def test_it_is_off_by_default_and_follows_the_seed_and_the_threshold():
+def test_it_can_be_switched_off_and_follows_the_seed_and_the_threshold():
     week = week_of(lot=[lot(due=65)])
-    plain, found = forecast(week), forecast(week, job_time_spread=0.3)
+    plain, found = forecast(week, job_time_spread=0), forecast(week, job_time_spread=0.3)
     assert (plain.late_chance, plain.finishes_p90_at, plain.at_risk) == (None, None, False)
     assert found == forecast(week, job_time_spread=0.3) != forecast(week, job_time_spread=0.3, seed=1)
     assert found.at_risk
