@@ -3,6 +3,7 @@
 Format 1 is one JSON object for each table, from column name to the list of its cells, compressed with zlib.
 Instants are microseconds since 1970 UTC, times of day are seconds, and infinite numbers are "inf" or "-inf".
 The old plan's batches are kept the same way, with instants as ISO 8601 text.
+Its lots that were due after the horizon, if there are any, are one object from lot id to due date.
 Findings from reading the sources, if there are any, are a list of objects.
 The shop's variability is one object. Only the snapshots of sassched 0.1.0 lack it.
 """
@@ -30,6 +31,7 @@ from sassched.shop.rerun.freezing import OldPlan
 
 FORMAT = 1
 _OLD_BATCHES, _OLD_DOWNTIME = "previous_batch", "previous_downtime"
+_OLD_EARLY = "previous_early_lot"
 _FINDINGS, _VARIABILITY = "source_finding", "variability"
 
 
@@ -50,6 +52,9 @@ def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: Old
     batches = json.dumps(columns, separators=(",", ":"), default=lambda at: at.astimezone(UTC).isoformat())
     _store(connection, plan_id, _OLD_BATCHES, now, batches.encode())
     _store(connection, plan_id, _OLD_DOWNTIME, now, _encode("downtime", old.downtime))
+    if old.planned_early:
+        early = {name: due.astimezone(UTC).isoformat() for name, due in sorted(old.planned_early.items())}
+        _store(connection, plan_id, _OLD_EARLY, now, json.dumps(early, separators=(",", ":")).encode())
 
 
 def fetch_snapshot(connection: Connection, plan_id: int) -> Snapshot | None:
@@ -74,7 +79,7 @@ def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame
 
 def fetch_old_plan(connection: Connection, plan_id: int) -> OldPlan | None:
     """What `store_old_plan` stored for this plan, or None if it stored nothing."""
-    _, contents = _fetch(connection, plan_id, [_OLD_BATCHES, _OLD_DOWNTIME])
+    _, contents = _fetch(connection, plan_id, [_OLD_BATCHES, _OLD_DOWNTIME, _OLD_EARLY])
     if not contents:
         return None
     columns = {
@@ -82,7 +87,10 @@ def fetch_old_plan(connection: Connection, plan_id: int) -> OldPlan | None:
         for name, cells in contents[_OLD_BATCHES].items()
     }
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    return OldPlan(tuple(Assignment(**row) for row in rows), frame_of("downtime", contents[_OLD_DOWNTIME]))
+    early = {name: datetime.fromisoformat(due) for name, due in contents.get(_OLD_EARLY, {}).items()}
+    return OldPlan(
+        tuple(Assignment(**row) for row in rows), frame_of("downtime", contents[_OLD_DOWNTIME]), early
+    )
 
 
 def _store(connection: Connection, plan_id: int, name: str, now: datetime, content: bytes) -> None:

@@ -49,8 +49,11 @@ class Present:
 
 
 def read_present(engine: Engine, settings: Settings, now: datetime | None) -> Present:
-    current = load_plan(engine)
-    old = OldPlan(current.plan.assignments, load_table(engine, current.id, "downtime")) if current else None
+    current, old = load_plan(engine), None
+    if current:
+        old = OldPlan(
+            current.plan.assignments, load_table(engine, current.id, "downtime"), current.planned_early
+        )
     return Present(read_snapshot(engine, now, settings), settings, current, old)
 
 

@@ -24,7 +24,10 @@ def prepare(
     snapshot: Snapshot, settings: Settings, old: OldPlan | None, trigger: str
 ) -> tuple[Week, Request]:
     """The week and its search. Only what is stored with a plan may shape them: a replay needs it."""
-    week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
+    early = old.planned_early if old else {}
+    week = build_week(
+        snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, planned_early=early
+    )
     week = replace(week, variability=as_set(week.variability, settings))
     if old is None:
         return week, Request(week.problem, search_options(settings))

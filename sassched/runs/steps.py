@@ -48,7 +48,8 @@ def read(run: Run, lock: Lock) -> Inputs:
     run.show("Reading the lots and machines")
     current, old = load_plan(run.engine), None
     if current and not run.from_scratch:
-        old = OldPlan(current.plan.assignments, load_table(run.engine, current.id, "downtime"))
+        downtime = load_table(run.engine, current.id, "downtime")
+        old = OldPlan(current.plan.assignments, downtime, current.planned_early)
     snapshot = read_snapshot(run.engine, run.now, run.settings)
     # A fault that made this step repeat may have cost the lock: don't search in vain.
     with lock.transaction():

@@ -82,9 +82,8 @@ def test_a_job_of_a_finished_or_unknown_lot_takes_no_time(gone):
     assert places(plan) == [("warning", "machine", "M1", "current_lot_id")]
 
 
-@pytest.mark.parametrize("outside", [lot("L0", quantity=5, status="hold"), lot("L0", quantity=5, due=10**6)])
-def test_a_job_of_a_lot_outside_the_week_still_takes_its_time(outside):
-    plan = plan_of(machine=[running(lot_id="L0")], lot=[outside, lot()])
+def test_a_job_of_a_lot_on_hold_still_takes_its_time():
+    plan = plan_of(machine=[running(lot_id="L0")], lot=[lot("L0", quantity=5, status="hold"), lot()])
     assert spans(plan) == [("M1", "L0", 1, -10, 50), ("M1", "L1", 1, 50, 110)]
     assert [forecast.lot_id for forecast in plan.forecasts] == ["L1"]
 

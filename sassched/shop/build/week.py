@@ -11,6 +11,7 @@ from sassched.problem import Lot, Problem, Sequences, limits, values
 from sassched.shop.build.assembly import assemble
 from sassched.shop.build.calendars import Calendars
 from sassched.shop.build.fixed import PlacedBatch, lots_after, machines_after, running_jobs
+from sassched.shop.build.horizon import Shop, early_lots
 from sassched.shop.build.obstacles import coming_obstacles, obstacle
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
@@ -49,36 +50,32 @@ class Week:
         return self.now + timedelta(seconds=seconds)
 
 
-def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 7) -> Week:
+def build_week(
+    snapshot: Snapshot,
+    *,
+    timezone: ZoneInfo,
+    horizon_days: float = 7,
+    planned_early: Mapping[str, datetime] | None = None,
+) -> Week:
     """Check the snapshot and build the Week of the open lots that are due within `horizon_days`.
 
-    A bad row becomes a finding, and only the lots or machines that depend on it are left out.
+    Later lots are added by the rule of `horizon.early_lots`; `planned_early` gives the due dates of those
+    that the plan before had. A bad row becomes a finding, and only the lots or machines that depend on it are
+    left out.
     """
-    if not horizon_days >= 0:
-        raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
-    snapshot = replace(snapshot, now=snapshot.now.astimezone(UTC).replace(microsecond=0))
+    snapshot = _in_whole_seconds(snapshot)
     findings = list(snapshot.findings)
-    machines = machine_states(snapshot, findings)
-    as_read = tuple(machines.values())
-    lots = live_lots(snapshot, horizon_days * DAY, findings)
+    as_read, shop = _checked(snapshot, timezone, horizon_days, planned_early or {}, findings)
+    lots, pins, job_times, calendars, fixed = (
+        shop.lots,
+        shop.pins,
+        shop.job_times,
+        shop.calendars,
+        shop.running,
+    )
     of_week = [lot for lot in lots.values() if lot.standing == "week"]
-    values.at_most(len(of_week), "lots in the week", limits.LOTS)
-    if snapshot.machine.empty and any(lot.standing != "hold" for lot in lots.values()):
-        raise SasschedError("there are open lots but the machine table is empty, so no plan was made")
-
-    pins = checks.pins(snapshot, machines, findings)
-    job_times: dict[str, dict[str, int]] = {}
-    for row in records(checks.process_times(snapshot, machines, findings)):
-        job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
     spellings = {loosely(product): product for product in sorted(job_times)}
-    shifts = checks.shifts(snapshot, machines, findings)
-    calendars = Calendars(snapshot.now, timezone, shifts, checks.downtimes(snapshot, machines, findings))
-    for machine in machines.values():
-        if not machine.out and calendars.after(machine.id, machine.ready, 1) > FAR:
-            machines[machine.id] = replace(machine, out=f"has downtime for the next {YEARS} years or more")
-
-    fixed = running_jobs(machines, lots, job_times, calendars, findings)
-    machines, left = machines_after(machines, fixed), lots_after(lots, fixed)
+    machines, left = machines_after(shop.machines, fixed), lots_after(lots, fixed)
     unplanned, to_plan = {}, []
     for lot in (left[lot.id] for lot in of_week):
         pinned, times = pins.get(lot.id, ()), job_times.get(lot.product, {})
@@ -105,8 +102,7 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
             findings += coming_obstacles(lot, pinned, times, machines, spellings)
 
     working = [machine for machine in machines.values() if not machine.out]
-    rules = checks.setup_rules(snapshot, machines, findings)
-    problem, reach = assemble(to_plan, working, job_times, rules, calendars, findings)
+    problem, reach = assemble(to_plan, working, job_times, shop.setup_rules, calendars, findings)
     return Week(
         now=snapshot.now,
         timezone=timezone,
@@ -122,6 +118,57 @@ def build_week(snapshot: Snapshot, *, timezone: ZoneInfo, horizon_days: float = 
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
         variability=snapshot.variability,
     )
+
+
+def lots_to_plan(
+    snapshot: Snapshot,
+    *,
+    timezone: ZoneInfo,
+    horizon_days: float = 7,
+    planned_early: Mapping[str, datetime] | None = None,
+) -> dict[str, LiveLot]:
+    """Return by id the lots that `build_week` would give a forecast, without building their problem."""
+    _, shop = _checked(_in_whole_seconds(snapshot), timezone, horizon_days, planned_early or {}, [])
+    return {lot.id: lot for lot in shop.lots.values() if lot.standing == "week"}
+
+
+def _in_whole_seconds(snapshot: Snapshot) -> Snapshot:
+    return replace(snapshot, now=snapshot.now.astimezone(UTC).replace(microsecond=0))
+
+
+def _checked(
+    snapshot: Snapshot,
+    timezone: ZoneInfo,
+    horizon_days: float,
+    planned_early: Mapping[str, datetime],
+    findings: list[Finding],
+) -> tuple[tuple[MachineState, ...], Shop]:
+    """The machines as their table has them, and the checked inputs, in which early lots are the week's."""
+    if not horizon_days >= 0:
+        raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
+    machines = machine_states(snapshot, findings)
+    as_read = tuple(machines.values())
+    lots = live_lots(snapshot, horizon_days * DAY, findings)
+    values.at_most(sum(lot.standing == "week" for lot in lots.values()), "lots in the week", limits.LOTS)
+    if snapshot.machine.empty and any(lot.standing != "hold" for lot in lots.values()):
+        raise SasschedError("there are open lots but the machine table is empty, so no plan was made")
+
+    pins = checks.pins(snapshot, machines, findings)
+    job_times: dict[str, dict[str, int]] = {}
+    for row in records(checks.process_times(snapshot, machines, findings)):
+        job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
+    shifts = checks.shifts(snapshot, machines, findings)
+    calendars = Calendars(snapshot.now, timezone, shifts, checks.downtimes(snapshot, machines, findings))
+    for machine in machines.values():
+        if not machine.out and calendars.after(machine.id, machine.ready, 1) > FAR:
+            machines[machine.id] = replace(machine, out=f"has downtime for the next {YEARS} years or more")
+
+    running = running_jobs(machines, lots, job_times, calendars, findings)
+    rules = checks.setup_rules(snapshot, machines, findings)
+    shop = Shop(lots, machines, running, job_times, pins, rules, calendars)
+    early = set() if snapshot.first_release else early_lots(shop, horizon_days * DAY, planned_early)
+    taken_in = {name: replace(lots[name], standing="week") for name in early}
+    return as_read, replace(shop, lots=lots | taken_in)
 
 
 def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:

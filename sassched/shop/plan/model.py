@@ -1,7 +1,7 @@
 """A plan in the shop's terms: what is published and reported. All instants are aware, in UTC."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any, Literal
 
 from sassched.shop.inputs.findings import Finding
@@ -150,3 +150,9 @@ class StoredPlan:
     settings: dict[str, Any]
     search: dict[str, Any]
     plan: Plan
+
+    @property
+    def planned_early(self) -> dict[str, datetime]:
+        """The due dates, by lot id, of the lots that were planned although due after the horizon."""
+        end = self.plan.planned_from + timedelta(days=self.settings.get("horizon_days", 0))
+        return {lot.lot_id: lot.due_at for lot in self.plan.forecasts if lot.due_at > end}

@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import pandas as pd
 
@@ -21,10 +22,14 @@ from sassched.shop.rerun.progress import OldBatch, batches_left
 
 @dataclass(frozen=True, eq=False)
 class OldPlan:
-    """All that a rerun takes from the plan before it: its batches, and the downtime table it was built on."""
+    """All that a rerun takes from the plan before it: its batches, and the downtime table it was built on.
+
+    `planned_early` gives the due dates of its lots that were due after the horizon.
+    """
 
     assignments: tuple[Assignment, ...]
     downtime: pd.DataFrame
+    planned_early: Mapping[str, datetime] = field(default_factory=dict)
 
 
 def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: float) -> Week:
