@@ -1,106 +1,106 @@
-"""Where a lot's time goes on the machine that finishes it, and the main cause of its lateness."""
+"""The main cause of a lot's lateness: the one without which it would be least late."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from operator import itemgetter
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sassched.analysis.lanes import Lane, last_batches
+from sassched.analysis.lanes import Lane
+from sassched.analysis.split import Split, split
+from sassched.problem.timing import start_on_clock
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.plan.model import Assignment, Plan
 from sassched.shop.plan.wording import duration, moment
 
 
-@dataclass(frozen=True)
-class Parts:
-    """The time from the plan's start to a lot's finish, in seconds, divided by what it is spent on."""
-
-    release: int
-    down: int
-    off_shift: int
-    other_lots: int
-    setups: int
-    own_run: int
-
-
-@dataclass(frozen=True)
-class Split:
-    """How a lot's time is spent on `machine`, the one that finishes it."""
-
-    machine: str
-    parts: Parts
-    ahead: tuple[tuple[str, int], ...]  # the lots of `parts.other_lots` and their seconds, the most first
-
-
-def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = None) -> Split:
-    """Divide the time until the lot finishes into Parts. `last` is its last batch, which is in `lane`.
-
-    All time before the lot's release counts as `release`. After it, each second counts as what the machine
-    does. Idle time before another lot's release counts as that lot's. At most `most_ahead` of the other lots
-    are named.
-    """
-    since, finish = _waits_until(lane, lot), lane.time(last.ends_at)
-    first, final = lane.calendar.clock(since), lane.calendar.clock(finish)
-    free, set_up, ends = np.clip(lane.marks[: last.position], first, final).T
-    starts = np.clip(lane.starts[: last.position], first, final)
-    numbers = lane.lot_numbers[: last.position]
-    own = numbers == numbers[-1]
-    held = np.bincount(numbers, np.where(own, 0, ends - set_up)).astype(np.int64)
-    longest = np.argsort(-held, kind="stable")[: np.count_nonzero(held)][:most_ahead]
-    not_down = lane.downtime.working_between(since, finish)
-    parts = Parts(
-        release=since + int((starts - set_up)[own].sum()),
-        down=finish - since - not_down,
-        off_shift=not_down - (final - first),
-        other_lots=int(held.sum()),
-        setups=int((set_up - free).sum()),
-        own_run=int((ends - starts)[own].sum()),
-    )
-    return Split(lane.machine, parts, tuple(zip(lane.lots[longest], held[longest].tolist(), strict=True)))
+class _Cause(NamedTuple):
+    saving: float  # how many seconds sooner the lot would finish without it
+    length: int  # its own seconds. They decide between causes that hide each other, and so save nothing
+    phrase: str
 
 
 def main_causes(week: Week, plan: Plan, lanes: Sequence[Lane]) -> dict[str, str]:
-    """Return a phrase for each late lot, by id, that names what adds most to its lateness."""
-    lasts, by_machine = last_batches(plan), {lane.machine: lane for lane in lanes}
+    """Return a phrase for each late lot, by id, that names the cause whose removal helps it most."""
     late = {lot.lot_id for lot in plan.lots("late")}
-    return {
-        lot.id: _cause(week, by_machine[lasts[lot.id].machine_id], lot, lasts[lot.id])
-        for lot in week.lots
-        if lot.id in late
-    }
+    lasts: dict[str, dict[Lane, Assignment]] = defaultdict(dict)
+    for lane in lanes:
+        for batch in lane.batches:
+            if batch.lot_id in late:
+                lasts[batch.lot_id][lane] = batch
+    return {lot.id: _main_cause(week, lot, lasts[lot.id]) for lot in week.lots if lot.id in late}
 
 
-def _waits_until(lane: Lane, lot: LiveLot) -> int:
-    """Return the lot's release time, or 0 if the machine is already running the lot."""
-    head = lane.batches[0]
-    return 0 if head.running and head.lot_id == lot.id else lot.release
+def _main_cause(week: Week, lot: LiveLot, lasts: dict[Lane, Assignment]) -> str:
+    """The phrase for a late lot whose last batch in each of its lanes is in `lasts`.
 
-
-def _cause(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> str:
-    """Return the phrase for the factor that adds most tardiness to a late lot.
-
-    The factors are added one by one: being overdue already, its own run time, its release, the machine's
-    pauses, and the queue. Taking the largest of the Parts would not do: in a plant with one shift that is
-    nearly always the time off shift.
+    If the lot is split, its jobs would be shared out anew. So time that is saved on one machine counts by
+    that machine's share of their joint speed.
     """
-    found = split(lane, lot, last, most_ahead=2)
-    parts, machine, since = found.parts, lane.machine, _waits_until(lane, lot)
-    released = f"not released until {moment(week.at(lot.release), week.timezone)}"
-    down = parts.down, f"{machine} is down for {duration(parts.down)}"
-    off_shift = parts.off_shift, f"{machine} is off shift for {duration(parts.off_shift)}"
-    setups = parts.setups, f"setups on {machine} take {duration(parts.setups)}"
-    queue = [(parts.other_lots, _behind(found)), setups, down, (parts.release - since, released)]
-    steps = [
-        (0, f"already {duration(-lot.due)} overdue when planned"),
-        (parts.own_run, f"its own run takes {duration(parts.own_run)} on {machine}"),
-        (since + parts.own_run, released),
-        (lane.calendar.after(since, parts.own_run), max(down, off_shift, key=itemgetter(0))[1]),
-        (lane.time(last.ends_at), max(queue, key=itemgetter(0))[1]),
-    ]
-    added = np.diff([0, *(max(0, finish - lot.due) for finish, _ in steps)])
-    return steps[int(added.argmax())][1]
+    speeds = {lane: last.quantity / max(1, last.run_seconds) for lane, last in lasts.items()}
+    by_kind: dict[str, list[_Cause]] = defaultdict(list)
+    for lane, last in lasts.items():
+        share = speeds[lane] / sum(speeds.values())
+        for kind, cause in _delays(week, lane, lot, last):
+            by_kind[kind].append(cause._replace(saving=share * cause.saving))
+    delays = [max(own)._replace(saving=sum(cause.saving for cause in own)) for own in by_kind.values()]
+    finishing = max(reversed(lasts), key=lambda lane: lasts[lane].ends_at)
+    return max([*delays, *_shortfalls(finishing, lot, lasts[finishing])]).phrase
+
+
+def _delays(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[tuple[str, _Cause]]:
+    """Each kind of delay that the lot meets in the lane, which is retimed without it up to `last`."""
+    count, machine, finish = last.position, lane.machine, lane.time(last.ends_at)
+    setups, runs, releases = lane.setups[:count], lane.runs[:count], lane.releases[:count]
+    own = lane.lot_numbers[:count] == lane.lot_numbers[count - 1]
+
+    def saving(setups: NDArray[np.int64], runs: NDArray[np.int64], releases: NDArray[np.int64]) -> int:
+        return finish - lane.calendar.after(0, _last_end(setups, runs, releases))
+
+    if down := finish - lane.downtime.clock(finish):
+        sooner = lane.shifts.after(0, _last_end(setups, runs, lane.releases_on_shift[:count]))
+        yield "down", _Cause(finish - sooner, down, f"{machine} is down for {duration(down)}")
+    if total := int(setups.sum()):
+        phrase = f"setups on {machine} take {duration(total)}"
+        yield "setups", _Cause(saving(0 * setups, runs, releases), total, phrase)
+    if lot.release > 0 and not last.running:
+        phrase = f"not released until {moment(week.at(lot.release), week.timezone)}"
+        yield "release", _Cause(saving(setups, runs, releases * ~own), lot.release, phrase)
+    elif idle := int((lane.starts[:count] - lane.marks[:count, 1])[own].sum()):
+        phrase = f"waits {duration(idle)} on {machine} until it may start"
+        yield "release", _Cause(saving(setups, runs, releases * ~own), idle, phrase)
+    if not own.all() and (found := split(lane, lot, last, most_ahead=2)).parts.other_lots:
+        yield (
+            "lots",
+            _Cause(saving(setups, runs * own, releases * own), found.parts.other_lots, _behind(found)),
+        )
+
+
+def _shortfalls(lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[_Cause]:
+    """What would make the lot late even if nothing held it up, each with the lateness that it adds.
+
+    Its own run and the nights count only so far. Otherwise they would be named for nearly every lot, as
+    leaving out all the work, or two thirds of each day, always helps. A night that the lot meets only
+    because of a delay counts for that delay.
+    """
+    numbers = lane.lot_numbers[: last.position]
+    run, left = int(lane.runs[: last.position][numbers == numbers[-1]].sum()), max(0, lot.due)
+    if lot.due < 0:
+        yield _Cause(-lot.due, -lot.due, f"already {duration(-lot.due)} overdue when planned")
+    if run > left:
+        yield _Cause(run - left, run, f"its own run takes {duration(run)} on {lane.machine}")
+    if (alone := lane.shifts.after(0, run)) > max(left, run):
+        off = alone - run
+        yield _Cause(alone - max(left, run), off, f"{lane.machine} is off shift for {duration(off)}")
+
+
+def _last_end(setups: NDArray[np.int64], runs: NDArray[np.int64], releases: NDArray[np.int64]) -> int:
+    """When the last of these batches ends, on the working clock: all their work, and the longest wait."""
+    ends = np.cumsum(setups + runs)
+    starts = ends - runs
+    return int(ends[-1] + (start_on_clock(starts - setups, setups, releases) - starts).max())
 
 
 def _behind(found: Split) -> str:

@@ -1,7 +1,8 @@
 """Each machine's batches in a plan, measured in its own working time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 
@@ -22,10 +23,13 @@ class Lane:
 
     A time is in seconds from the plan's start. A reading of the working clock counts only the seconds in
     which the machine works. `marks` has three readings for each batch: when the machine is free for it, when
-    its setup is over, and when it ends. `starts` has the reading at which its first job starts.
+    its setup is over, and when it ends. `starts` has the reading at which its first job starts,
+    `releases` the one before which it may not start, and `setups` and `runs` have working seconds.
     """
 
-    def __init__(self, week: Week, batches: Sequence[Assignment], down_until: int) -> None:
+    def __init__(
+        self, week: Week, batches: Sequence[Assignment], down_until: int, releases: Mapping[str, int]
+    ) -> None:
         self.machine, self.batches = batches[0].machine_id, batches
         self._week, self._repair = week, (0, down_until)
         downtime = ((max(0, start), end) for start, end in week.calendars.downtime(self.machine) if end > 0)
@@ -38,6 +42,22 @@ class Lane:
         self.lots, self.lot_numbers = np.unique(
             np.array([batch.lot_id for batch in batches], object), return_inverse=True
         )
+        self.setups, self.runs = self.marks[:, 1] - free, ends - self.starts
+        self._not_before = [
+            self._earliest(batch, releases.get(batch.lot_id, 0), waits)
+            for batch, waits in zip(batches, self.starts > self.marks[:, 1], strict=True)
+        ]
+        self.releases = np.array([self.calendar.clock(time) for time in self._not_before])
+
+    @cached_property
+    def shifts(self) -> Calendar:
+        """The machine's calendar if it were never down."""
+        return Calendar(self._week.calendars.off_shift(self.machine, 0, self._until))
+
+    @cached_property
+    def releases_on_shift(self) -> NDArray[np.int64]:
+        """The `releases` on the clock of `shifts`."""
+        return np.array([self.shifts.clock(time) for time in self._not_before])
 
     def time(self, instant: datetime) -> int:
         """Return the seconds from the plan's start to `instant`, or 0 if it is earlier."""
@@ -54,6 +74,12 @@ class Lane:
         lost: NDArray[np.int64] = self._lost[np.searchsorted(self._stops, readings)]
         return (readings + lost).clip(max=FAR)
 
+    def _earliest(self, batch: Assignment, release: int, waits: bool) -> int:
+        """The lot's release, or the batch's planned start if it `waits` there for something else."""
+        if waits and self.calendar.clock(release) < self.reading(batch.starts_at):
+            return self.time(batch.starts_at)
+        return 0 if batch.running else max(0, release)
+
     def _unroll(self, past: int) -> None:
         self._until = further(past)
         self.calendar = Calendar([self._repair, *self._week.calendars.down(self.machine, 0, self._until)])
@@ -65,8 +91,9 @@ class Lane:
 def lanes_of(week: Week, plan: Plan) -> Iterator[Lane]:
     """Yield a Lane for each machine that has batches in the plan."""
     down_until = {machine.id: machine.ready for machine in week.machines}
+    releases = {lot.id: lot.release for lot in week.lots}
     for machine, batches in groupby(plan.assignments, attrgetter("machine_id")):
-        yield Lane(week, list(batches), down_until[machine])
+        yield Lane(week, list(batches), down_until[machine], releases)
 
 
 def last_batches(plan: Plan) -> dict[str, Assignment]:

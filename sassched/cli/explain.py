@@ -12,7 +12,7 @@ from sassched.cli.json_output import print_json
 from sassched.cli.opening import chosen_database, chosen_plan
 
 if TYPE_CHECKING:
-    from sassched.analysis.causes import Split
+    from sassched.analysis.split import Split
     from sassched.questions.explanation import Explanation
 
 MOST_AHEAD = 10
@@ -58,7 +58,7 @@ def explain(
     for sentence in _sentences(found, settings.zone):
         out.print(sentence)
     if found.split:
-        _print_split(found.split)
+        _print_split(found.split, found.shares_machines)
 
 
 def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
@@ -71,14 +71,17 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
         return [about, f"It is not planned: {found.reason}."]
     finish = f"It finishes {moment(lot.finishes_at, zone)}"
     earliest = moment(found.earliest_finish_at, zone)
-    alone = f"With all its machines to itself, it could finish {earliest} at best"
+    subject = "With all its machines to itself, it" if found.shares_machines else "It"
+    alone = f"{subject} could finish {earliest} at best"
     if late := lot.tardiness_seconds:
         lines = [f"{finish}, {duration(late)} late.", *([f"Main cause: {lot.cause}."] if lot.cause else [])]
         if unavoidable := found.unavoidable_seconds:
             share = "any of the lateness" if unavoidable == late else f"{duration(unavoidable)} of it"
             lines.append(f"{alone}: no plan could avoid {share}.")
-        else:
+        elif found.shares_machines:
             lines.append(f"{alone}, which is in time. So other lots hold machines that it needs.")
+        else:
+            lines.append(f"{alone}, which is in time. `sassched replan --from-scratch` may do better.")
     else:
         spare = duration((lot.due_at - lot.finishes_at) // timedelta(minutes=1) * 60)
         lines = [f"{finish}, on time with {spare} to spare.", f"{alone}."]
@@ -90,14 +93,15 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
     return [about, *lines]
 
 
-def _print_split(split: "Split") -> None:
+def _print_split(split: "Split", shares_machines: bool) -> None:
     from rich.table import Table
 
     from sassched.shop.plan.wording import count
 
     parts, rows = asdict(split.parts), []
     for name, label in _PARTS.items():
-        rows.append((label, parts[name]))
+        if name != "other_lots" or shares_machines:
+            rows.append((label, parts[name]))
         if name == "other_lots":
             rows += [(f"  {lot_id}", seconds) for lot_id, seconds in split.ahead[:MOST_AHEAD]]
             if rest := split.ahead[MOST_AHEAD:]:

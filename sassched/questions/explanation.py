@@ -6,15 +6,16 @@ from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError
 from sassched._spelling import did_you_mean
-from sassched.analysis.causes import Split, split
 from sassched.analysis.earliest_finish import earliest_finish
 from sassched.analysis.lanes import lanes_of, last_batches
-from sassched.shop.build.week import build_week
+from sassched.analysis.split import Split, split
+from sassched.problem.model import job_time
+from sassched.shop.build.week import Week, build_week
 from sassched.shop.inputs.cells import DAY, cells
 from sassched.shop.inputs.lots import OVER, live_lots
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan import wording
-from sassched.shop.plan.model import Forecast, StoredPlan
+from sassched.shop.plan.model import Assignment, Forecast, Plan, StoredPlan
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Explanation:
     split: Split | None = None
     earliest_finish_at: datetime | None = None  # no plan finishes it sooner
     unavoidable_seconds: int | None = None
+    shares_machines: bool = False  # before it finishes, another lot has a machine that may run it
 
 
 def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | None = None) -> Explanation:
@@ -50,6 +52,18 @@ def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | N
         split=split(lane, lot, last),
         earliest_finish_at=week.at(earliest),
         unavoidable_seconds=max(0, earliest - lot.due),
+        shares_machines=_shares_machines(week, plan, last),
+    )
+
+
+def _shares_machines(week: Week, plan: Plan, last: Assignment) -> bool:
+    """Whether another lot has a machine that may run the lot of `last`, before that batch ends."""
+    problem, machines = week.problem, {last.machine_id}
+    if lot := next((lot for lot in problem.lots if lot.id == last.lot_id), None):
+        machines |= {machine.id for machine in problem.machines if job_time(problem, machine, lot)}
+    return any(
+        batch.lot_id != last.lot_id and batch.machine_id in machines and batch.setup_starts_at < last.ends_at
+        for batch in plan.assignments
     )
 
 

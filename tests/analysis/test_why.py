@@ -6,12 +6,13 @@ import pytest
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
-from sassched.analysis.causes import split
 from sassched.analysis.earliest_finish import earliest_finish
 from sassched.analysis.lanes import lanes_of, last_batches
+from sassched.analysis.split import split
+from sassched.problem import timed
 from sassched.problem.model import job_time
 from sassched.problem.schedule import finishes
-from sassched.shop.plan.making import placed
+from sassched.shop.plan.making import make_plan, placed
 from tests.analysis.shops import any_plan, random_shop
 from tests.shop.building import at, down, job, lot, machine, rule, shifts, simple_plan, week_of
 
@@ -96,8 +97,42 @@ def test_the_quickest_way_in_may_lead_through_other_products(pins, minutes):
             {"lot": [lot("L0", quantity=16), lot(due=2000)], "shift": shifts(8, 16)},
             "waits 16 h 00 min on M1 behind L0",
         ),
+        (  # It is an hour late. The release is far off, but the lot ahead would hold it up as long.
+            {"lot": [lot("L0", quantity=10), lot(release_at=at(480))]},
+            "waits 2 h 00 min on M1 behind L0",
+        ),
+        (  # The lot ahead only fills the time until the release.
+            {"lot": [lot("L0", quantity=9), lot(release_at=at(590))]},
+            "not released until 2027-03-01 17:50",
+        ),
+        (  # The downtime is over before the release, and delays nothing.
+            {"lot": [lot(release_at=at(590))], "downtime": [down(0, 580)]},
+            "not released until 2027-03-01 17:50",
+        ),
+        (  # The downtime is over by the release, but has pushed the lot ahead past it.
+            {"lot": [lot("L0", quantity=5), lot(release_at=at(310))], "downtime": [down(0, 310)]},
+            "M1 is down for 5 h 10 min",
+        ),
+        (  # Half an hour of downtime pushes it over the night.
+            {"lot": [lot(quantity=8)], "shift": shifts(8, 16), "downtime": [down(60, 90)]},
+            "M1 is down for 30 min",
+        ),
+        (  # Each nearly hides the other.
+            {"lot": [lot(release_at=at(590))], "setup_time": [rule(None, None, None, 590.5)]},
+            "setups on M1 take 9 h 50 min",
+        ),
     ],
 )
 def test_the_main_cause(tables, cause):
     week = week_of(**tables)
     assert appraised(week, simple_plan(week), SETTINGS).forecasts[-1].cause == cause
+
+
+def test_a_split_lot_is_late_through_the_breakdown_of_a_machine_that_does_not_finish_it():
+    week = week_of(
+        machine=[machine(status="down", down_until=at(290)), machine("M2")],
+        lot=[lot(quantity=17)],
+        process_time=[job(), job("M2")],
+    )
+    plan = make_plan(week, timed(week.problem, {"M1": [("L1", 6)], "M2": [("L1", 11)]}))
+    assert appraised(week, plan, SETTINGS).forecasts[0].cause == "M1 is down for 4 h 50 min"

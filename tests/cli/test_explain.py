@@ -13,7 +13,9 @@ from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.runs import replanning
 from sassched.runs.run import Run
+from sassched.shop.inputs.snapshot import snapshot_of
 from tests.hand_shop import NOW, hand_shop
+from tests.shop.building import job, lot, machine
 from tests.stored_plans import replay_differences
 
 CAUSE = "M2 is down for 30 min"
@@ -78,3 +80,24 @@ def test_causes_and_risk_are_shown_and_replayed(plant, tmp_path):
         (CAUSE, "no", True),
         ("", "yes", True),
     ]
+
+
+def test_the_only_lot_in_the_shop_is_explained_with_no_word_of_other_lots(
+    engine, database_url, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SASSCHED_DATABASE_URL", database_url)
+    tables = {"machine": [machine(), machine("M2")], "process_time": [job(), job("M2")]}
+    insert_snapshot(engine, snapshot_of(NOW, lot=[lot(quantity=4, due=150)], **tables))
+    # The first plan has one machine, and the second freezes it: the lot is late, but need not be.
+    settings = load_settings().changed(iterations=2000, threads=1, freeze_minutes=600)
+    for status in ("down", "up"):
+        with engine.begin() as connection:
+            change = text("UPDATE sassched.machine SET status = :status WHERE machine_id = 'M2'")
+            connection.execute(change, {"status": status})
+        replanning.replan(Run(engine, settings, NOW))
+        words = " ".join(ask("explain L1").lower().split())
+        assert "1 h 30 min late" in words
+        assert ("which is in time" in words) == (status == "up")
+        assert "other lot" not in words
+        assert "to itself" not in words

@@ -60,6 +60,11 @@ class Calendars:
 
     def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
         """The merged down windows from `since` on: all downtime, and time off shift up to `until`."""
+        downtime = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
+        return Calendar(downtime + self.off_shift(machine, since, until)).windows
+
+    def off_shift(self, machine: str, since: int, until: int) -> list[Window]:
+        """The windows from `since` to `until` in which the machine has neither a shift nor overtime."""
         off: list[Window] = []
         if pattern := self.pattern(machine):
             if (pattern, since, until) not in self._off_shift:
@@ -68,8 +73,7 @@ class Calendars:
         for opens, closes in self._overtime.get(machine, ()):
             parts = (((start, min(end, opens)), (max(start, closes), end)) for start, end in off)
             off = [(start, end) for both in parts for start, end in both if start < end]
-        downtime = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
-        return Calendar(downtime + off).windows
+        return off
 
     def after(self, machine: str, start: int, work: int) -> int:
         """Return when `work` seconds of work end on the machine, if begun at `start`.
