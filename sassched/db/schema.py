@@ -13,7 +13,7 @@ from sassched.db.tables import alembic_version
 from sassched.db.urls import describe
 
 # Every migration, oldest first. Listed here so that checking a schema does not need to import Alembic.
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 
 _MIGRATION_LOCK = int.from_bytes(b"sasschem")
 _OLDEST_SERVER = 14

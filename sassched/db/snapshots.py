@@ -6,14 +6,16 @@ The old plan's batches are kept the same way, with instants as ISO 8601 text.
 Its lots that were due after the horizon, if there are any, are one object from lot id to due date.
 Findings from reading the sources, if there are any, are a list of objects.
 The shop's variability is one object. Only the snapshots of sassched 0.1.0 lack it.
+Learned times and stops, if there are any, are kept by column too, with instants as ISO 8601 text.
+A table or column that a snapshot lacks, being older than it, is read as empty or as its default.
 """
 
 import hashlib
 import json
 import math
 import zlib
-from collections.abc import Iterable
-from dataclasses import asdict, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, fields, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -24,7 +26,8 @@ from sassched._errors import SasschedError
 from sassched.db.cells import columns_of, frame_of
 from sassched.db.tables import has_plan_id, plan_snapshot, snapshot_content
 from sassched.shop.inputs.findings import Finding
-from sassched.shop.inputs.snapshot import COLUMNS, Snapshot, table
+from sassched.shop.inputs.history import LearnedTime, Stop
+from sassched.shop.inputs.snapshot import COLUMNS, Snapshot, from_frames, table
 from sassched.shop.inputs.variability import Variability
 from sassched.shop.plan.model import Assignment
 from sassched.shop.rerun.freezing import OldPlan
@@ -33,6 +36,7 @@ FORMAT = 1
 _OLD_BATCHES, _OLD_DOWNTIME = "previous_batch", "previous_downtime"
 _OLD_EARLY = "previous_early_lot"
 _FINDINGS, _VARIABILITY = "source_finding", "variability"
+_LEARNED, _STOPS = "learned_time", "stop"
 
 
 def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> None:
@@ -41,6 +45,12 @@ def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> 
         _store(connection, plan_id, name, snapshot.now, _encode(name, getattr(snapshot, name)))
     variability = json.dumps(asdict(snapshot.variability), separators=(",", ":"))
     _store(connection, plan_id, _VARIABILITY, snapshot.now, variability.encode())
+    if snapshot.learned_times:
+        learned = _by_field(LearnedTime, snapshot.learned_times)
+        _store(connection, plan_id, _LEARNED, snapshot.now, _json(learned))
+    if snapshot.watched_since:
+        stops = {"watched_since": snapshot.watched_since, "stops": _by_field(Stop, snapshot.stops)}
+        _store(connection, plan_id, _STOPS, snapshot.now, _json(stops))
     if snapshot.findings:
         findings = json.dumps([asdict(found) for found in snapshot.findings], separators=(",", ":"))
         _store(connection, plan_id, _FINDINGS, snapshot.now, findings.encode())
@@ -48,9 +58,7 @@ def store_snapshot(connection: Connection, plan_id: int, snapshot: Snapshot) -> 
 
 def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: OldPlan) -> None:
     """Store the batches and downtime that a rerun took from the plan before, so that it can be replayed."""
-    columns = {f.name: [getattr(batch, f.name) for batch in old.assignments] for f in fields(Assignment)}
-    batches = json.dumps(columns, separators=(",", ":"), default=lambda at: at.astimezone(UTC).isoformat())
-    _store(connection, plan_id, _OLD_BATCHES, now, batches.encode())
+    _store(connection, plan_id, _OLD_BATCHES, now, _json(_by_field(Assignment, old.assignments)))
     _store(connection, plan_id, _OLD_DOWNTIME, now, _encode("downtime", old.downtime))
     if old.planned_early:
         early = {name: due.astimezone(UTC).isoformat() for name, due in sorted(old.planned_early.items())}
@@ -59,16 +67,26 @@ def store_old_plan(connection: Connection, plan_id: int, now: datetime, old: Old
 
 def fetch_snapshot(connection: Connection, plan_id: int) -> Snapshot | None:
     """The snapshot of a plan, or None if there is no such plan."""
-    now, contents = _fetch(connection, plan_id, [*COLUMNS, _FINDINGS, _VARIABILITY])
+    now, contents = _fetch(connection, plan_id, [*COLUMNS, _FINDINGS, _VARIABILITY, _LEARNED, _STOPS])
     if now is None:
         return None
-    first_release = _VARIABILITY not in contents
-    variability = Variability(**contents.pop(_VARIABILITY, {}))
-    findings = tuple(Finding(**found) for found in contents.pop(_FINDINGS, ()))
-    frames = {name: frame_of(name, cells) for name, cells in contents.items()}
-    return Snapshot(
-        now, **frames, findings=findings, completions={}, variability=variability, first_release=first_release
+    return from_frames(
+        now,
+        {name: frame_of(name, contents[name]) for name in COLUMNS if name in contents},
+        findings=tuple(Finding(**found) for found in contents.get(_FINDINGS, ())),
+        variability=Variability(**contents.get(_VARIABILITY, {})),
+        first_release=_VARIABILITY not in contents,
+        learned_times=_from_fields(LearnedTime, contents.get(_LEARNED, {})),
+        **_stops(contents),
     )
+
+
+def fetch_machines(connection: Connection, plan_id: int, blank: Snapshot) -> Snapshot | None:
+    """`blank` with the moment, machines and stops of a plan's snapshot, or None if there is no such plan."""
+    now, contents = _fetch(connection, plan_id, ["machine", _STOPS])
+    if now is None:
+        return None
+    return replace(blank, now=now, machine=frame_of("machine", contents["machine"]), **_stops(contents))
 
 
 def fetch_table(connection: Connection, plan_id: int, name: str) -> pd.DataFrame:
@@ -82,15 +100,37 @@ def fetch_old_plan(connection: Connection, plan_id: int) -> OldPlan | None:
     _, contents = _fetch(connection, plan_id, [_OLD_BATCHES, _OLD_DOWNTIME, _OLD_EARLY])
     if not contents:
         return None
-    columns = {
-        name: map(datetime.fromisoformat, cells) if name.endswith("_at") else cells
-        for name, cells in contents[_OLD_BATCHES].items()
-    }
-    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    batches = _from_fields(Assignment, contents[_OLD_BATCHES])
     early = {name: datetime.fromisoformat(due) for name, due in contents.get(_OLD_EARLY, {}).items()}
-    return OldPlan(
-        tuple(Assignment(**row) for row in rows), frame_of("downtime", contents[_OLD_DOWNTIME]), early
-    )
+    return OldPlan(batches, frame_of("downtime", contents[_OLD_DOWNTIME]), early)
+
+
+def _stops(contents: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields `stops` and `watched_since` of a snapshot, from its decoded contents."""
+    if (stored := contents.get(_STOPS)) is None:
+        return {"stops": (), "watched_since": None}
+    since = datetime.fromisoformat(stored["watched_since"])
+    return {"stops": _from_fields(Stop, stored["stops"]), "watched_since": since}
+
+
+def _by_field(kind: type, rows: Sequence[object]) -> dict[str, list[Any]]:
+    """Objects of the dataclass `kind` as a list of values for each field."""
+    return {field.name: [getattr(row, field.name) for row in rows] for field in fields(kind)}
+
+
+def _from_fields(kind: type, stored: Mapping[str, list[Any]]) -> tuple[Any, ...]:
+    """The objects that `_by_field` and `_json` encoded."""
+    columns = {
+        name: [at and datetime.fromisoformat(at) for at in cells] if name.endswith("_at") else cells
+        for name, cells in stored.items()
+    }
+    return tuple(kind(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
+
+
+def _json(content: object) -> bytes:
+    return json.dumps(
+        content, separators=(",", ":"), default=lambda at: at.astimezone(UTC).isoformat()
+    ).encode()
 
 
 def _store(connection: Connection, plan_id: int, name: str, now: datetime, content: bytes) -> None:

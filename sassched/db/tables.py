@@ -67,13 +67,13 @@ def _required(name: str, kind: _Type, *more: ForeignKey | Identity) -> Column[An
 
 
 def _input_table(name: str) -> Table:
-    """An input table. Its key is a primary key unless a part of it may be null."""
+    """An input table. Its key is a primary key unless a part of it may be null, or it is the job log."""
     filled = {*REQUIRED[name], *DEFAULTS.get(name, ())}
     columns: list[Column[Any]] = []
     for column, kind in COLUMNS[name].items():
         columns.append(Column(column, _INPUT_TYPES[kind], nullable=column not in filled))
         columns += [Column(*extra) for extra in _OUTSIDE_SNAPSHOTS.get((name, column), {}).items()]
-    key = KEYS[name] if filled.issuperset(KEYS[name]) else ()
+    key = KEYS[name] if filled.issuperset(KEYS[name]) and name != "job_log" else ()
     return Table(name, TABLES, *columns, PrimaryKeyConstraint(*key))
 
 
@@ -203,6 +203,19 @@ lot_change = _plan_table(
     Column("tardiness_seconds_after", BigInteger),
     _required("ordinal", Integer),
     key=("lot_id",),
+)
+
+learned_time = _plan_table(
+    "learned_time",
+    _required("machine_id", Text),
+    _required("product", Text),
+    _required("master_minutes", Double),
+    _required("learned_minutes", Double),
+    Column("logged_minutes", Double),
+    _required("jobs", BigInteger),
+    _required("rows_used", Integer),
+    _required("rows_left_out", Integer),
+    key=("machine_id", "product"),
 )
 
 lot_completion = Table(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sassched.shop.inputs.cell_rules import whole_seconds
-from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells
+from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells, records
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import KEYS, Snapshot
 
@@ -66,14 +66,24 @@ class _RowFilter:
 
 
 def process_times(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
-    """One row for each qualified `machine_id` and `product`, with the `seconds` of a job."""
+    """One row for each qualified `machine_id` and `product`, with the `minutes` and `seconds` of a job.
+
+    A time that the snapshot has learned replaces the table's.
+    """
     usable = _row_filter(snapshot, "process_time", findings)
     usable.drop_empty("machine_id", "product")
     usable.drop_unknown(machines)
     usable.add_seconds()
     usable.drop(usable.rows["seconds"] == 0, "minutes", "the job time is 0 or rounds to 0 seconds")
     usable.keep_longest()
-    return usable.rows
+    if not snapshot.learned_times:
+        return usable.rows
+    learned = {(each.machine_id, each.product): each.learned_minutes for each in snapshot.learned_times}
+    times = [learned.get((row.machine_id, row.product), row.minutes) for row in records(usable.rows)]
+    minutes = pd.Series(times, usable.rows.index, np.float64)
+    return usable.rows.assign(
+        minutes=minutes, seconds=whole_seconds(minutes).clip(1, LONGEST).astype(np.int64)
+    )
 
 
 def setup_rules(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.history import LearnedTime, Stop
 from sassched.shop.inputs.variability import Variability
 
 Kind = Literal["text", "whole", "number", "instant", "time"]
@@ -38,6 +39,13 @@ COLUMNS: dict[str, dict[str, Kind]] = {
     "downtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant", "reason": "text"},
     "shift": {"machine_id": "text", "weekday": "whole", "start_time": "time", "end_time": "time"},
     "pin": {"lot_id": "text", "machine_id": "text"},
+    "job_log": {
+        "machine_id": "text",
+        "product": "text",
+        "quantity": "whole",
+        "started_at": "instant",
+        "ended_at": "instant",
+    },
 }
 
 # What identifies a row. Null is a key value like any other where the column is nullable.
@@ -49,6 +57,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "downtime": ("machine_id", "starts_at"),
     "shift": ("machine_id", "weekday", "start_time"),
     "pin": ("lot_id", "machine_id"),
+    "job_log": ("machine_id", "product", "started_at", "ended_at"),
 }
 
 # Columns whose cells may not be empty.
@@ -60,6 +69,7 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "downtime": ("starts_at", "ends_at"),
     "shift": ("weekday", "start_time", "end_time"),
     "pin": ("lot_id", "machine_id"),
+    "job_log": ("machine_id", "product", "quantity", "started_at", "ended_at"),
 }
 
 STATUSES = {"machine": ("up", "down"), "lot": ("open", "hold", "done", "cancelled")}
@@ -87,6 +97,8 @@ class Snapshot:
     `completions` are those that a source of lots yielded. No plan depends on them.
     `variability` is what the shop's history showed at that moment.
     `first_release` marks one that sassched 0.1.0 stored: its plan is rebuilt by that release's rules.
+    `learned_times` replace those of `process_time`. Learning them empties `job_log`, so no plan stores it.
+    `stops` are the machines' recent stops, oldest first, as the plans since `watched_since` have seen them.
     """
 
     now: datetime
@@ -97,10 +109,14 @@ class Snapshot:
     downtime: pd.DataFrame
     shift: pd.DataFrame
     pin: pd.DataFrame
+    job_log: pd.DataFrame = field(default_factory=lambda: table("job_log"))
     findings: tuple[Finding, ...] = ()
     completions: Mapping[str, datetime] = field(default_factory=dict)
     variability: Variability = field(default_factory=Variability)
     first_release: bool = False
+    learned_times: tuple[LearnedTime, ...] = ()
+    stops: tuple[Stop, ...] = ()
+    watched_since: datetime | None = None
 
 
 def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:
@@ -115,5 +131,11 @@ def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> p
 
 def snapshot_of(now: datetime, **tables: pd.DataFrame | Iterable[Mapping[str, Any]]) -> Snapshot:
     """A snapshot from rows by table name. A table that is left out is empty."""
-    frames = {name: table(name, rows) for name, rows in (dict.fromkeys(COLUMNS, ()) | tables).items()}
-    return Snapshot(now.replace(microsecond=0), **frames, findings=(), completions={})
+    frames = {name: table(name, rows) for name, rows in tables.items()}
+    return from_frames(now.replace(microsecond=0), frames)
+
+
+def from_frames(now: datetime, frames: Mapping[str, pd.DataFrame], **others: Any) -> Snapshot:
+    """A snapshot from frames by table name, and its other fields. A table that is left out is empty."""
+    every = {name: frames[name] if name in frames else table(name) for name in COLUMNS}
+    return Snapshot(now, **(every | others))

@@ -1,0 +1,20 @@
+"""The job log, and the job times that are learned from it."""
+
+from importlib.resources import files
+
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+# Each is a file sql/0002_<part>.sql. They run in this order.
+PARTS = (
+    "job_log",
+    "learned_times",
+)
+
+
+def upgrade() -> None:
+    for part in PARTS:
+        script = (files("sassched.migrations") / "sql" / f"0002_{part}.sql").read_text(encoding="utf-8")
+        op.get_bind().exec_driver_sql(script, execution_options={"no_parameters": True})
