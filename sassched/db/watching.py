@@ -16,7 +16,7 @@ from sassched.db import postgres
 from sassched.db.cells import frame_of
 from sassched.db.faults import explained
 from sassched.db.snapshots import FORMAT
-from sassched.db.tables import plan, plan_snapshot, snapshot_content
+from sassched.db.tables import batch, plan, plan_snapshot, snapshot_content
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,16 @@ class Basis:
     published_at: datetime
     read_at: datetime
     tables: dict[str, pd.DataFrame]
+    ends_at: datetime | None  # of the plan's last batch
 
 
 def current_basis(engine: Engine, names: Collection[str]) -> Basis | None:
     """These tables of the current plan's snapshot, or None if there is no plan."""
     current = select(plan.c.plan_id, plan.c.published_at).order_by(plan.c.plan_id.desc()).limit(1).subquery()
     link, stored = plan_snapshot.c, snapshot_content.c
+    ends_at = select(func.max(batch.c.ends_at)).where(batch.c.plan_id == current.c.plan_id).label("ends_at")
     query = (
-        select(current, link.table_name, link.read_at, stored.format, stored.content)
+        select(current, ends_at, link.table_name, link.read_at, stored.format, stored.content)
         .select_from(plan_snapshot.join(snapshot_content).join(current, current.c.plan_id == link.plan_id))
         .where(link.table_name.in_(list(names)))
     )
@@ -47,7 +49,7 @@ def current_basis(engine: Engine, names: Collection[str]) -> Basis | None:
     tables = {
         row.table_name: frame_of(row.table_name, json.loads(zlib.decompress(row.content))) for row in rows
     }
-    return Basis(rows[0].plan_id, rows[0].published_at, rows[0].read_at, tables)
+    return Basis(rows[0].plan_id, rows[0].published_at, rows[0].read_at, tables, rows[0].ends_at)
 
 
 def database_time(engine: Engine) -> datetime:
@@ -67,6 +69,16 @@ def last_nightly(engine: Engine) -> tuple[datetime, datetime | None]:
     with explained(engine), engine.connect() as connection:
         now, last = connection.execute(select(func.clock_timestamp(), planned_from.scalar_subquery())).one()
     return now, last
+
+
+def last_plans(engine: Engine) -> tuple[int | None, datetime | None]:
+    """The current plan's id, and the moment that the last rerun for drift was planned from."""
+    drift = select(func.max(plan.c.planned_from)).where(plan.c.trigger == "drift").scalar_subquery()
+    with explained(engine), engine.connect() as connection:
+        plan_id, planned_from = connection.execute(
+            select(select(func.max(plan.c.plan_id)).scalar_subquery(), drift)
+        ).one()
+    return plan_id, planned_from
 
 
 def has_published(engine: Engine, run_id: UUID) -> bool:

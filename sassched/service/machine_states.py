@@ -1,7 +1,7 @@
 """The machines' state, and how it differs from the state that the current plan was built on."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -51,6 +51,7 @@ class Comparison:
     states: MachineStates
     basis: Basis | None  # None: there is no plan
     changes: list[Change]
+    until: datetime | None = None  # the plan's reach
 
 
 def compare(engine: Engine, settings: Settings | None = None, *, patient: bool = True) -> Comparison:
@@ -60,12 +61,22 @@ def compare(engine: Engine, settings: Settings | None = None, *, patient: bool =
     for.
     """
     basis = current_basis(engine, TABLES)
-    states = states_of(*read_tables(engine, TABLES, settings, patient=patient))
-    states = replace(states, mapped=tuple(settings.sources) if settings else ())
-    return Comparison(states, basis, changes(states_of(basis.read_at, basis.tables), states) if basis else [])
+    mapped = tuple(settings.sources) if settings else ()
+    states = states_of(*read_tables(engine, TABLES, settings, patient=patient), mapped)
+    if basis is None:
+        return Comparison(states, None, [])
+    until = plan_reach(basis.read_at, basis.ends_at, settings) if settings else None
+    return Comparison(states, basis, changes(states_of(basis.read_at, basis.tables), states, until), until)
 
 
-def states_of(now: datetime, tables: Mapping[str, pd.DataFrame]) -> MachineStates:
+def plan_reach(planned_from: datetime, ends_at: datetime | None, settings: Settings) -> datetime:
+    """Return the time up to which calendars bear on a plan: its last batch's end, or the horizon if later."""
+    return max(ends_at or planned_from, planned_from + timedelta(days=settings.horizon_days))
+
+
+def states_of(
+    now: datetime, tables: Mapping[str, pd.DataFrame], mapped: Collection[str] = ()
+) -> MachineStates:
     """Return the states that the `machine` and `downtime` tables describe at `now`."""
     machine, downtime = (columns_of(name, tables[name]) for name in TABLES)
     machines = {
@@ -84,18 +95,19 @@ def states_of(now: datetime, tables: Mapping[str, pd.DataFrame]) -> MachineState
     ):
         if start is not None and end is not None:
             windows.setdefault(None if machine_id in ("", "*") else machine_id, []).append((start, end))
-    return MachineStates(now, machines, windows)
+    return MachineStates(now, machines, windows, mapped)
 
 
-def changes(before: MachineStates, after: MachineStates) -> list[Change]:
-    """Return the differences between two states that call for a rerun."""
-    return [*_of_machines(before, after), *_of_downtime(before, after)]
+def changes(before: MachineStates, after: MachineStates, until: datetime | None = None) -> list[Change]:
+    """Return the differences between two states that call for a rerun. Downtime from `until` on does not."""
+    return [*_of_machines(before, after), *_of_downtime(before, after, until)]
 
 
-def in_words(found: list[Change]) -> str:
+def in_words(found: Sequence[Change | str]) -> str:
     """Return the changes on one line, naming the first few and counting the rest."""
     rest = [f"{len(found) - _MOST_NAMED:,} more"] if len(found) > _MOST_NAMED else []
-    return "; ".join([" ".join(change.words.split()) for change in found[:_MOST_NAMED]] + rest)
+    named = (change if isinstance(change, str) else change.words for change in found[:_MOST_NAMED])
+    return "; ".join([" ".join(words.split()) for words in named] + rest)
 
 
 def _of_machines(before: MachineStates, after: MachineStates) -> Iterator[Change]:
@@ -121,15 +133,16 @@ def _of_machines(before: MachineStates, after: MachineStates) -> Iterator[Change
             yield Change(machine_id, f"the return time of {machine_id} has changed")
 
 
-def _of_downtime(before: MachineStates, after: MachineStates) -> Iterator[Change]:
+def _of_downtime(before: MachineStates, after: MachineStates, until: datetime | None) -> Iterator[Change]:
     """Yield a change for each machine whose future downtime differs. A window that merely ends is none."""
     mapped = "downtime" in after.mapped
     now = _microseconds(after.now) + (_CLOCK_TOLERANCE if mapped else 0)
+    last = _microseconds(until) if until else float("inf")
 
     def ahead(states: MachineStates, machine_id: str | None) -> list[int]:
         windows = ((max(start, now), end) for start, end in states.downtime.get(machine_id, ()))
         merged = Calendar([(start, end) for start, end in windows if start < end]).windows
-        return [edge for window in merged for edge in window]
+        return [edge for window in merged if window[0] < last for edge in window]
 
     for machine_id in (None, *after.machines):
         old, new = ahead(before, machine_id), ahead(after, machine_id)
