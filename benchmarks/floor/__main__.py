@@ -42,6 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         in_memory=options.in_memory,
         risk=not options.no_risk,
         every_lot=options.every_lot,
+        watch=options.watch,
     )
     print_hardware()
     with ExitStack() as stack:
@@ -70,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--iterations", type=int, default=ITERATIONS, help="moves of each search")
     add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help="change a setting")
     add("--every-lot", action="store_true", help="also replan for every new lot")
+    add("--watch", action="store_true", help="also replan for new lots and drift, by the rule of serve")
     add("--in-memory", action="store_true", help="plan without Postgres, which is quicker")
     add("--no-risk", action="store_true", help="with --in-memory: leave out causes and risks")
     add("--processes", type=int, default=1)

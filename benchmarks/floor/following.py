@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from benchmarks.floor.planners import Planner
 from benchmarks.floor.simulation import Floor, LotState, Machine, News, Setup
+from benchmarks.floor.watching import Watcher
 from sassched.shop.build.week import Week
 from sassched.shop.plan.model import Plan
 
@@ -15,11 +16,19 @@ class Following:
     """Each machine works through its batches in the current plan, in order and as fast as it can.
 
     Plans are made at night, and at each breakdown, repair and rush lot; with `every_lot`, at each new lot.
+    A `watcher` is asked at each new lot and each look whether to make one more.
     `plans` keeps them all, and `on_plan` is called with each.
     """
 
-    def __init__(self, planner: Planner, *, every_lot: bool = False, on_plan: PlanHook | None = None) -> None:
-        self.planner, self.on_plan = planner, on_plan
+    def __init__(
+        self,
+        planner: Planner,
+        *,
+        every_lot: bool = False,
+        watcher: Watcher | None = None,
+        on_plan: PlanHook | None = None,
+    ) -> None:
+        self.planner, self.watcher, self.on_plan = planner, watcher, on_plan
         self.reasons = {"breakdown", "repair", "rush lot", *(["lot"] if every_lot else [])}
         self.plans: list[Plan] = []
         self.batches: dict[str, deque[tuple[LotState, int]]] = {}
@@ -29,6 +38,12 @@ class Following:
             self._replan(floor, "nightly")
         elif self.reasons.intersection(news):
             self._replan(floor, "breakdown")
+        elif (
+            self.watcher
+            and {"lot", "look"} & {*news}
+            and (trigger := self.watcher.trigger(floor, self.plans[-1]))
+        ):
+            self._replan(floor, trigger)
 
     def choose(self, floor: Floor, machine: Machine) -> tuple[LotState, int] | None:
         batches = self.batches[machine.id]
@@ -43,6 +58,8 @@ class Following:
     def _replan(self, floor: Floor, trigger: str) -> None:
         week, plan = self.planner(floor, trigger)
         self.plans.append(plan)
+        if self.watcher:
+            self.watcher.note_run(floor, trigger)
         if self.on_plan:
             self.on_plan(week, plan)
         self.batches = {machine.id: deque() for machine in floor.machines}

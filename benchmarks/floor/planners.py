@@ -6,14 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
 from sqlalchemy import Connection
 from sqlalchemy.dialects.postgresql import insert
 
 from benchmarks.floor.clock import START, instant
-from benchmarks.floor.reporting import Row, job_log_rows, lot_row, machine_row, master_rows
+from benchmarks.floor.reporting import Row, job_log_rows, lot_row, machine_row, master_rows, snapshot_now
 from benchmarks.floor.shops import Shop
 from benchmarks.floor.simulation import Floor
+from sassched import __version__
 from sassched._settings import Settings
+from sassched.analysis.learning import learn, with_stops
 from sassched.db import tables
 from sassched.db.connect import open_database
 from sassched.db.inputs import insert_snapshot
@@ -22,7 +25,7 @@ from sassched.runs.replanning import replan
 from sassched.runs.run import Run
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.snapshot import KEYS, snapshot_of, table
-from sassched.shop.plan.model import Plan
+from sassched.shop.plan.model import Plan, StoredPlan
 from sassched.shop.rerun.changes import change_from
 from sassched.shop.rerun.freezing import OldPlan
 
@@ -41,7 +44,7 @@ def through_postgres(shop: Shop, settings: Settings) -> Iterator[Planner]:
         with engine.begin() as connection:
             _upsert(connection, "machine", [machine_row(floor, machine) for machine in floor.machines])
             _upsert(connection, "lot", lots)
-            if "job_log" in tables.INPUTS and (jobs := job_log_rows(floor, logged)):
+            if jobs := job_log_rows(floor, logged):
                 connection.execute(insert(tables.INPUTS["job_log"]), jobs)
         finished.update(floor.lots.keys() - floor.open.keys())
         logged = len(floor.log)
@@ -62,24 +65,26 @@ def _upsert(connection: Connection, name: str, rows: list[Row]) -> None:
 
 def in_memory(shop: Shop, settings: Settings, *, risk: bool = True) -> Planner:
     """A planner that makes the same plans with no database. Without `risk`, they lack causes and risks."""
-    master = snapshot_of(START, **master_rows(shop))
-    last: Plan | None = None
+    snapshot = snapshot_of(START, **master_rows(shop))
+    last: StoredPlan | None = None
 
     def plan(floor: Floor, trigger: str) -> tuple[Week, Plan]:
-        nonlocal last
-        snapshot = replace(
-            master,
-            now=instant(floor.now),
-            machine=table("machine", [machine_row(floor, machine) for machine in floor.machines]),
-            lot=table("lot", [lot_row(floor, floor.open[name]) for name in sorted(floor.open)]),
-        )
-        old = OldPlan(last.assignments, master.downtime) if last else None
-        week, request = searching.prepare(snapshot, settings, old, trigger)
+        nonlocal snapshot, last
+        before, log = snapshot, snapshot.job_log
+        if jobs := job_log_rows(floor, len(log)):
+            log = pd.concat([log, table("job_log", jobs)], ignore_index=True)
+        snapshot = replace(snapshot_now(floor, before, floor.open), job_log=log)
+        snapshot = with_stops(snapshot, before if last else None)
+        learned = learn(snapshot, settings.zone) if getattr(settings, "learning", True) else snapshot
+        old = OldPlan(last.plan.assignments, before.downtime, last.planned_early) if last else None
+        week, request = searching.prepare(learned, settings, old, trigger)
         schedule = request.run().schedule
         new = (
             searching.plan_to_publish(week, schedule, settings) if risk else searching.plan_of(week, schedule)
         )
-        last = replace(new, change=change_from(0, last, week, new)) if last else new
-        return week, last
+        if last:
+            new = replace(new, change=change_from(last.id, last.plan, week, new))
+        last = StoredPlan(0, trigger, snapshot.now, settings.seed, __version__, settings.record(), {}, new)
+        return week, new
 
     return plan

@@ -1,10 +1,13 @@
 """The rows that a plant would write into sassched's input tables."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from benchmarks.floor.clock import ALWAYS, MINUTE, instant
 from benchmarks.floor.shops import Shop
 from benchmarks.floor.simulation import Floor, Jobs, LotState, Machine
+from sassched.shop.inputs.snapshot import Snapshot, table
 
 Row = dict[str, Any]
 
@@ -66,6 +69,16 @@ def lot_row(floor: Floor, state: LotState) -> Row:
         "status": "open" if state.completed is None else "done",
         "completed_at": None if state.completed is None else instant(state.completed),
     }
+
+
+def snapshot_now(floor: Floor, master: Snapshot, lots: Iterable[str]) -> Snapshot:
+    """`master` with the floor's time, its machines and these lots as they are now."""
+    return replace(
+        master,
+        now=instant(floor.now),
+        machine=table("machine", [machine_row(floor, machine) for machine in floor.machines]),
+        lot=table("lot", [lot_row(floor, floor.lots[name]) for name in sorted(lots)]),
+    )
 
 
 def job_log_rows(floor: Floor, first: int) -> list[Row]:

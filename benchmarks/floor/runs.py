@@ -9,6 +9,7 @@ from benchmarks.floor.figures import Figures, figures_of
 from benchmarks.floor.following import Following, PlanHook
 from benchmarks.floor.shops import draw_shop
 from benchmarks.floor.simulation import Floor
+from benchmarks.floor.watching import Watcher
 from sassched._settings import Settings
 
 ITERATIONS = 200_000
@@ -30,6 +31,7 @@ def run_sassched(
     in_memory: bool = False,
     risk: bool = True,
     every_lot: bool = False,
+    watch: bool = False,
     on_plan: PlanHook | None = None,
 ) -> Figures:
     """Run the shop of this name and seed by sassched's plans. `on_plan` sees every week and its plan."""
@@ -40,5 +42,7 @@ def run_sassched(
         if in_memory
         else planners.through_postgres(shop, settings)
     ) as planner:
-        policy = Following(planner, every_lot=every_lot, on_plan=on_plan)
-        return figures_of(Floor(shop).run(policy), policy.plans)
+        policy = Following(
+            planner, every_lot=every_lot, watcher=Watcher(shop, settings) if watch else None, on_plan=on_plan
+        )
+        return figures_of(Floor(shop).run(policy, looks=watch), policy.plans)

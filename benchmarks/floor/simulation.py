@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
-from benchmarks.floor.clock import DAY, HOUR
+from benchmarks.floor.clock import DAY, HOUR, MINUTE
 from benchmarks.floor.shops import Breakdown, Chunk, Lot, Shop
 
 NIGHT = 2 * HOUR
+BETWEEN_LOOKS = 30 * MINUTE  # of working time
 
-News = Literal["night", "lot", "rush lot", "release", "breakdown", "repair"]
+News = Literal["night", "shift", "lot", "rush lot", "release", "breakdown", "repair", "look"]
 
 
 @dataclass(eq=False, slots=True)
@@ -92,9 +93,12 @@ class Floor:
         self.log: list[LoggedJobs] = []
         self.setup_seconds = 0
 
-    def run(self, policy: Policy) -> "Floor":
-        """Run until every lot is finished, and return the floor as it is then."""
-        events = _events(self.shop)
+    def run(self, policy: Policy, *, looks: bool = False) -> "Floor":
+        """Run until every lot is finished, and return the floor as it is then.
+
+        With `looks`, the policy also hears from the floor at regular times.
+        """
+        events = _events(self.shop, looks)
         while self.open or len(self.lots) < len(self.shop.lots):
             self.now = min([events[0][0], *(m.free_at for m in self.machines if m.doing)])
             if self.now >= self.shop.last_moment:
@@ -106,9 +110,8 @@ class Floor:
             news: list[News] = []
             while events[0][0] == self.now:
                 _, _, kind, subject = heapq.heappop(events)
-                if kind:
-                    self._apply(kind, subject)
-                    news.append(kind)
+                self._apply(kind, subject)
+                news.append(kind)
             if news:
                 policy.hear(self, news)
             if self.shop.shifts.start(self.worked) == self.now:
@@ -184,11 +187,14 @@ class Floor:
             del self.open[state.lot.id]
 
 
-def _events(shop: Shop) -> list[tuple[int, int, News | None, Lot | Breakdown | None]]:
-    """A heap of all that happens whatever the policy does. The start of a shift is no news."""
-    events: list[tuple[int, News | None, Lot | Breakdown | None]] = [(0, "night", None)]
+def _events(shop: Shop, looks: bool) -> list[tuple[int, int, News, Lot | Breakdown | None]]:
+    """A heap of all that happens whatever the policy does."""
+    events: list[tuple[int, News, Lot | Breakdown | None]] = [(0, "night", None)]
     for midnight in range(0, shop.last_moment + 2 * DAY, DAY):
-        events += [(midnight + NIGHT, "night", None), (midnight + shop.shifts.opens, None, None)]
+        events += [(midnight + NIGHT, "night", None), (midnight + shop.shifts.opens, "shift", None)]
+    if looks:
+        times = range(0, shop.shifts.worked(shop.last_moment), BETWEEN_LOOKS)
+        events += [(shop.shifts.start(worked), "look", None) for worked in times]
     for lot in shop.lots:
         events += [(lot.known, "rush lot" if lot.rush else "lot", lot), (lot.release, "release", None)]
     for breakdown in shop.breakdowns:
