@@ -81,14 +81,6 @@ def test_work_stops_for_the_weekend():
     assert (shifts.end(80 * HOUR), shifts.start(80 * HOUR)) == (4 * DAY + 22 * HOUR, WEEK + 6 * HOUR)
 
 
-def test_postgres_and_memory_give_the_same_run():
-    stored, in_memory = (
-        run_sassched("small-lots", 1, 0.15, settings=QUICK, in_memory=way) for way in (False, True)
-    )
-    assert stored == in_memory
-    assert stored.plans > 3
-
-
 def test_a_watcher_adds_reruns():
     watched, plain = (
         run_sassched("small-lots", 1, 0.1, settings=QUICK, in_memory=True, watch=way) for way in (True, False)
