@@ -114,5 +114,12 @@ def _read_query(file: Path, place: str, encoding: str | None) -> str:
     )
 
 
+def without_semicolon(query: str) -> str:
+    """The query without any final semicolons and the comments after them, so that it can be a subquery."""
+    masked = _QUOTED_OR_COMMENT.sub(lambda found: ("x" if found[1] else " ") * len(found[0]), query)
+    end = masked.find(";", len(masked.rstrip("; \t\r\n\f")))
+    return query if end < 0 else query[:end]
+
+
 def _without_comments(query: str) -> str:
     return _QUOTED_OR_COMMENT.sub(lambda found: found[1] or " ", query)

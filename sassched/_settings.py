@@ -95,6 +95,7 @@ class Settings(BaseSettings):
     hours_between_breakdowns: Number | None = Field(default=None, ge=0.1, le=10**6)
     repair_hours: Number | None = Field(default=None, gt=0, le=10**4)
     risk_threshold: Number = Field(default=0.2, gt=0, le=1)
+    learning: bool = True
     nightly_cron: str = "0 2 * * *"
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)
     poll_seconds: Number = Field(default=5, ge=0.1, le=60)
@@ -202,6 +203,7 @@ class Settings(BaseSettings):
         """What is stored with a plan: the settings that shape it, none of them secret."""
         shaping = {"timezone", "horizon_days", "seconds", "iterations", "seed", "threads", "method"}
         shaping |= {"freeze_minutes", "move_cost_minutes", "reorder_cost_minutes", "nightly_cost_share"}
+        shaping |= {"learning"}
         if self.method in ("paper", "job-sa"):
             shaping |= {name for name in Settings.model_fields if name.startswith("paper_")}
         shaping |= {"job_time_spread", "hours_between_breakdowns", "repair_hours", "risk_threshold"}

@@ -30,6 +30,7 @@ def test_defaults(monkeypatch):
     assert settings.record() == {
         "timezone": "Asia/Seoul",
         "horizon_days": 7,
+        "learning": True,
         "seconds": 60,
         "iterations": None,
         "seed": 0,

@@ -46,6 +46,8 @@ def _print_json(verdict: "Verdict", settings: "Settings", errors: int, warnings:
         "rows": verdict.rows,
         "failures": [str(failure) for failure in verdict.failures],
         "findings": [asdict(found) for found in verdict.findings],
+        "job_times": [asdict(time) for time in verdict.learned_times],
+        "variability": asdict(verdict.variability),
     }
     out.print(json.dumps(report, indent=2))
 
@@ -58,6 +60,12 @@ def _print_text(verdict: "Verdict", settings: "Settings", errors: int, warnings:
         origin = f"  from {settings.sources[name].place}" if name in settings.sources else ""
         number = "failed" if rows is None else count(rows, "row") + " " * (rows == 1)
         out.print(f"  {name:<12} {number:>14}{origin}".rstrip())
+    if verdict.learned_times:
+        seen = verdict.variability
+        out.print(
+            f"Learned: {count(len(verdict.learned_times), 'job time')}; jobs vary by {seen.job_spread:.0%}, "
+            f"and the times may still be off by {seen.time_error:.0%}."
+        )
     out.print("")
     for failure in verdict.failures:
         out.print(f"Error: {failure}", style="red")

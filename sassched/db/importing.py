@@ -26,6 +26,7 @@ from sqlalchemy import (
     literal,
     literal_column,
     select,
+    true,
     update,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
@@ -97,7 +98,7 @@ def import_tables(
 def _compare(connection: Connection, name: str, frame: pd.DataFrame, replace: bool) -> Difference:
     columns = [each for each in COLUMNS[name] if each not in KEYS[name] and (replace or each in frame)]
     cells = columns_of(name, table(name, frame))
-    stored = _stored(connection, name, columns)
+    stored = _stored(connection, name, columns, true() if replace else _may_match(name, frame))
     difference, width = Difference(name, columns), len(KEYS[name])
     for row in zip(*(cells[column] for column in (*KEYS[name], *columns)), strict=True):
         key, values = row[:width], row[width:]
@@ -119,12 +120,22 @@ def _compare(connection: Connection, name: str, frame: pd.DataFrame, replace: bo
     return difference
 
 
-def _stored(connection: Connection, name: str, columns: list[str]) -> dict[Cells, list[_Stored]]:
+def _may_match(name: str, frame: pd.DataFrame) -> ColumnElement[bool]:
+    """The stored rows that may share a key with the frame's. A long job log is not read whole."""
+    if name != "job_log" or frame.empty:
+        return true()
+    ends = frame["ended_at"]
+    return INPUTS[name].c.ended_at.between(ends.min().to_pydatetime(), ends.max().to_pydatetime())
+
+
+def _stored(
+    connection: Connection, name: str, columns: list[str], among: ColumnElement[bool]
+) -> dict[Cells, list[_Stored]]:
     """The table's rows by key. Tables without a unique index may hold a key more than once."""
     selected = [_comparable(name, column) for column in (*KEYS[name], *columns)]
     stored: dict[Cells, list[_Stored]] = {}
     end = 1 + len(KEYS[name])
-    with connection.execute(select(cast(_CTID, Text), *selected)) as result:
+    with connection.execute(select(cast(_CTID, Text), *selected).where(among)) as result:
         assert result.cursor is not None
         while rows := result.cursor.fetchmany(10_000):
             for row in rows:

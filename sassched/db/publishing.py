@@ -17,6 +17,7 @@ from sassched.db import postgres, tables
 from sassched.db.lock import Lock
 from sassched.db.plans import PLAN_ROWS, column_names
 from sassched.db.snapshots import store_old_plan, store_snapshot
+from sassched.shop.inputs.history import LearnedTime
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import LotChange, Plan
 from sassched.shop.rerun.freezing import OldPlan
@@ -56,6 +57,7 @@ def publish(
         if plan.change:
             _insert_rows(connection, plan_id, tables.lot_change, LotChange, plan.change.lots)
         store_snapshot(connection, plan_id, snapshot)
+        _replace_learned_times(connection, plan_id, snapshot.learned_times)
         _note_completions(connection, plan_id, snapshot.completions)
         if old:
             store_old_plan(connection, plan_id, snapshot.now, old)
@@ -73,6 +75,15 @@ def _insert_rows(
         for index, row in enumerate(rows, 1)
     )
     postgres.copy_rows(connection, table, ["plan_id", "ordinal", *column_names(kind)], numbered)
+
+
+def _replace_learned_times(connection: Connection, plan_id: int, times: Iterable[LearnedTime]) -> None:
+    """Make these the rows of the view current_job_times. Earlier plans keep theirs in their snapshots."""
+    names = [field.name for field in fields(LearnedTime)]
+    cells = attrgetter(*names)
+    connection.execute(delete(tables.learned_time))
+    rows = ((plan_id, *cells(time)) for time in times)
+    postgres.copy_rows(connection, tables.learned_time, ["plan_id", *names], rows)
 
 
 def _note_completions(connection: Connection, plan_id: int, completions: Mapping[str, datetime]) -> None:

@@ -1,8 +1,10 @@
 """Reading the inputs as they stand at one moment, from the input tables and from their sources."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 from sqlalchemy import (
@@ -26,9 +28,11 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from sassched._settings import Settings
+from sassched.analysis.learning import learn
 from sassched.db import postgres, tables
 from sassched.db.cells import frame_of
 from sassched.db.faults import explained
+from sassched.db.job_log import recent_rows
 from sassched.db.sources.faults import SourceFault, as_one
 from sassched.db.sources.queries import (
     BRIEF_LOCK_SECONDS,
@@ -37,30 +41,42 @@ from sassched.db.sources.queries import (
     read_source_database,
     read_sources,
 )
+from sassched.db.stops import with_stored_stops
 from sassched.db.urls import describe
+from sassched.shop.inputs.history import WINDOW
 from sassched.shop.inputs.lots import OVER
-from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot
+from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot, from_frames
 
 _FIRST_INSTANT, _LAST_INSTANT = datetime(1, 1, 3, tzinfo=UTC), datetime(9999, 12, 29, tzinfo=UTC)
 
-# Which of their rows bear on a plan depends on machine and pin, so these are read last.
-_WITH_HISTORY = ("lot", "downtime")
+# Which of their rows bear on a plan depends on the other tables, so these are read last, in this order.
+_WITH_HISTORY = ("lot", "job_log", "downtime")
 
 
 def read_snapshot(engine: Engine, now: datetime | None, settings: Settings | None = None) -> Snapshot:
-    """Read all inputs, in one read-only transaction for each database.
+    """Read all inputs, in one read-only transaction for each database, and learn from their history.
 
     Without `now`, plan from the clock of sassched's database. Without `settings`, no table has a source.
     Rows are sorted, so that equal contents give equal snapshots on any server.
     """
-    moment, reading = read_inputs(engine, COLUMNS, now, settings)
+    learning = settings is None or settings.learning
+    names = [name for name in COLUMNS if learning or name != "job_log"]
+    moment, reading = read_inputs(engine, names, now, settings)
     if reading.faults:
         raise as_one(reading.faults.values())
     if fault := no_machines(reading, settings):
         raise SourceFault(f"{fault[0].upper()}{fault[1:]}, so no plan was made.")
-    return Snapshot(
-        moment, **reading.frames, findings=tuple(reading.findings), completions=reading.completions
+    snapshot = from_frames(
+        moment, reading.frames, findings=tuple(reading.findings), completions=reading.completions
     )
+    snapshot = with_stored_stops(engine, snapshot)
+    return with_learning(snapshot, settings.zone if settings else ZoneInfo("UTC")) if learning else snapshot
+
+
+def with_learning(snapshot: Snapshot, timezone: ZoneInfo) -> Snapshot:
+    """The snapshot with what its history teaches, and without the old downtime read only for that."""
+    downtime = _downtime_since(snapshot.downtime, _since({"machine": snapshot.machine}, snapshot.now))
+    return replace(learn(snapshot, timezone), downtime=downtime)
 
 
 def no_machines(reading: Reading, settings: Settings | None) -> str | None:
@@ -100,9 +116,10 @@ def read_inputs(
     sources = {name: settings.sources[name] for name in names if settings and name in settings.sources}
     elsewhere = {name: each for name, each in sources.items() if settings and is_elsewhere(each, settings)}
     here = {name: each for name, each in sources.items() if name not in elsewhere}
-    own = sorted((name for name in names if name not in sources), key=_WITH_HISTORY.__contains__)
+    own = [name for name in names if name not in sources and name not in _WITH_HISTORY]
+    own += [name for name in _WITH_HISTORY if name in names and name not in sources]
     if settings and elsewhere:
-        read_source_database(elsewhere, settings, reading, patient=patient)
+        read_source_database(elsewhere, settings, reading, now or datetime.now(UTC), patient=patient)
     with explained(engine), engine.connect() as connection:
         connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
         driver = postgres.driver_of(connection)
@@ -114,7 +131,7 @@ def read_inputs(
         clock = postgres.clock(connection)
         moment = (now or clock).astimezone(UTC).replace(microsecond=0)
         if settings and here:
-            read_sources(driver, describe(engine.url), here, settings, reading)
+            read_sources(driver, describe(engine.url), here, settings, reading, moment)
         for name in own:
             reading.frames[name] = _read_table(connection, name, reading.frames, moment)
     _drop_history(reading, sources, moment)
@@ -125,12 +142,14 @@ def _read_table(
     connection: Connection, name: str, before: Mapping[str, pd.DataFrame], now: datetime
 ) -> pd.DataFrame:
     """The frame of an input table, sorted. `before` has the tables that were read before it."""
-    kinds, stored = COLUMNS[name], tables.INPUTS[name].c
-    query = (
-        select(*(_selected(stored[column], kind) for column, kind in kinds.items()))
-        .where(_bears_on_plan(name, before, now))
-        .order_by(*(stored[each].collate("C") if kinds[each] == "text" else stored[each] for each in kinds))
+    is_log = name == "job_log"
+    kinds = COLUMNS[name]
+    stored = (recent_rows(connection, before.get("process_time"), now) if is_log else tables.INPUTS[name]).c
+    query = select(*(_selected(stored[column], kind) for column, kind in kinds.items())).where(
+        _bears_on_plan(name, before, now)
     )
+    if not is_log:  # which is sorted as it is learned from
+        query = query.order_by(*(stored[c].collate("C") if kinds[c] == "text" else stored[c] for c in kinds))
     with connection.execute(query) as result:
         assert result.cursor is not None
         rows = result.cursor.fetchall()
@@ -169,7 +188,11 @@ def _drop_history(reading: Reading, mapped: Collection[str], now: datetime) -> N
         frames["lot"] = lot[live | lot["lot_id"].isin(wanted)].reset_index(drop=True)
         reading.findings = [f for f in reading.findings if f.table != "lot" or not f.row or f.row in wanted]
     if "downtime" in mapped and (downtime := frames.get("downtime")) is not None:
-        frames["downtime"] = downtime[~(downtime["ends_at"] <= _since(frames, now))].reset_index(drop=True)
+        frames["downtime"] = _downtime_since(downtime, _since(frames, now))
+
+
+def _downtime_since(downtime: pd.DataFrame, since: datetime) -> pd.DataFrame:
+    return downtime[~(downtime["ends_at"] <= since)].reset_index(drop=True)
 
 
 def _named_lots(frames: Mapping[str, pd.DataFrame]) -> list[str]:
@@ -178,6 +201,14 @@ def _named_lots(frames: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def _since(frames: Mapping[str, pd.DataFrame], now: datetime) -> datetime:
-    """The time back to which downtime is kept: a week ago, or the start of an older running job."""
+    """The time back to which downtime is kept: a week ago, or the start of an older running job.
+
+    With a job log among the frames, it is kept as far back as the log is learned from.
+    """
     starts = frames["machine"]["job_started_at"].dropna() if "machine" in frames else ()
-    return min([now - timedelta(days=7), *(start.to_pydatetime() for start in starts)])
+    return min(
+        [
+            now - (WINDOW if "job_log" in frames else timedelta(days=7)),
+            *(start.to_pydatetime() for start in starts),
+        ]
+    )

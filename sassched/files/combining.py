@@ -86,7 +86,7 @@ def combined(table: str, frames: dict[Part, pd.DataFrame], remarks: Remarks) -> 
 
 
 def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
-    """Report faults that involve several cells: a downtime that ends before it starts, or a row of sums."""
+    """Report faults that involve several cells: a span that ends before it starts, or a row of sums."""
     if part.table == "downtime":
         rows, columns = part.cells["ends_at"]
         early = (frame["ends_at"] < frame["starts_at"]).to_numpy()
@@ -94,6 +94,12 @@ def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
         if (empty := (frame["ends_at"] == frame["starts_at"]).to_numpy()).any():
             text = "the downtime ends as it starts. A date without a time is the start of that day"
             remarks.note(part.sheet.place(int(rows[empty][0])), text)
+    elif part.table == "job_log":
+        rows, columns = part.cells["ended_at"]
+        early = (frame["ended_at"] < frame["started_at"]).to_numpy()
+        remarks.cell_faults(
+            part.sheet, rows[early], columns[early], lambda *_: "ended_at is before started_at"
+        )
     elif part.table == "setup_time" and len(frame) > 3:
         rows, columns = part.anchors()
         minutes = frame["minutes"].to_numpy()

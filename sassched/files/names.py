@@ -26,6 +26,8 @@ _SYNONYMS = {
     "to_product": "to, next product",
     "starts_at": "start, starts, start at, start time, start date, from, 시작",
     "ends_at": "end, ends, end at, end time, end date, to, until, 종료",
+    "started_at": "start, started, start time, start date, from, 시작",
+    "ended_at": "end, ended, end time, end date, finish, finished, finished at, to, until, 종료",
     "reason": "사유",
     "weekday": "day, day of week, 요일",
     "start_time": "start, starts, from, 시작",

@@ -25,6 +25,7 @@ setup_time: minutes to change from the product on the left to the product on top
 downtime: maintenance and holidays. It may have no rows.
 shift: working hours. With no rows, the machines always work.
 pin: lots that may run only on certain machines. It may have no rows.
+job_log: jobs as they really ran, from which job times are learned. It may have no rows.
 
 Keep the sheets' names and headings. Add rows, and columns for more machines and products, freely.
 Times are in {zone}. Two of the example's lots cannot be on time, to show what that looks like."""
@@ -67,6 +68,13 @@ _NOTES = {
         "end_time": "When it ends. At or before the start means the next day.",
     },
     "pin": {"lot_id": "The lot.", "machine_id": "A machine it may run on. One row for each."},
+    "job_log": {
+        "machine_id": "The machine. Required, as is every cell here.",
+        "product": "As named in process_time.",
+        "quantity": "The jobs that ran one after another between the two times.",
+        "started_at": "When the first of them started, after any setup.",
+        "ended_at": "When the last of them ended. Time off shift and downtime are taken off.",
+    },
 }
 
 
@@ -90,6 +98,7 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
         return datetime.combine(now.date() + timedelta(days=ahead), time(hour))
 
     mems, led, sic = "MEMS", "LED", "SiC"
+    friday = -3 - now.weekday()  # of last week
     shifts: list[list[Cell]] = [[None, weekday, time(6), time(22)] for weekday in _WEEKDAYS[:6]]
     return {
         "lot": [
@@ -125,6 +134,7 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
         "downtime": [[*COLUMNS["downtime"]], ["SAW-1", day(2, 10), day(2, 13), "Spindle service"]],
         "shift": [[*COLUMNS["shift"]], *shifts],
         "pin": [[*COLUMNS["pin"]], ["0107", "SAW-1"]],
+        "job_log": [[*COLUMNS["job_log"]], ["SAW-1", led, 12, day(friday, 8), day(friday, 14)]],
     }
 
 

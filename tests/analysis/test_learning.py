@@ -185,3 +185,11 @@ def test_a_stop_ends_at_the_first_sign_of_the_machines_return(until, job_start, 
 
 def test_old_stops_are_forgotten():
     assert seen((0, DOWN), (1, {}), (181 * 24, {})).stops == ()
+
+
+def test_a_repair_counts_in_hours_on_shift():
+    # Down from Friday 14:00 to Monday 08:00, and for an hour on Wednesday night: 38 h worked, 2 h lost.
+    shifts = [{"weekday": day, "start_time": 8 * 3600, "end_time": 16 * 3600} for day in range(1, 6)]
+    stops = (Stop("M1", at(-106), at(-105)), Stop("M1", at(-66), at(0)))
+    learned = learn(replace(shop(shift=shifts), stops=stops, watched_since=at(-168)), ZONE).variability
+    assert (learned.hours_between_breakdowns, learned.repair_hours) == (146, 3.333)

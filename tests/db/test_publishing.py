@@ -84,9 +84,10 @@ def test_the_current_views_read_only_the_current_plan(engine):
 
 def test_an_unchanged_table_is_stored_once(engine):
     published(engine)
+    [(contents,)] = sql(engine, "SELECT count(*) FROM sassched.snapshot_content")
     later = replace(SNAPSHOT, now=at(60), pin=table("pin"))
     assert_same(load_snapshot(engine, published(engine, snapshot=later)), later)
-    assert sql(engine, "SELECT count(*) FROM sassched.snapshot_content") == [(7 + 1,)]
+    assert sql(engine, "SELECT count(*) FROM sassched.snapshot_content") == [(contents + 1,)]
 
 
 def test_the_stored_format_does_not_drift(engine):

@@ -23,13 +23,14 @@ def age(engine, days):
 def test_old_plans_go_with_the_contents_that_only_they_used(engine):
     assert prune(engine, 30) == 0
     published(engine)
+    of_one_plan = sql(engine, "SELECT count(*) FROM sassched.snapshot_content")
     age(engine, 2)
     unpinned = replace(SNAPSHOT, pin=table("pin"))
     second, current = (published(engine, snapshot=unpinned) for _ in range(2))
     age(engine, 29)
     assert prune(engine, 30) == 1
     assert sql(engine, "SELECT DISTINCT plan_id FROM sassched.batch ORDER BY 1") == [(second,), (current,)]
-    assert sql(engine, "SELECT count(*) FROM sassched.snapshot_content") == [(7,)]
+    assert sql(engine, "SELECT count(*) FROM sassched.snapshot_content") == of_one_plan
     age(engine, 1000)
     assert [prune(engine, 30) for _ in range(2)] == [1, 0]
     assert load_plan(engine, current).plan == PLAN

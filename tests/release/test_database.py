@@ -73,6 +73,20 @@ def test_every_stored_plan_matches_its_replay(upgraded_database):
         assert f"Plan {plan_id} matches its replay" in run("replay", plan_id)
 
 
+def test_a_job_log_can_be_added_and_is_learned_from(upgraded_database):
+    with psycopg.connect(upgraded_database) as connection:
+        connection.execute(
+            """DELETE FROM sassched.shift; DELETE FROM sassched.downtime;
+            INSERT INTO sassched.job_log
+            SELECT machine_id, product, 1000, start, start + 1500 * minutes * interval '1 minute'
+            FROM sassched.process_time, CAST('2026-10-01Z' AS timestamptz) start
+            WHERE machine_id = 'Press 1' AND minutes > 0 ORDER BY minutes LIMIT 1"""
+        )
+    run("replan", "--direct", "--now", "2027-03-01T10:20", "--iterations", 200, "--threads", 1)
+    learned = "SELECT machine_id, difference_percent FROM sassched.current_job_times"
+    assert select(upgraded_database, learned) == [("Press 1", 50)]
+
+
 def test_every_stored_plan_is_explained_reported_and_exported(upgraded_database, tmp_path):
     forecasts = "SELECT lot_id, finishes_at FROM sassched.forecast WHERE plan_id = %s"
     batches = (

@@ -11,7 +11,7 @@ from sassched.analysis.learning.samples import PAIR, samples_of
 from sassched.analysis.learning.shrinking import shrunk
 from sassched.analysis.learning.spread import Spread, fitted_spread
 from sassched.analysis.learning.stops import with_breakdowns
-from sassched.analysis.learning.working_time import past_calendars
+from sassched.analysis.learning.working_time import actual_calendars, planned_calendars
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import records
 from sassched.shop.inputs.history import LearnedTime
@@ -27,8 +27,9 @@ def learn(snapshot: Snapshot, timezone: ZoneInfo) -> Snapshot:
     """
     snapshot = replace(snapshot, learned_times=())
     machines = sorted(snapshot.machine["machine_id"].dropna().unique())
-    calendars = past_calendars(snapshot, machines, timezone)
-    variability = with_breakdowns(Variability(), snapshot, calendars)
+    planned = planned_calendars(snapshot, machines, timezone)
+    calendars = actual_calendars(snapshot, planned)
+    variability = with_breakdowns(Variability(), snapshot, planned, calendars)
     if snapshot.job_log.empty:
         return replace(snapshot, variability=variability)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from sassched.analysis.learning.working_time import SINCE
+from sassched.analysis.learning.working_time import SINCE, span_of
 from sassched.problem import Calendar
 from sassched.shop.inputs.history import WINDOW, Stop
 from sassched.shop.inputs.snapshot import Snapshot
@@ -36,26 +36,27 @@ def with_stops(snapshot: Snapshot, before: Snapshot | None) -> Snapshot:
     return replace(snapshot, stops=tuple(stops), watched_since=(before and before.watched_since) or now)
 
 
-def with_breakdowns(assumed: Variability, snapshot: Snapshot, past: Mapping[str, Calendar]) -> Variability:
+def with_breakdowns(
+    assumed: Variability, snapshot: Snapshot, planned: Mapping[str, Calendar], actual: Mapping[str, Calendar]
+) -> Variability:
     """Return `assumed` with the hours between breakdowns and the repair hours that the stops show.
 
-    `past` has each machine's pauses. Each figure is (hours seen + k × assumed figure) / (stops seen + k),
-    where k is `_ASSUMED_BREAKDOWNS`. A stop that was under way when watching began does not count.
+    Both are in hours on shift; `planned` and `actual` are the calendars without and with the stops. Each
+    figure is (hours seen + k × assumed figure) / (stops seen + k), where k is `_ASSUMED_BREAKDOWNS`. A stop
+    that was under way when watching began does not count, nor does one that cost no working time.
     """
     if snapshot.watched_since is None:
         return assumed
     since = max(snapshot.watched_since, snapshot.now - WINDOW)
     start = min(0, max(SINCE, round(since.timestamp() - snapshot.now.timestamp())))
-    worked = sum(calendar.working_between(start, 0) for calendar in past.values()) / _HOUR
-    stops = [stop for stop in snapshot.stops if stop.starts_at > since and stop.machine_id in past]
-    repairs = [
-        min((stop.ends_at.timestamp() - stop.starts_at.timestamp()) / _HOUR, _LONGEST_REPAIR_HOURS)
-        for stop in stops
-        if stop.ends_at
-    ]
+    worked = sum(calendar.working_between(start, 0) for calendar in actual.values()) / _HOUR
+    stops = [stop for stop in snapshot.stops if stop.starts_at > since and stop.machine_id in planned]
+    lost = (planned[s.machine_id].working_between(*span_of(s, snapshot.now)) for s in stops if s.ends_at)
+    repairs = [min(seconds / _HOUR, _LONGEST_REPAIR_HOURS) for seconds in lost if seconds]
+    breakdowns = len(repairs) + sum(stop.ends_at is None for stop in stops)
     return replace(
         assumed,
-        hours_between_breakdowns=_mean(worked, len(stops), assumed.hours_between_breakdowns),
+        hours_between_breakdowns=_mean(worked, breakdowns, assumed.hours_between_breakdowns),
         repair_hours=_mean(sum(repairs), len(repairs), assumed.repair_hours),
     )
 

@@ -1,7 +1,8 @@
 """When each machine could work in the past."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,22 +11,33 @@ from numpy.typing import NDArray
 from sassched.problem import Calendar
 from sassched.shop.build.calendars import Calendars, Window
 from sassched.shop.inputs import checks
-from sassched.shop.inputs.history import WINDOW
+from sassched.shop.inputs.history import WINDOW, Stop
 from sassched.shop.inputs.snapshot import Snapshot
 
 SINCE = -int(WINDOW.total_seconds())  # the start of the history, in seconds from now
 
 
-def past_calendars(snapshot: Snapshot, machines: Sequence[str], timezone: ZoneInfo) -> dict[str, Calendar]:
-    """By machine, its time off shift, downtime and stops from `SINCE` on, in seconds from now."""
+def planned_calendars(snapshot: Snapshot, machines: Sequence[str], timezone: ZoneInfo) -> dict[str, Calendar]:
+    """By machine, its time off shift and its downtime from `SINCE` on, in seconds from now."""
     shifts, downtimes = checks.shifts(snapshot, machines, []), checks.downtimes(snapshot, machines, [])
     planned = Calendars(snapshot.now, timezone, shifts, downtimes)
+    return {machine: Calendar(planned.down(machine, SINCE, 0)) for machine in machines}
+
+
+def actual_calendars(snapshot: Snapshot, planned: Mapping[str, Calendar]) -> dict[str, Calendar]:
+    """The `planned` calendars with the machines' stops as further pauses."""
     stops: defaultdict[str, list[Window]] = defaultdict(list)
-    now = snapshot.now.timestamp()
     for stop in snapshot.stops:
-        end = stop.ends_at or snapshot.now
-        stops[stop.machine_id].append((round(stop.starts_at.timestamp() - now), round(end.timestamp() - now)))
-    return {machine: Calendar([*planned.down(machine, SINCE, 0), *stops[machine]]) for machine in machines}
+        stops[stop.machine_id].append(span_of(stop, snapshot.now))
+    return {
+        name: Calendar([*own.windows, *stops[name]]) if stops[name] else own for name, own in planned.items()
+    }
+
+
+def span_of(stop: Stop, now: datetime) -> Window:
+    """The stop's start and end in seconds from now. One that goes on ends at 0."""
+    start, end = (round(at.timestamp() - now.timestamp()) for at in (stop.starts_at, stop.ends_at or now))
+    return start, end
 
 
 def working_seconds(

@@ -19,6 +19,7 @@ from sassched.db import postgres
 from sassched.db.connect import plain_connection
 from sassched.db.faults import is_passing, reason
 from sassched.db.sources.faults import BadSource, SourceFault, failed, query_fault
+from sassched.db.sources.recent import newest_rows
 from sassched.db.sources.rows import Column, convert_rows
 from sassched.db.urls import describe, parse_url
 from sassched.shop.inputs.findings import Finding
@@ -46,7 +47,7 @@ def is_elsewhere(source: Source, settings: Settings) -> bool:
 
 
 def read_source_database(
-    sources: Mapping[str, Source], settings: Settings, reading: Reading, *, patient: bool
+    sources: Mapping[str, Source], settings: Settings, reading: Reading, now: datetime, *, patient: bool
 ) -> None:
     """Read these sources into `reading`, in one transaction on a connection of its own."""
     named = ", ".join(f"{name} ({source.place})" for name, source in sources.items())
@@ -60,7 +61,7 @@ def read_source_database(
             driver.read_only, driver.isolation_level = True, psycopg.IsolationLevel.REPEATABLE_READ
             if not patient:
                 postgres.set_lock_timeout(driver, BRIEF_LOCK_SECONDS)
-            read_sources(driver, describe(address), sources, settings, reading)
+            read_sources(driver, describe(address), sources, settings, reading, now)
             driver.rollback()
         return
     except InputError as error:
@@ -77,13 +78,14 @@ def read_sources(
     sources: Mapping[str, Source],
     settings: Settings,
     reading: Reading,
+    now: datetime,
 ) -> None:
     """Read each source in the connection's read-only transaction. One that fails spares the others."""
     for name, source in sources.items():
         lead = failed(name, source, database)
         postgres.set_savepoint(driver)
         try:
-            reading.frames[name], findings = _read(driver, name, source.query, settings)
+            reading.frames[name], findings = _read(driver, name, source.query, settings, now)
             reading.findings += findings
             continue
         except InputError as error:
@@ -101,11 +103,12 @@ def read_sources(
 
 
 def _read(
-    driver: postgres.Driver, name: str, query: str, settings: Settings
+    driver: postgres.Driver, name: str, query: str, settings: Settings, now: datetime
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """Run one source's query within its time limit, and return its frame and the findings on its cells.
 
     Postgres itself refuses a cursor for anything but one query, so the text is never parsed here.
+    Of a job log, only the newest rows before `now` are fetched.
     """
     deadline = time.monotonic() + settings.source_timeout_seconds
 
@@ -123,6 +126,8 @@ def _read(
             cursor.adapters.register_loader(column.type_code, TextLoader)
             known = driver.adapters.types.get(column.type_code)
             columns.append(Column(column.name, known.name if known else ""))
+        if name == "job_log" and (narrowed := newest_rows(query, columns, now)):
+            declared.execute(narrowed)
         return convert_rows(name, columns, _rows(cursor, limit_to_time_left), settings.zone)
 
 
