@@ -35,7 +35,8 @@ def typical(samples: pd.DataFrame) -> pd.DataFrame:
     usual = _MEDIAN_TO_DEVIATION * alike.transform("median").where(scattered, 0).to_numpy()
     near = distance <= np.maximum(_DEVIATIONS * usual, np.log(1.5) + 0.5 / np.sqrt(quantity))
     alone = np.bincount(pair, near)[pair] == 1
-    return samples.loc[near & ~(alone & (np.abs(level) > np.log(_LONE_FACTOR)))]
+    kept: NDArray[np.bool_] = near & ~(alone & (np.abs(level) > np.log(_LONE_FACTOR)))
+    return samples.loc[kept]
 
 
 def since_last_change(samples: pd.DataFrame, spread: Spread) -> pd.DataFrame:
@@ -68,4 +69,4 @@ def _local_median(pair: NDArray[np.int64], level: Floats) -> Floats:
     window = level[np.minimum(start[:, None] + offsets, len(pair) - 1)]
     ordered = np.sort(np.where(offsets < count[:, None], window, np.inf), axis=1)
     low, high = ordered[place, (count - 1) // 2], ordered[place, count // 2]
-    return np.where(np.abs(low) <= np.abs(high), low, high)
+    return np.asarray(np.where(np.abs(low) <= np.abs(high), low, high))

@@ -137,5 +137,5 @@ def snapshot_of(now: datetime, **tables: pd.DataFrame | Iterable[Mapping[str, An
 
 def from_frames(now: datetime, frames: Mapping[str, pd.DataFrame], **others: Any) -> Snapshot:
     """A snapshot from frames by table name, and its other fields. A table that is left out is empty."""
-    every = {name: frames[name] if name in frames else table(name) for name in COLUMNS}
-    return Snapshot(now, **(every | others))
+    every: dict[str, Any] = {name: frames[name] if name in frames else table(name) for name in COLUMNS}
+    return Snapshot(now, **every, **others)
