@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import psycopg
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 from sassched.db.connect import open_database
 from sassched.db.embedded.server import embedded_server, embedded_url
@@ -15,7 +15,10 @@ for variable in [name for name in os.environ if name.upper().startswith("SASSCHE
     del os.environ[variable]
 os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false")
 
-settings.register_profile("sassched", derandomize=True, deadline=None, database=None)
+# Shrinking a failure can take minutes. `--hypothesis-profile default` does it.
+settings.register_profile(
+    "sassched", derandomize=True, deadline=None, database=None, phases=[Phase.explicit, Phase.generate]
+)
 settings.load_profile("sassched")
 
 

@@ -2,10 +2,14 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
+from sassched.problem.objective import Previous
+from sassched.solver.core.groups import one_group
+from sassched.solver.initial.previous import kept_batches, with_placement
 
 
 def two_saws():
@@ -71,6 +75,27 @@ def random_problem(seed, lots, machines, quantity, products=3):
 def problems(lots=12, machines=4, quantity=6):
     sizes = (st.integers(1, most) for most in (lots, machines, quantity))
     return st.builds(random_problem, st.integers(0, 10**6), *sizes)
+
+
+def priced(problem):
+    """The problem with an uncertainty on most lots, and a price on setups and batches."""
+    lots = [replace(lot, uncertainty=number % 4 * 3.5) for number, lot in enumerate(problem.lots)]
+    return replace(problem, lots=lots, setup_weight=0.3, batch_overhead=2)
+
+
+def under_either_objective(**sizes):
+    return problems(**sizes) | problems(**sizes).map(priced)
+
+
+def rerun_of(problem, sequences, move_cost):
+    """The previous plan and the packed problem. Under a price on setups, moves are priced by work."""
+    previous = Previous(sequences, move_cost, 4 * move_cost)
+    if problem.setup_weight:
+        work = {lot.id: 1 + number % 3 for number, lot in enumerate(problem.lots)}
+        some = {name: [batch for batch in own if batch[0] != "L1"] for name, own in sequences.items()}
+        previous = replace(previous, sequences=some, work=work, neighbours_only=False)
+    group = one_group(problem)[0]
+    return previous, with_placement(problem, group, kept_batches(problem, group, previous), previous)
 
 
 def optimum(problem):

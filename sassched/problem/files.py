@@ -18,6 +18,7 @@ from sassched.problem.model import Lot, Machine, Problem
 from sassched.problem.schedule import Batch, Schedule
 
 FORMAT = 1
+_OPTIONAL = ("setup_weight", "batch_overhead")  # keys of the problem itself
 T = TypeVar("T")
 
 
@@ -34,7 +35,8 @@ def read_schedule(path: str | os.PathLike[str]) -> Schedule:
 def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write a problem file, leaving out the values that equal their defaults."""
     lists = {"machines": map(_entry, problem.machines), "lots": map(_entry, problem.lots)}
-    _write(Path(path), {"format": FORMAT, "products": problem.products}, lists)
+    given = {key: value for key in _OPTIONAL if (value := getattr(problem, key))}
+    _write(Path(path), {"format": FORMAT, "products": problem.products, **given}, lists)
 
 
 def write_schedule(
@@ -94,11 +96,12 @@ def _problem(document: Any) -> Problem:
     if isinstance(document, dict) and document.get("format", FORMAT) != FORMAT:
         raise InputError(f"its format is {values.shown(document['format'])}; this sassched reads {FORMAT}")
     keys = ("format", "products", "machines", "lots")
-    _check_keys(document, "the problem", keys, keys)
+    _check_keys(document, "the problem", keys, keys + _OPTIONAL)
     values.at_most(len(values.listed(document["machines"], "machines")), "machines", limits.MACHINES)
     values.at_most(len(values.listed(document["lots"], "lots")), "lots", limits.LOTS)
     machines = _sharing_setups(_built(Machine, document["machines"], "machines"))
-    return Problem(document["products"], machines, _built(Lot, document["lots"], "lots"))
+    given = {key: document[key] for key in _OPTIONAL if document.get(key) is not None}
+    return Problem(document["products"], machines, _built(Lot, document["lots"], "lots"), **given)
 
 
 def _sharing_setups(machines: list[Machine]) -> list[Machine]:

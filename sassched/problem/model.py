@@ -16,7 +16,10 @@ from sassched.problem.calendar import Calendar
 
 @dataclass(frozen=True)
 class Lot:
-    """`quantity` identical jobs of one product. With `machines`, it runs only on those."""
+    """`quantity` identical jobs of one product. With `machines`, it runs only on those.
+
+    With an `uncertainty`, about the standard deviation of its finish, its expected tardiness is minimised.
+    """
 
     id: str
     product: str
@@ -26,6 +29,7 @@ class Lot:
     release: int = 0
     weight: float = 1
     machines: Sequence[str] | None = None
+    uncertainty: float = 0
 
     def __post_init__(self) -> None:
         place = f"lot {values.text(self.id, 'the id of a lot')}"
@@ -36,6 +40,7 @@ class Lot:
             due=values.instant(self.due, f"{place}: due"),
             release=values.instant(self.release, f"{place}: release"),
             weight=values.number(self.weight, f"{place}: weight", 0, limits.WEIGHT),
+            uncertainty=values.number(self.uncertainty, f"{place}: uncertainty", 0, limits.INSTANT),
         )
         if self.machines is not None:
             names = values.listed(self.machines, f"{place}: machines")
@@ -90,11 +95,18 @@ class Machine:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Lots to be planned on machines, in whole time units."""
+    """Lots to be planned on machines, in whole time units.
+
+    A unit of setup time costs `setup_weight`, as a unit of tardiness costs a lot's weight. For that price,
+    each batch counts as a setup of `batch_overhead`. At 0, setups and splits only break ties.
+    """
 
     products: Sequence[str]
     machines: Sequence[Machine]
     lots: Sequence[Lot]
+    _: KW_ONLY
+    setup_weight: float = 0
+    batch_overhead: int = 0
 
     def __post_init__(self) -> None:
         values.at_most(len(values.listed(self.products, "products")), "products", limits.PRODUCTS)
@@ -105,6 +117,8 @@ class Problem:
             products=tuple(values.text(name, f"products[{i}]") for i, name in enumerate(self.products)),
             machines=tuple(self.machines),
             lots=tuple(self.lots),
+            setup_weight=values.number(self.setup_weight, "setup_weight", 0, limits.WEIGHT),
+            batch_overhead=values.whole(self.batch_overhead, "batch_overhead", 0, limits.DURATION),
         )
         _check_unique("product", self.products)
         _check_unique("machine", (machine.id for machine in self.machines))

@@ -3,21 +3,22 @@
 `solver/core/cost.py` is their compiled form. Costs are in time units at weight 1.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
-from sassched.problem.model import Problem
+from sassched.problem.model import Lot, Problem
 from sassched.problem.schedule import Schedule, Sequences, finishes, sequences_of
 from sassched.problem.timing import timeline
 
 ROUNDING = 1e-11  # costs that differ by less than this share are equal
 
 
-class Priced(Protocol):
-    """What the objective needs of a lot, be it a problem's or the shop's."""
+class Due(Protocol):
+    """What tardiness needs of a lot, be it a problem's or the shop's."""
 
     @property
     def id(self) -> str: ...
@@ -25,6 +26,15 @@ class Priced(Protocol):
     def due(self) -> int: ...
     @property
     def weight(self) -> float: ...
+
+
+class Target(NamedTuple):
+    """What a lot's cost depends on: the fields of `Lot` with these names."""
+
+    id: str
+    due: int
+    weight: float
+    uncertainty: float = 0
 
 
 @dataclass(frozen=True)
@@ -36,9 +46,13 @@ class Previous:
     """
 
     sequences: Sequences
-    move_cost: float  # for each job that leaves its machine
-    reorder_cost: float  # for each batch that directly follows one that it was to precede
+    move_cost: float  # for each unit of `work` that leaves its machine
+    reorder_cost: float  # for each batch that follows one that it was to precede
     repair: bool = False  # search by batch moves alone, which keep more of how the plan fits together
+    work: Mapping[str, int] = field(default_factory=dict)  # of one job, by lot; 1 for a lot that is not here
+    # Whether a batch that is new to a machine hides the order of the two around it. If so, a one-job batch
+    # can dodge the cost of reordering.
+    neighbours_only: bool = True
 
 
 class Score(NamedTuple):
@@ -53,39 +67,61 @@ class Score(NamedTuple):
         return self.setup_cost < other.setup_cost
 
 
-def tardiness(lot: Priced, finish: int) -> int:
+def tardiness(lot: Due, finish: int) -> int:
     """How late the lot is if it finishes then."""
     return max(0, finish - lot.due)
 
 
-def weighted_tardiness(lots: Iterable[Priced], ends: Mapping[str, int]) -> float:
+def weighted_tardiness(lots: Iterable[Due], ends: Mapping[str, int]) -> float:
     """The figure that results and plans report, from each lot's finish by id."""
     return sum(lot.weight * tardiness(lot, ends[lot.id]) for lot in lots)
 
 
-def lot_cost(lot: Priced, finish: int) -> float:
-    """What the lot costs if it finishes then. It must be convex in `finish` and never fall."""
-    return lot.weight * tardiness(lot, finish)
+def lot_cost(lot: Lot | Target, finish: int) -> float:
+    """What the lot costs if it finishes then. It must be convex in `finish` and never fall.
+
+    With x = finish − due and s = uncertainty, it is weight × (x + √(x² + s²)) / 2. At s = 0 that is weighted
+    tardiness. Else it is the expected tardiness of a finish that strays by Student's t with two degrees of
+    freedom: mostly by less than s, and now and then, as after a breakdown, by far more.
+    """
+    if not lot.uncertainty:
+        return lot.weight * tardiness(lot, finish)
+    return lot.weight * (finish - lot.due + math.hypot(finish - lot.due, lot.uncertainty)) / 2
 
 
-def lot_slope(lot: Priced, finish: int) -> float:
+def lot_slope(lot: Lot | Target, finish: int) -> float:
     """What a unit of delay adds to `lot_cost` at that finish."""
-    return lot.weight * (finish > lot.due)
+    if not lot.uncertainty:
+        return lot.weight * (finish > lot.due)
+    return lot.weight * (1 + (finish - lot.due) / math.hypot(finish - lot.due, lot.uncertainty)) / 2
 
 
-def total_cost(lots: Iterable[Priced], ends: Mapping[str, int]) -> float:
+def total_cost(lots: Iterable[Lot | Target], ends: Mapping[str, int]) -> float:
     """The cost of these lots, from each one's finish by id."""
     return sum(lot_cost(lot, ends[lot.id]) for lot in lots)
 
 
+def setup_cost(problem: Problem, setup_time: int, batches: int) -> float:
+    """The price of so much setup time and so many batches."""
+    return problem.setup_weight * (setup_time + problem.batch_overhead * batches)
+
+
 def change_cost(previous: Previous, sequences: Sequences) -> float:
     """What the sequences pay for departing from the previous plan."""
-    moved, reordered = departures(previous.sequences, sequences)
+    moved, reordered = departures(
+        previous.sequences, sequences, previous.work, neighbours_only=previous.neighbours_only
+    )
     return moved * previous.move_cost + reordered * previous.reorder_cost
 
 
-def departures(before: Sequences, after: Sequences) -> tuple[int, int]:
-    """How many jobs have left their machine, and how many batches are out of order."""
+def departures(
+    before: Sequences,
+    after: Sequences,
+    work: Mapping[str, int] | None = None,
+    *,
+    neighbours_only: bool = True,
+) -> tuple[int, int]:
+    """How much work has left its machine, by default in jobs, and how many batches are out of order."""
     moved = reordered = 0
     for machine, old in before.items():
         new = after.get(machine, ())
@@ -94,10 +130,11 @@ def departures(before: Sequences, after: Sequences) -> tuple[int, int]:
             away[lot] += quantity
         for lot, quantity in new:
             away[lot] -= quantity
-        moved += (+away).total()
+        moved += sum(jobs * (work or {}).get(lot, 1) for lot, jobs in (+away).items())
         last = {lot: rank for rank, (lot, _) in enumerate(old)}
         first = {lot: rank for rank, (lot, _) in reversed(list(enumerate(old)))}
-        reordered += sum(first.get(a, -1) > last.get(b, len(old)) for (a, _), (b, _) in pairwise(new))
+        order = [lot for lot, _ in new if neighbours_only or lot in last]
+        reordered += sum(first.get(a, -1) > last.get(b, len(old)) for a, b in pairwise(order))
     return moved, reordered
 
 
@@ -108,11 +145,15 @@ def rank(problem: Problem, schedule: Schedule, previous: Previous | None = None)
     if previous is not None:
         cost += change_cost(previous, sequences)
     setups = sum(setup.length for setup, _ in timeline(problem, sequences))
+    cost += setup_cost(problem, setups, len(schedule.batches))
     return round(cost, 6), setups, len(schedule.batches)
 
 
-def rank_outcome(lots: Iterable[Priced], ends: Mapping[str, int]) -> tuple[int, float]:
-    """A sort key for plans that may leave lots out, the best first: the lots with no finish, then cost."""
+def rank_outcome(lots: Iterable[Lot | Target], ends: Mapping[str, int], setups: float) -> tuple[int, float]:
+    """A sort key for plans that may leave lots out, the best first: the lots with no finish, then cost.
+
+    `setups` is the plan's `setup_cost`.
+    """
     every = list(lots)
     planned = [lot for lot in every if lot.id in ends]
-    return len(every) - len(planned), round(total_cost(planned, ends), 6)
+    return len(every) - len(planned), round(total_cost(planned, ends) + setups, 6)

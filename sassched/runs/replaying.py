@@ -76,7 +76,7 @@ def _known(settings: object) -> dict[str, Any]:
         raise InputError("Its settings are incomplete.")
     if unknown := settings.keys() - Settings.model_fields.keys():
         raise InputError(f"This version has no setting {min(unknown)}.")
-    return settings
+    return {"objective": "plain"} | settings  # sassched 0.1.0 had no other
 
 
 def _batches(plan: Plan) -> dict[str, Assignment]:

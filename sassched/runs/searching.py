@@ -4,13 +4,15 @@ from dataclasses import replace
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
-from sassched.problem import Schedule
+from sassched.problem import Problem, Schedule, Sequences, verify
 from sassched.problem.objective import Previous
 from sassched.runs.run import Run
+from sassched.shop.build.margins import fastest_job_times, with_margins
 from sassched.shop.build.week import Week, build_week
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.inputs.variability import as_set
 from sassched.shop.plan import wording
+from sassched.shop.plan.due_order import in_due_order
 from sassched.shop.plan.making import make_plan, rank_plan
 from sassched.shop.plan.model import Plan
 from sassched.shop.rerun.freezing import OldPlan, continued
@@ -29,12 +31,23 @@ def prepare(
         snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, planned_early=early
     )
     week = replace(week, variability=as_set(week.variability, settings))
+    if settings.objective == "expected":
+        week = with_margins(week, settings.setup_weight)
     if old is None:
         return week, Request(week.problem, search_options(settings))
     week = continued(week, snapshot, old, settings.freeze_minutes)
+    previous = previous_of(week.problem, week.carried or {}, settings, trigger)
+    return week, Request(week.problem, search_options(settings), previous)
+
+
+def previous_of(problem: Problem, sequences: Sequences, settings: Settings, trigger: str) -> Previous:
+    """The plan that a rerun starts from, with what the settings charge for departing from it."""
     seconds = 60 * (settings.nightly_cost_share if trigger == "nightly" else 1)
-    costs = seconds * settings.move_cost_minutes, seconds * settings.reorder_cost_minutes
-    return week, Request(week.problem, search_options(settings), Previous(week.carried or {}, *costs))
+    move_cost, reorder_cost = seconds * settings.move_cost_minutes, seconds * settings.reorder_cost_minutes
+    if settings.objective == "plain":
+        return Previous(sequences, move_cost, reorder_cost)
+    milliseconds = {lot: round(1000 * time) for lot, time in fastest_job_times(problem).items()}
+    return Previous(sequences, move_cost / 3_600_000, reorder_cost, work=milliseconds, neighbours_only=False)
 
 
 def plan_to_publish(week: Week, schedule: Schedule, settings: Settings) -> Plan:
@@ -43,19 +56,27 @@ def plan_to_publish(week: Week, schedule: Schedule, settings: Settings) -> Plan:
 
 
 def plan_of(week: Week, schedule: Schedule) -> Plan:
-    """The schedule's plan, or the old plan carried forward if that is less late.
+    """The schedule's plan, or the old plan carried forward if that costs less.
 
     The search may accept a little lateness to save a reordering, and knows the shifts only up to `reach`.
     """
-    plan = make_plan(week, schedule)
-    if week.carried is None or not week.problem.lots:
-        return plan
-    return min(plan, carried_plan(week), key=lambda it: rank_plan(week, it))
+    schedules = [schedule]
+    if week.carried is not None and week.problem.lots:
+        schedules.append(_carried(week))
+    if week.targets:
+        dues = {lot.id: lot.due for lot in week.lots}
+        verify(week.problem, schedule)
+        schedules = [in_due_order(week.problem, each, lambda lot: dues[lot.id]) for each in schedules]
+    return min((make_plan(week, each) for each in schedules), key=lambda plan: rank_plan(week, plan))
 
 
 def carried_plan(week: Week) -> Plan:
     """The old plan, retimed: what comes of changing nothing. Jobs that it has no place for go last."""
-    return make_plan(week, carried_forward(week.problem, Previous(week.carried or {}, 0, 0)))
+    return make_plan(week, _carried(week))
+
+
+def _carried(week: Week) -> Schedule:
+    return carried_forward(week.problem, Previous(week.carried or {}, 0, 0))
 
 
 def search(run: Run, request: Request) -> Result:
@@ -67,7 +88,7 @@ def search(run: Run, request: Request) -> Result:
 
 def search_here(run: Run, request: Request) -> Result:
     return request.run(
-        lambda at: run.show(f"Searching: {at.fraction:.0%}, weighted tardiness {wording.duration(at.best)}"),
+        lambda at: run.show(f"Searching: {at.fraction:.0%}, cost {wording.duration(at.best)}"),
         stop=run.stop,
     )
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from sassched.problem import Lot, Machine, Problem, Schedule
-from sassched.problem.objective import Previous, total_cost
-from sassched.problem.schedule import finishes
+from sassched.problem.objective import Previous, rank
 from sassched.solver.annealing.budget import Allowance, Budget, Limit
 from sassched.solver.core.groups import Group, groups_of, joined, one_group
 from sassched.solver.core.jit import Array
@@ -70,7 +69,7 @@ def run(
         schedule = min(
             carried_forward(problem, previous),
             schedule,
-            key=lambda it: total_cost(problem.lots, finishes(it.batches)),
+            key=lambda it: rank(problem, it)[0],
         )
     return schedule
 
@@ -79,7 +78,7 @@ def warm_up(method: str = "tuned") -> None:
     """Compile the method's kernels, or load them from the cache, so that no search's time goes into it."""
     with _compiling:
         if method not in _compiled:
-            lots = [Lot("L1", "A", 2, 0), Lot("L2", "A", 2, 0)]
+            lots = [Lot("L1", "A", 2, 0), Lot("L2", "A", 2, 0, uncertainty=1)]
             problem = Problem(["A"], [Machine("M1", [1]), Machine("M2", [1])], lots)
             with closing(Budget(Limit(iterations=1000, script=[[1]] * 100), 1, threading.Event())) as budget:
                 run(problem, method, 0, PaperParameters(), budget, None, Previous({}, 0, 0))

@@ -85,7 +85,7 @@ def narrowed(problem: Problem, machine_ids: Collection[str]) -> Problem:
         for lot in problem.lots
         if not able[lot.product].isdisjoint(lot.machines or kept)
     ]
-    return Problem(problem.products, machines, lots)
+    return replace(problem, machines=machines, lots=lots)
 
 
 def combined(problem: Problem, parts: Sequence[tuple[Problem, Result]]) -> Result:

@@ -43,6 +43,7 @@ PROBE_MACHINES = 16
 SETUP_WEIGHT = 0.002  # what a unit of setup time counts for against one of tardiness, until the last stage
 SETUP_SLACK = 0.25, 0.1  # the setup time that a move typically may add: so many mean setups, plus mean lots
 SLOPE_ERROR = 0.75  # what rounding to whole jobs may hide from the order search, in job times
+SLOPES_AT_START, LEAST_SLOPE = 2.0, 0.01  # times the mean slope of a start plan; times the weight
 
 
 class Tuned:
@@ -50,7 +51,6 @@ class Tuned:
 
     def __init__(self, start: Start, seed: int) -> None:
         self._packed, self._sizes, self._repair = start.packed, sizes(start.packed), start.repair
-        self._scale = (self._sizes.lot + self._sizes.setup) * self._sizes.weight
         self._rng = np.random.default_rng(seed)
         cells = len(self._packed.machines) * self._packed.room + self._packed.placement.places.size // 8
         self._most_chains = max(1, MOST_SLOTS // max(cells, min(self._packed.job_time.size, ORDER_CELLS)))
@@ -59,6 +59,12 @@ class Tuned:
             chooser.start_from(candidate)
         self.batches, self._score = chooser.best_batches(), chooser.best_score()
         self.cost = self._score.cost
+        # What a unit of delay typically costs. Where lots have slack, that is far less than their weight.
+        self._slope = self._sizes.weight
+        if self._packed.lots["variance"].any():
+            slope = max(SLOPES_AT_START * chooser.mean_slope(), self._packed.setup_price)
+            self._slope = min(self._slope, max(slope, LEAST_SLOPE * self._slope))
+        self._scale = (self._sizes.lot + self._sizes.setup) * self._slope
 
     def search(self, allowance: Allowance) -> None:
         lots, machines = len(self._packed.lots), len(self._packed.machines)
@@ -81,7 +87,7 @@ class Tuned:
         job, weight = self._sizes.job, self._sizes.weight
         count = self._population(allowance, share * cooling.until, ORDER_MOVES)
         chains = [
-            OrderChain(self._packed, self._seed(), SETUP_WEIGHT * weight, SLOPE_ERROR * job * weight)
+            OrderChain(self._packed, self._seed(), SETUP_WEIGHT * weight, SLOPE_ERROR * job * self._slope)
             for _ in range(count)
         ]
         probes = chains[: allowance.threads]

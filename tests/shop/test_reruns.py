@@ -9,7 +9,7 @@ from sassched.problem import timed
 from sassched.runs import searching
 from sassched.shop.inputs.snapshot import table
 from sassched.shop.plan import wording
-from sassched.shop.plan.making import make_plan
+from sassched.shop.plan.making import make_plan, rank_plan
 from tests.shop.building import at, down, job, lot, machine, rule, running, shifts, spans
 from tests.shop.rerunning import SETTINGS, finishes, laid_out, prepared, rerun, shop
 
@@ -82,7 +82,7 @@ def test_with_little_changed_little_moves():
     lots = [lot(f"L{n}", quantity=4, due=240 if n == 3 else 260) for n in range(1, 7)]
     sequences = {"M1": [("L1", 4), ("L2", 4), ("L3", 4)], "M2": [("L4", 4), ("L5", 4), ("L6", 4)]}
     stopped = shop(lot=lots, downtime=[down(100, 120, "M1")])
-    plan = rerun(laid_out(shop(lot=lots), **sequences), stopped)
+    plan = rerun(laid_out(shop(lot=lots), **sequences), stopped, objective="plain")
     assert (plan.tardiness_seconds, plan.change.jobs_moved, plan.change.batches_reordered) == (0, 1, 0)
 
 
@@ -90,7 +90,8 @@ def test_with_little_changed_little_moves():
 def test_a_move_costs_less_at_night(trigger, moved):
     slightly_late = shop(lot=[lot(quantity=10, due=197)])
     first = laid_out(slightly_late, M1=[("L1", 10)])
-    assert rerun(first, slightly_late, trigger, nightly_cost_share=0.5).change.jobs_moved == moved
+    plan = rerun(first, slightly_late, trigger, nightly_cost_share=0.5, objective="plain")
+    assert plan.change.jobs_moved == moved
 
 
 def test_a_search_that_ends_up_later_than_the_old_plan_is_overruled():
@@ -152,11 +153,20 @@ def shops(draw):
 
 
 @settings(max_examples=25)
-@given(shops(), st.integers(0, 200), st.integers(1, 600), st.sampled_from(["manual", "nightly"]))
-def test_a_published_rerun_is_never_worse_than_the_old_plan_carried_forward(snapshot, now, repair, trigger):
-    first_week, first = planned(snapshot, SETTINGS)
-    again = rerun((snapshot, first), snapshot)
-    if again.weighted_tardiness_seconds >= first.weighted_tardiness_seconds:
+@given(
+    shops(),
+    st.integers(0, 200),
+    st.integers(1, 600),
+    st.sampled_from(["manual", "nightly"]),
+    st.sampled_from(["expected", "plain"]),
+)
+def test_a_published_rerun_is_never_worse_than_the_old_plan_carried_forward(
+    snapshot, now, repair, trigger, objective
+):
+    chosen = SETTINGS.changed(objective=objective)
+    first_week, first = planned(snapshot, chosen)
+    again = rerun((snapshot, first), snapshot, objective=objective)
+    if rank_plan(first_week, again) >= rank_plan(first_week, first):
         assert (again.change.jobs_moved, again.change.batches_reordered) == (0, 0)
         assert again.weighted_tardiness_seconds == first.weighted_tardiness_seconds
 
@@ -164,7 +174,7 @@ def test_a_published_rerun_is_never_worse_than_the_old_plan_carried_forward(snap
     machines = later.machine.to_dict("records")
     machines[0] |= {"status": "down", "down_until": at(now + repair)}
     broken = replace(later, machine=table("machine", machines))
-    plan = rerun((snapshot, first), broken, trigger)
+    plan = rerun((snapshot, first), broken, trigger, objective=objective)
 
     # Waiting, worked out apart from the code under test: each job that has not started keeps its place.
     waiting = {}
@@ -174,13 +184,15 @@ def test_a_published_rerun_is_never_worse_than_the_old_plan_carried_forward(snap
         for number in range(batch.quantity):
             if first_week.calendars.after(name, start, (number + 1) * each) > 60 * now:
                 waiting.setdefault(name, []).append((batch.lot_id, 1))
-    plain, _ = searching.prepare(broken, SETTINGS, None, trigger)
+    plain, _ = searching.prepare(broken, chosen, None, trigger)
     for busy in plain.fixed:
         waiting[busy.machine].pop(0)
     waited = make_plan(plain, timed(plain.problem, waiting))
     week, _ = prepared((snapshot, first), broken)
     assert searching.carried_plan(week).assignments == waited.assignments
-    assert plan.weighted_tardiness_seconds <= waited.weighted_tardiness_seconds
+    if objective == "expected":  # which a rerun would put into the order of the due dates
+        waited = searching.plan_of(plain, timed(plain.problem, waiting))
+    assert rank_plan(plain, plan) <= rank_plan(plain, waited)
 
     def jobs(batches):
         return [lot_id for lot_id, quantity in batches for _ in range(quantity)]

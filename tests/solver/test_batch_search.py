@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sassched import Lot, Machine, Problem, solve, verify
-from sassched.problem.objective import Previous, rank
+from sassched.problem.objective import rank
 from sassched.problem.schedule import sequences_of
 from sassched.problem.timing import timeline
 from sassched.solver.batch.edits import commit, draft
@@ -17,13 +17,11 @@ from sassched.solver.batch.moves import propose
 from sassched.solver.batch.pricing import price
 from sassched.solver.batch.search import BatchChain
 from sassched.solver.batch.state import batches_of, new_state, slot_at
-from sassched.solver.core.groups import one_group
 from sassched.solver.core.jit import kernel, zeros
 from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.core.random import below, generator
 from sassched.solver.initial.dispatch import by_due_date
-from sassched.solver.initial.previous import kept_batches, with_placement
-from tests.problems import optimum, problems, random_problem
+from tests.problems import optimum, problems, random_problem, rerun_of, under_either_objective
 
 SETUP_WEIGHT = 0.125
 
@@ -50,12 +48,11 @@ def plain_score(problem, packed, batches, previous=None):
     return rank(problem, schedule, previous)[0], setups + packed.split_cost * len(schedule.batches)
 
 
-@given(problems(), st.sampled_from([0.0, 1.5]))
+@given(under_either_objective(), st.sampled_from([0.0, 1.5]))
 def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(problem, move_cost):
-    previous = Previous(
-        sequences_of(solve(problem, iterations=50, threads=1).schedule), move_cost, 4 * move_cost
+    previous, packed = rerun_of(
+        problem, sequences_of(solve(problem, iterations=50, threads=1).schedule), move_cost
     )
-    packed = with_placement(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
     state, rng = new_state(packed, by_due_date(packed)), generator(1)
     mine = ~zeros(len(problem.machines), bool)
     cost, setup_cost = plain_score(problem, packed, batches_of(state), previous)
@@ -64,14 +61,14 @@ def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(proble
         full, allowed, refused = priced_move(packed, state, rng, mine, zeros(3, float))
         cost, setup_cost = plain_score(problem, packed, batches_of(state), previous)
         assert (
-            state.totals[0]["cost"] + state.totals[0]["change_cost"],
+            state.totals[0]["cost"] + state.totals[0]["change_cost"] + packed.setup_price * setup_cost,
             state.totals[0]["setup_cost"],
         ) == pytest.approx((cost, setup_cost), abs=1e-5)
         assert full == allowed == pytest.approx(cost + SETUP_WEIGHT * setup_cost - before, abs=1e-5)
         assert refused >= full
 
 
-@given(problems(lots=40, quantity=20))
+@given(under_either_objective(lots=40, quantity=20))
 def test_the_best_kept_is_what_it_claims_to_be(problem):
     packed = pack(problem)
     chain = BatchChain(packed, by_due_date(packed), 1, SETUP_WEIGHT, 5.0)

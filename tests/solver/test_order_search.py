@@ -7,14 +7,12 @@ from hypothesis import strategies as st
 
 from sassched import solve
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
-from sassched.problem.objective import Previous, rank
+from sassched.problem.objective import rank
 from sassched.problem.schedule import sequences_of
-from sassched.solver.core.groups import one_group
 from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.initial.dispatch import by_due_date
-from sassched.solver.initial.previous import kept_batches, with_placement
 from sassched.solver.order.search import OrderChain
-from tests.problems import problems
+from tests.problems import problems, rerun_of, under_either_objective
 
 
 def decoded(problem):
@@ -48,14 +46,13 @@ def test_a_lot_is_shared_as_well_as_it_can_be_whatever_the_calendars(problem):
 def started(problem, move_cost=0.0):
     """A chain, its packed problem, and the previous plan from which departing costs `move_cost` a job."""
     old = solve(problem, iterations=50, threads=1).schedule
-    previous = Previous(sequences_of(old), move_cost, 4 * move_cost)
-    packed = with_placement(pack(problem), kept_batches(problem, one_group(problem)[0], previous), previous)
+    previous, packed = rerun_of(problem, sequences_of(old), move_cost)
     chain = OrderChain(packed, 1, 0.01, 5.0)
     chain.start_from(by_due_date(packed))
     return chain, packed, previous
 
 
-@given(problems(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
+@given(under_either_objective(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
 def test_the_decoded_cost_is_the_verifiers(problem, move_cost):
     chain, _, previous = started(problem, move_cost)
     chain.run(2000, 20.0)
@@ -63,7 +60,7 @@ def test_the_decoded_cost_is_the_verifiers(problem, move_cost):
     assert chain.best_score().cost == pytest.approx(rank(problem, schedule, previous)[0])
 
 
-@given(problems(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
+@given(under_either_objective(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
 def test_decoding_only_what_a_move_changes_equals_decoding_every_lot(problem, move_cost):
     chain, packed, _ = started(problem, move_cost)
     afresh = OrderChain(packed, 2, 0.01, 5.0)

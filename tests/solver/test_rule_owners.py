@@ -11,7 +11,7 @@ from sassched.problem.timing import Front, next_batch
 from sassched.solver.core import cost, timing
 from sassched.solver.core.jit import kernel
 from sassched.solver.core.packed import pack
-from tests.problems import problems
+from tests.problems import under_either_objective
 
 
 @kernel
@@ -31,7 +31,7 @@ def _beats(scores):
     return cost.beats(scores[0], scores[1], scores[2], scores[3])
 
 
-@given(problems(), st.integers(-20, 200), st.integers(1, 6))
+@given(under_either_objective(), st.integers(-20, 200), st.integers(1, 6))
 def test_a_batch_ends_and_costs_alike(problem, free, jobs):
     packed = pack(problem)
     for row, machine in enumerate(problem.machines):

@@ -1,13 +1,14 @@
 """From a snapshot to the week's Problem, with all else that its Plan will need."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError, SasschedError
 from sassched._spelling import loosely
 from sassched.problem import Lot, Problem, Sequences, limits, values
+from sassched.problem.objective import Target
 from sassched.shop.build.assembly import assemble
 from sassched.shop.build.calendars import Calendars
 from sassched.shop.build.fixed import PlacedBatch, lots_after, machines_after, running_jobs
@@ -43,7 +44,12 @@ class Week:
     lots_later: int
     lots_on_hold: int
     variability: Variability
+    targets: Mapping[str, Target] = field(default_factory=dict)  # by lot; empty under the plain objective
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
+
+    def target(self, lot: LiveLot) -> Target:
+        """Return what the lot's cost depends on in this week."""
+        return self.targets.get(lot.id) or Target(lot.id, lot.due, lot.weight)
 
     def at(self, seconds: int) -> datetime:
         """Return the instant that is `seconds` after `now`."""

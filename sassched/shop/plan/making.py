@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from sassched.problem import Schedule, Sequences, verify
 from sassched.problem.model import calendar_of
-from sassched.problem.objective import rank_outcome, tardiness
+from sassched.problem.objective import rank_outcome, setup_cost, tardiness
 from sassched.problem.schedule import sequences_of
 from sassched.problem.timing import timeline
 from sassched.shop.build.calendars import further
@@ -54,7 +54,9 @@ def rank_plan(week: Week, plan: Plan) -> tuple[int, float]:
     """A sort key for plans of the week, the best first."""
     second = timedelta(seconds=1)
     ends = {lot.lot_id: (lot.finishes_at - week.now) // second for lot in plan.forecasts if lot.finishes_at}
-    return rank_outcome(week.lots, ends)
+    return rank_outcome(
+        map(week.target, week.lots), ends, setup_cost(week.problem, plan.setup_seconds, len(plan.assignments))
+    )
 
 
 def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:

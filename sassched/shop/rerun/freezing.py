@@ -111,4 +111,4 @@ def _after(problem: Problem, frozen: Sequence[PlacedBatch]) -> Problem:
         for lot in problem.lots
         if lot.quantity > jobs[lot.id]
     ]
-    return Problem(problem.products, machines, lots)
+    return replace(problem, machines=machines, lots=lots)

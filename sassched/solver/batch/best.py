@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sassched.solver.batch.state import PIECE, SearchState, batches_on, slot_at
+from sassched.solver.batch.state import PIECE, SearchState, batches_on, slot_at, whole_cost
 from sassched.solver.core.cost import beats
 from sassched.solver.core.jit import Array, inlined, record, zeros
+from sassched.solver.core.packed import Packed
 
 MARK = record(cost="f8", setup_cost="f8", stale="i8")
 
@@ -55,9 +56,9 @@ def note_commit(state: SearchState, best: Best) -> None:
 
 
 @inlined
-def keep_if_best(state: SearchState, best: Best) -> bool:
+def keep_if_best(packed: Packed, state: SearchState, best: Best) -> bool:
     totals, mark = state.totals[0], best.mark[0]
-    cost = totals.cost + totals.change_cost
+    cost = whole_cost(packed, state)
     if not beats(cost, totals.setup_cost, mark.cost, mark.setup_cost):
         return False
     for number in range(mark.stale):

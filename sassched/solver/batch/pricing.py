@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sassched.solver.batch.edits import sides_of
-from sassched.solver.batch.state import SearchState, count_away, reordered_on, slot_at
-from sassched.solver.core.cost import change_cost, lot_cost
+from sassched.solver.batch.state import SearchState, count_away, slot_at
+from sassched.solver.core.cost import change_cost, lot_cost, out_of_order, rank_after
 from sassched.solver.core.jit import inlined, signed
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.timing import batch_end, end_time, row_after, run_time, setup_before
@@ -52,10 +52,18 @@ def _price_changes(packed: Packed, state: SearchState, sides: int) -> float:
         span = state.spans[side]
         before = slot_at(state, span.machine, span.low - 1)
         reordered += signed(before.reordered) - signed(slot_at(state, span.machine, span.high - 1).reordered)
-        last = before.lot
+        rank, old_rank = signed(before.rank), signed(slot_at(state, span.machine, span.high - 1).rank)
         for number in range(span.size):
-            reordered += reordered_on(state, span.machine, last, state.pieces[side, number].lot)
-            last = state.pieces[side, number].lot
+            place = state.placement[state.pieces[side, number].lot, span.machine]
+            reordered += out_of_order(rank, place)
+            rank = rank_after(packed.placement, rank, place)
+        position = span.high
+        while rank != old_rank and position <= state.lengths[span.machine]:  # past batches that are new there
+            slot = slot_at(state, span.machine, position)
+            place = state.placement[slot.lot, span.machine]
+            reordered += out_of_order(rank, place) - out_of_order(old_rank, place)
+            rank, old_rank = rank_after(packed.placement, rank, place), signed(slot.rank)
+            position += 1
     return change_cost(packed.placement, moved, reordered)
 
 
@@ -98,6 +106,7 @@ def _price_span(
         change += charge
     span.clock = clock
     replaced = slot_at(state, span.machine, span.high - 1).setup_cost - before.setup_cost
+    setup_weight += packed.setup_price
     return change + setup_weight * (setups + batches * packed.split_cost - replaced), touched
 
 

@@ -7,7 +7,8 @@ from sassched.solver.batch.best import Best, best_batches, keep_if_best, new_bes
 from sassched.solver.batch.edits import commit, draft
 from sassched.solver.batch.moves import propose
 from sassched.solver.batch.pricing import price
-from sassched.solver.batch.state import SearchState, batches_of, load, new_state, slot_at
+from sassched.solver.batch.state import SearchState, batches_of, last_batch, load, new_state, slot_at
+from sassched.solver.core.cost import lot_slope
 from sassched.solver.core.jit import Array, kernel
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.random import below, generator, tolerance
@@ -54,8 +55,12 @@ class BatchChain:
         return _anneal(self._packed, *arrays, moves, temperature, self._setup_weight, self._setup_slack)
 
     def energy(self) -> float:
-        totals = self._state.totals[0]
-        return float(totals["cost"] + totals["change_cost"] + self._setup_weight * totals["setup_cost"])
+        totals, weight = self._state.totals[0], self._setup_weight + self._packed.setup_price
+        return float(totals["cost"] + totals["change_cost"] + weight * totals["setup_cost"])
+
+    def mean_slope(self) -> float:
+        """What a unit of delay costs the average lot of the schedule."""
+        return _total_slope(self._packed, self._state) / len(self._packed.lots)
 
     def batches(self) -> Array:
         return batches_of(self._state)
@@ -66,6 +71,14 @@ class BatchChain:
 
     def best_batches(self) -> Array:
         return best_batches(self._best, self._state)
+
+
+@kernel
+def _total_slope(packed: Packed, state: SearchState) -> float:
+    total = 0.0
+    for lot in range(len(packed.lots)):
+        total += lot_slope(packed.lots[lot], last_batch(state, lot).end)
+    return total
 
 
 @kernel
@@ -82,7 +95,7 @@ def _anneal(
     setup_slack: float,
 ) -> int:
     """Try `moves` moves at one temperature. Two calls do just what one call with their sum does."""
-    keep_if_best(state, best)
+    keep_if_best(packed, state, best)
     uphill = 0
     for _ in range(moves):
         state.totals[0].moves += 1
@@ -93,9 +106,10 @@ def _anneal(
         if propose(packed, state, rng, mine, slot, tolerance(rng, setup_slack)) and draft(packed, state):
             limit = tolerance(rng, temperature)
             if price(packed, state, setup_weight, limit) <= limit:
-                before = state.totals[0].cost
+                totals = state.totals[0]
+                before = totals.cost + packed.setup_price * totals.setup_cost
                 commit(packed, state)
-                uphill += state.totals[0].cost > before + temperature / 4
+                uphill += totals.cost + packed.setup_price * totals.setup_cost > before + temperature / 4
                 note_commit(state, best)
-                keep_if_best(state, best)
+                keep_if_best(packed, state, best)
     return uphill

@@ -1,7 +1,8 @@
 """The state of a batch search: each machine's batches with their times, and each lot's cost.
 
-The cost has two levels. First comes `cost`, that of the lots, plus in a rerun the `change_cost` of departing
-from the previous plan. `setup_cost` breaks ties: setup time, plus `split_cost` for each batch.
+`cost` is that of the lots. A rerun adds the `change_cost` of departing
+from the previous plan. `setup_cost` is setup time, plus `split_cost` for each batch. It is added to the
+cost at `Packed.setup_price`, and breaks ties.
 """
 
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sassched.solver.core.clock import NEVER
-from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order
+from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order, rank_after
 from sassched.solver.core.jit import Array, inlined, kernel, record, signed, zeros
 from sassched.solver.core.packed import BATCH, PLACE, Packed
 from sassched.solver.core.timing import batch_end, end_time, row_after, run_time, setup_before
@@ -27,6 +28,7 @@ SLOT = record(
     advance_slope="f8",  # the most that the cost falls, per unit of time, if all from here runs earlier
     delay_slope="f8",  # the least that it rises if all from here runs later
     reordered="u4",  # batches of the machine, up to here, that follow one that they were to precede
+    rank="i4",  # in the previous plan, that the next batch is held against
     machine="u4",
     position="u4",
     next="u4",  # the lot's other batches, as a list linked through slot numbers that ends with 0
@@ -62,6 +64,7 @@ class SearchState(NamedTuple):
     lots: Array  # LOT_STATE
     totals: Array  # one TOTALS
     placement: Array  # this state's copy of `Placement.places`
+    work: Array  # `Placement.work`
     # The move on trial:
     transfers: Array  # two TRANSFERs
     spans: Array  # two SPANs
@@ -80,13 +83,14 @@ def new_state(packed: Packed, batches: Array, room: int = 0) -> SearchState:
         lots=zeros(lots, LOT_STATE),
         totals=zeros(1, TOTALS),
         placement=zeros(packed.placement.places.shape, PLACE),
+        work=packed.placement.work,
         transfers=zeros(2, TRANSFER),
         spans=zeros(2, SPAN),
         pieces=zeros((2, 2 * room + 4), PIECE),
         touched=zeros(lots, np.uint32),
     )
     state.placement[:] = packed.placement.places
-    state.totals["moved"] = state.placement["away"].sum()
+    state.totals["moved"] = packed.placement.jobs @ packed.placement.work
     load(packed, state, batches)
     return state
 
@@ -181,7 +185,9 @@ def retime(packed: Packed, state: SearchState, machine: int, first: int) -> None
         slot.end = end_time(packed, spec.calendar, slot.clock)
         slot.setup_cost = before.setup_cost + slot.setup + packed.split_cost
         if len(state.placement):
-            slot.reordered = before.reordered + reordered_on(state, machine, before.lot, slot.lot)
+            place = state.placement[slot.lot, machine]
+            slot.reordered = before.reordered + out_of_order(before.rank, place)
+            slot.rank = rank_after(packed.placement, before.rank, place)
     totals = state.totals[0]
     totals.setup_cost += slot_at(state, machine, length).setup_cost
     totals.reordered += slot_at(state, machine, length).reordered
@@ -195,15 +201,15 @@ def count_away(state: SearchState, lot: int, machine: int, jobs: int) -> int:
     place = state.placement[lot, machine]
     away = signed(place.away)
     place.away = away + jobs
-    return jobs_moved(away, -signed(jobs)) - jobs_moved(away, 0)
+    return (jobs_moved(away, -signed(jobs)) - jobs_moved(away, 0)) * signed(state.work[lot])
 
 
 @inlined
-def reordered_on(state: SearchState, machine: int, lot: int, following: int) -> int:
-    """1 if the previous plan had the two lots on this machine the other way round, and else 0."""
-    if lot == NO_LOT:
-        return 0
-    return out_of_order(state.placement[lot, machine], state.placement[following, machine])
+def whole_cost(packed: Packed, state: SearchState) -> float:
+    """What the schedule costs by the objective."""
+    totals = state.totals[0]
+    cost: float = totals.cost + totals.change_cost + packed.setup_price * totals.setup_cost
+    return cost
 
 
 @inlined

@@ -10,7 +10,7 @@ from sassched.problem.model import calendar_of, product_number
 from sassched.solver.core.clock import Clocks, pack_clocks, readings
 from sassched.solver.core.jit import Array, record
 
-LOT = record(due="i8", weight="f8", quantity="u4", product="u4", choices="u4")
+LOT = record(due="i8", weight="f8", variance="f8", quantity="u4", product="u4", choices="u4")
 # `ready` is on the machine's clock. After a batch, the setups from its product start at
 # `matrix + product * stride` in `Packed.setups`; before the first batch, at `first_row`.
 MACHINE = record(ready="i8", first_row="u4", matrix="u4", stride="u4", calendar="u4")
@@ -27,8 +27,10 @@ PLACE = record(away="i4", first="i4", last="i4")
 class Placement(NamedTuple):
     places: Array  # [lot, machine] PLACE; empty unless departing from a previous plan has a cost
     jobs: Array  # [lot] how many had a place
+    work: Array  # [lot] what one job counts for when it moves
     move_cost: float
     reorder_cost: float
+    neighbours_only: bool
 
 
 class Packed(NamedTuple):
@@ -40,7 +42,8 @@ class Packed(NamedTuple):
     setups: Array
     clocks: Clocks
     placement: Placement
-    split_cost: float  # what one more batch counts for in the tie-break, in units of setup time
+    setup_price: float  # `Problem.setup_weight`
+    split_cost: float  # what one more batch counts for, in units of setup time
     room: int  # the most batches that a search puts on one machine
 
 
@@ -77,6 +80,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
     packed_lots = np.zeros(len(lots), LOT)
     for name in ("due", "weight", "quantity"):
         packed_lots[name] = [getattr(lot, name) for lot in lots]
+    packed_lots["variance"] = [lot.uncertainty**2 for lot in lots]
     products, packed_lots["product"] = np.unique(
         np.array([product_number(problem, lot.product) for lot in lots], np.int64), return_inverse=True
     )
@@ -94,8 +98,13 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         release=np.array([readings(calendar, release) for calendar in calendars] or [release]),
         setups=setups,
         clocks=pack_clocks(calendars),
-        placement=Placement(np.zeros((0, 0), PLACE), np.zeros(0, np.int64), 0.0, 0.0),
-        split_cost=float(max(1, round(_mean_setup(setups) / 4))),
+        placement=Placement(
+            np.zeros((0, 0), PLACE), np.zeros(0, np.int64), np.zeros(0, np.int64), 0.0, 0.0, True
+        ),
+        setup_price=float(problem.setup_weight),
+        split_cost=float(
+            problem.batch_overhead if problem.setup_weight else max(1, round(_mean_setup(setups) / 4))
+        ),
         room=min(2 * len(lots) + 8, 400 + 8 * len(lots) // max(1, len(machines))),
     )
 

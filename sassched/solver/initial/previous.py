@@ -26,15 +26,20 @@ def kept_batches(problem: Problem, group: Group, previous: Previous) -> Array:
     return np.array(rows, BATCH)
 
 
-def with_placement(packed: Packed, kept: Array, previous: Previous) -> Packed:
-    """The packed problem in which departing from the `kept` batches has a cost."""
+def with_placement(problem: Problem, group: Group, kept: Array, previous: Previous) -> Packed:
+    """The group's packed problem in which departing from the `kept` batches has a cost."""
     if not len(kept) or not (previous.move_cost or previous.reorder_cost):
-        return packed
-    placement = np.zeros(packed.job_time.shape, PLACE)
+        return group.packed
+    places = np.zeros(group.packed.job_time.shape, PLACE)
     for rank, (machine, lot, quantity) in enumerate(kept.tolist(), start=1):
-        place = placement[lot, machine]
+        place = places[lot, machine]
         place["away"], place["first"], place["last"] = place["away"] + quantity, place["first"] or rank, rank
-    jobs = placement["away"].sum(axis=1, dtype=np.int64)
-    return packed._replace(
-        placement=Placement(placement, jobs, float(previous.move_cost), float(previous.reorder_cost))
+    placement = Placement(
+        places=places,
+        jobs=places["away"].sum(axis=1, dtype=np.int64),
+        work=np.array([previous.work.get(problem.lots[lot].id, 1) for lot in group.lots.tolist()], np.int64),
+        move_cost=float(previous.move_cost),
+        reorder_cost=float(previous.reorder_cost),
+        neighbours_only=previous.neighbours_only,
     )
+    return group.packed._replace(placement=placement)

@@ -25,7 +25,7 @@ def start_of(problem: Problem, group: Group, previous: Previous | None) -> Start
         return Start(with_room_for(packed, candidates), candidates)
     candidates.insert(0, completed(packed, kept))
     return Start(
-        with_room_for(with_placement(packed, kept, previous), candidates), candidates, previous.repair
+        with_room_for(with_placement(problem, group, kept, previous), candidates), candidates, previous.repair
     )
 
 

@@ -6,16 +6,16 @@ The lots are placed in order. Each one's jobs are shared over its set so that th
 from typing import Any
 
 from sassched.solver.core.clock import NEVER
-from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order
+from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order, rank_after
 from sassched.solver.core.jit import Array, inlined, record, signed
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.timing import batch_start, end_time, setup_before
 
-# One machine's part of the lot being placed, after the lot `last` there. `ready` is when its setup is over,
-# and `lag` is real time less clock time at its start.
+# One machine's part of the lot being placed. `ready` is when its setup is over, `lag` is real time less
+# clock time at its start, and `rank` is the one in the previous plan that the next part is held against.
 PART = record(
     machine="u4",
-    last="u4",
+    rank="i4",
     row="u4",
     setup="u4",
     ready="i8",
@@ -31,9 +31,9 @@ OUTCOME = record(lot="u4", size="i4", cost="f8", energy="f8", delay_slope="f8")
 
 
 @inlined
-def begin_part(part: Any, machine: int, front: Any, last: int) -> None:
-    """`front` has the machine's `clock` and `row` after the lot `last`."""
-    part.machine, part.last, part.ready, part.row = machine, last, front.clock, front.row
+def begin_part(part: Any, machine: int, front: Any) -> None:
+    """`front` has the machine's `clock`, `row` and `rank` before the part."""
+    part.machine, part.rank, part.ready, part.row = machine, front.rank, front.clock, front.row
 
 
 @inlined
@@ -72,7 +72,7 @@ def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, ou
         if part.jobs:
             finish = max(finish, _end(packed, part, part.jobs))
             setup_cost += part.setup + packed.split_cost
-    cost = lot_cost(lot, finish)
+    cost = lot_cost(lot, finish) + packed.setup_price * setup_cost
     outcome.lot, outcome.size, outcome.delay_slope = number, size, lot_slope(lot, finish)
     if len(packed.placement.places):
         cost += _change_cost(packed, parts, number)
@@ -87,9 +87,10 @@ def _change_cost(packed: Packed, parts: Array, lot: int) -> float:
         part = parts[member]
         place = placement.places[lot, part.machine]
         moved -= place.away - jobs_moved(signed(place.away), part.jobs)
-        if part.jobs and part.last < len(packed.lots):
-            reordered += out_of_order(placement.places[part.last, part.machine], place)
-    return change_cost(placement, moved, reordered)
+        if part.jobs:
+            reordered += out_of_order(part.rank, place)
+            part.rank = rank_after(placement, part.rank, place)
+    return change_cost(placement, moved * placement.work[lot], reordered)
 
 
 @inlined

@@ -20,7 +20,7 @@ from sassched.solver.order.state import OrderState, insert, last_before, remove,
 EDIT = record(lot="u4", to="i4", size="i4")
 # Where a machine stands in the trial: after the lot `last`, and before the old part of the lot `next`.
 # `effect` is that part's delay at its price.
-FRONT = record(clock="i8", row="u4", last="u4", next="u4", effect="f8")
+FRONT = record(clock="i8", row="u4", rank="i4", last="u4", next="u4", effect="f8")
 NOWHERE = 2**30
 
 
@@ -144,7 +144,7 @@ def _begin_edited(state: OrderState, trial: Trial, number: int, parts: Array) ->
         machine = trial.sets[number, member]
         if trial.stops[machine] == NOWHERE:
             _open(state, trial, machine, last_before(state, machine, trial.edits[number].to))
-        begin_part(parts[member], machine, trial.fronts[machine], trial.fronts[machine].last)
+        begin_part(parts[member], machine, trial.fronts[machine])
 
 
 @inlined
@@ -152,7 +152,7 @@ def _begin_unedited(state: OrderState, trial: Trial, lot: int, parts: Array) -> 
     for member in range(len(parts)):
         machine = state.members[lot, member]
         _reach(state, trial, machine, lot)
-        begin_part(parts[member], machine, trial.fronts[machine], trial.fronts[machine].last)
+        begin_part(parts[member], machine, trial.fronts[machine])
 
 
 @inlined
@@ -166,13 +166,14 @@ def _reach(state: OrderState, trial: Trial, machine: int, lot: int) -> None:
 def _open(state: OrderState, trial: Trial, machine: int, last: int) -> None:
     front, link = trial.fronts[machine], state.links[last, machine]
     front.clock, front.row, front.last, front.next, front.effect = link.clock, link.row, last, link.next, 0.0
+    front.rank = link.rank
 
 
 @inlined
 def _advance(packed: Packed, trial: Trial, lot: int, part: Any) -> None:
     if part.jobs:
         front = trial.fronts[part.machine]
-        front.clock, front.last = part_end(part, part.jobs), lot
+        front.clock, front.last, front.rank = part_end(part, part.jobs), lot, part.rank
         front.row = row_after(packed.machines[part.machine], packed.lots[lot])
 
 
@@ -182,7 +183,7 @@ def _pass(packed: Packed, state: OrderState, trial: Trial, machine: int, lot: in
     front, link = trial.fronts[machine], state.links[lot, machine]
     front.next = link.next
     rise = _mark_next(packed, state, trial, machine)
-    if (front.clock == link.clock) & (front.last == lot):
+    if (front.clock == link.clock) & (front.last == lot) & (front.rank == link.rank):
         trial.stops[machine] = NOWHERE
     return rise
 

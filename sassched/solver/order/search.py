@@ -98,7 +98,7 @@ def _adopt(packed: Packed, arrays: _Arrays, other: OrderState, setup_weight: flo
         for member in range(len(parts)):
             machine = other.members[lot, member]
             last = state.links[state.end, machine].previous
-            begin_part(parts[member], machine, state.links[last, machine], last)
+            begin_part(parts[member], machine, state.links[last, machine])
         place_lot(packed, parts, lot, setup_weight, outcome)
         insert(packed, state, outcome, parts)
     _refresh(arrays)

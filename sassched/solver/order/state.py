@@ -15,10 +15,11 @@ from sassched.solver.order.decoder import part_end
 
 # A lot's jobs on one machine. `ready` is when its setup is over, and `clock` when it ends. `share` is its
 # share in the lot's finish; one that waits for the release has none.
-LINK = record(previous="u4", next="u4", jobs="u4", row="u4", ready="i8", clock="i8", share="f8", price="f8")
-PLACED = record(
-    place="i4", size="i4", product="i8", cost="f8", energy="f8", delay_slope="f8"
-)  # as in OUTCOME
+LINK = record(
+    previous="u4", next="u4", jobs="u4", row="u4", rank="i4", ready="i8", clock="i8", share="f8", price="f8"
+)
+# A lot's place in the order, and its OUTCOME.
+PLACED = record(place="i4", size="i4", product="i8", cost="f8", energy="f8", delay_slope="f8")
 
 
 class OrderState(NamedTuple):
@@ -79,7 +80,7 @@ def insert(packed: Packed, state: OrderState, outcome: Any, parts: Array) -> Non
                 _link(state, lot, part.machine)
             link = state.links[lot, part.machine]
             link.jobs, link.row = part.jobs, row_after(packed.machines[part.machine], packed.lots[lot])
-            link.ready, link.clock = part.ready, part_end(part, part.jobs)
+            link.ready, link.clock, link.rank = part.ready, part_end(part, part.jobs), part.rank
             link.share = 0.0 if part.start > part.ready else part.rate / rates
             state.members[lot, size] = part.machine
             size += 1

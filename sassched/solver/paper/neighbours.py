@@ -28,4 +28,4 @@ def move_to(packed: Packed, state: SearchState, best: Best, chosen: Array) -> No
     draft(packed, state)
     commit(packed, state)
     note_commit(state, best)
-    keep_if_best(state, best)
+    keep_if_best(packed, state, best)

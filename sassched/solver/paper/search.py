@@ -22,7 +22,7 @@ class PaperSearch:
         self._state = new_state(packed, self._start, room + 4)
         self._best = new_best(self._state)
         self._chosen = zeros(2, TRANSFER)
-        _keep(self._state, self._best)
+        _keep(packed, self._state, self._best)
 
     @property
     def cost(self) -> float:
@@ -34,5 +34,5 @@ class PaperSearch:
 
 
 @kernel
-def _keep(state: SearchState, best: Best) -> None:
-    keep_if_best(state, best)
+def _keep(packed: Packed, state: SearchState, best: Best) -> None:
+    keep_if_best(packed, state, best)

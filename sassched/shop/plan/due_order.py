@@ -1,0 +1,68 @@
+"""Putting batches into the order of their due dates wherever that costs nothing that matters.
+
+Where lots have much slack the objective hardly tells one order from another, and people expect this one.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import chain, groupby
+from typing import NamedTuple
+
+from sassched.problem import Lot, Machine, Problem, Schedule, timed
+from sassched.problem.objective import lot_cost
+from sassched.problem.schedule import sequences_of
+from sassched.problem.timing import Front, first_front, next_batch
+
+SAFE = 3  # uncertainties of slack, with which a lot may be made to wait
+
+Batches = list[tuple[Lot, int]]  # lots and their jobs, in running order
+
+
+class _Timed(NamedTuple):
+    ends: dict[str, int]  # by lot
+    setup_time: int
+    front: Front
+
+
+def in_due_order(problem: Problem, schedule: Schedule, due: Callable[[Lot], int]) -> Schedule:
+    """The schedule with each machine's batches nearer to the order of `due`, and with no more setups."""
+    lots, before = {lot.id: lot for lot in problem.lots}, sequences_of(schedule)
+    after = {}
+    for machine in problem.machines:
+        if batches := [(lots[name], jobs) for name, jobs in before.get(machine.id, ())]:
+            after[machine.id] = [(lot.id, jobs) for lot, jobs in _reordered(problem, machine, batches, due)]
+    return schedule if after == before else timed(problem, after)
+
+
+def _reordered(problem: Problem, machine: Machine, batches: Batches, due: Callable[[Lot], int]) -> Batches:
+    """First the lots within each run of one product, then those runs, and then all batches."""
+
+    def by_due(some: Batches) -> Batches:
+        return sorted(some, key=lambda batch: due(batch[0]))
+
+    def chosen(front: Front, old: Batches, new: Batches, *, last: bool) -> Batches:
+        if new == old:
+            return old
+        was, now = (_timed(problem, machine, front, each) for each in (old, new))
+        lots = {lot.id: lot for lot, _ in old}.values()
+        safe = all(now.ends[it.id] <= max(was.ends[it.id], it.due - SAFE * it.uncertainty) for it in lots)
+        cheaper = sum(lot_cost(it, now.ends[it.id]) - lot_cost(it, was.ends[it.id]) for it in lots) <= 0
+        fits = now.setup_time <= was.setup_time and (last or now.front.free <= was.front.free)
+        return new if fits and (safe or cheaper) else old
+
+    front, runs = first_front(machine), []
+    for _, group in groupby(batches, key=lambda batch: batch[0].product):
+        run = list(group)
+        runs.append(chosen(front, run, by_due(run), last=False))
+        front = _timed(problem, machine, front, runs[-1]).front
+    front, batches = first_front(machine), [*chain(*runs)]
+    runs.sort(key=lambda run: min(due(lot) for lot, _ in run))
+    batches = chosen(front, batches, [*chain(*runs)], last=True)
+    return chosen(front, batches, by_due(batches), last=True)
+
+
+def _timed(problem: Problem, machine: Machine, front: Front, batches: Sequence[tuple[Lot, int]]) -> _Timed:
+    ends, setup_time = {}, 0
+    for lot, jobs in batches:
+        setup, batch = next_batch(problem, machine, front, lot, jobs)
+        front, ends[lot.id], setup_time = Front(batch.end, lot.product), batch.end, setup_time + setup.length
+    return _Timed(ends, setup_time, front)
