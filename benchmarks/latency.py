@@ -1,4 +1,4 @@
-"""Seconds from a committed UPDATE to the published plan: the sample week, `serve`, default settings."""
+"""Seconds from a committed breakdown or rush lot to the published plan: the sample week, `serve`, defaults."""
 
 import os
 import subprocess
@@ -24,12 +24,13 @@ from sassched.db.inputs import insert_snapshot
 from sassched.shop.inputs.sample import demo_snapshot
 
 PATIENCE_SECONDS = 300
-REST_SECONDS = 3  # between one plan and the next breakdown
+REST_SECONDS = 3  # between one plan and the next write
 _LATEST = text("SELECT coalesce(max(plan_id), 0) FROM sassched.plan_history WHERE trigger = :trigger")
 
 
 def main(
     more: Annotated[int, Option(min=0, max=9, help="Breakdowns after the first.")] = 5,
+    rush: Annotated[int, Option(min=0, help="Rush lots, and one more amid a steady trickle of writes.")] = 3,
 ) -> None:
     """The first breakdown comes right after `ready`, during the nightly search, and the rest after that."""
     fill_cache("tuned")
@@ -44,8 +45,13 @@ def main(
         with _serve(Path(folder)):
             ready = time.monotonic() - launched
             seconds = {f"{first}, right after ready": _break(engine, first)}
+            _wait_for_plan(engine, "nightly", 0)
+            lots = {}
+            for number in range(rush + 1):
+                time.sleep(REST_SECONDS)
+                name = f"RUSH-{number}" if number < rush else "RUSH-AMID-WRITES"
+                lots[name] = _rush(engine, name, week.lot["product"][0], trickle=number == rush)
             for machine_id in others:
-                _wait_for_plan(engine, "nightly", 0)
                 time.sleep(REST_SECONDS)
                 seconds[machine_id] = _break(engine, machine_id)
         bypassed = Path(folder, "serve.log").read_text().count("this run is made without it")
@@ -54,6 +60,7 @@ def main(
         ["Breakdown", "Seconds to the plan"], ([name, f"{each:.2f}"] for name, each in seconds.items())
     )
     print(f"Median {median(seconds.values()):.2f} s, most {max(seconds.values()):.2f} s.")
+    print_table(["Rush lot", "Seconds to the plan"], ([name, f"{each:.2f}"] for name, each in lots.items()))
     print(f"`serve` was ready after {ready:.0f} s, with a new Prefect server of its own.")
     print(f"Runs made without Prefect: {bypassed}.")
 
@@ -85,6 +92,24 @@ def _break(engine: Engine, machine_id: str) -> float:
         connection.execute(text(statement), {"machine_id": machine_id})
     committed = time.monotonic()
     _wait_for_plan(engine, "breakdown", last)
+    return time.monotonic() - committed
+
+
+def _rush(engine: Engine, lot_id: str, product: str, *, trickle: bool) -> float:
+    """Add a lot and return the seconds until it has a forecast. `trickle` adds a far-off lot each second."""
+    add = text("""INSERT INTO sassched.lot (lot_id, product, quantity, due_at)
+        VALUES (:lot_id, :product, 2, now() + make_interval(hours => :hours))""")
+    planned = text("SELECT true FROM sassched.current_forecast WHERE lot_id = :lot_id")
+    with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        connection.execute(add, {"lot_id": lot_id, "product": product, "hours": 12})
+        committed, writes = time.monotonic(), 0
+        while not connection.scalar(planned, {"lot_id": lot_id}):
+            if (waited := time.monotonic() - committed) > PATIENCE_SECONDS:
+                raise SasschedError(f"Lot {lot_id} was not planned in {PATIENCE_SECONDS} s.")
+            if trickle and waited > writes:
+                writes += 1
+                connection.execute(add, {"lot_id": f"FAR-{writes}", "product": product, "hours": 2400})
+            time.sleep(0.02)
     return time.monotonic() - committed
 
 

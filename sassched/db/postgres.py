@@ -51,6 +51,28 @@ def listen_for_machines(driver: Driver) -> None:
     driver.commit()
 
 
+def row_versions(connection: Connection, table: Table) -> tuple[Any, ...]:
+    """A table's number of rows and a sum over the transactions that wrote them. Any write changes one."""
+    name = connection.dialect.identifier_preparer.format_table(table)
+    return tuple(connection.execute(text(f"SELECT count(*), sum(xmin::text::bigint) FROM {name}")).one())
+
+
+def hash_rows(driver: Driver, query: str, without: Iterable[str]) -> tuple[Any, Any]:
+    """Two hashes of a query's rows in any order: of all their columns, and of all but `without`.
+
+    It runs in a cursor, for which Postgres refuses anything but one query.
+    """
+    whole = sql.SQL("sum(hashtextextended(ROW(hashed.*)::text, 0))")
+    part = sql.SQL("sum(hashtextextended((to_jsonb(hashed.*) - {}::text[])::text, 0))")
+    columns = list(without)
+    head = sql.SQL("SELECT {}, {} FROM (").format(whole, part.format(columns) if columns else whole)
+    with driver.cursor("hashes", scrollable=False) as cursor:
+        ((of_all, of_part),) = cursor.execute(
+            head.as_bytes(driver) + f"{query}\n) hashed".encode()
+        ).fetchall()
+    return of_all, of_part
+
+
 # Settings
 
 
@@ -58,6 +80,11 @@ def set_value_formats(driver: Driver) -> None:
     """Make values arrive the same way whatever the server's or the role's defaults are, and commit."""
     driver.execute("SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 1")
     driver.commit()
+
+
+def set_read_only(driver: Driver) -> None:
+    """Refuse any write, until the transaction ends."""
+    driver.execute("SET TRANSACTION READ ONLY", prepare=False)
 
 
 def set_lock_timeout(driver: Driver, seconds: float) -> None:

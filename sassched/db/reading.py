@@ -107,10 +107,12 @@ def read_inputs(
     settings: Settings | None,
     *,
     patient: bool = True,
+    lots: Collection[str] = (),
 ) -> tuple[datetime, Reading]:
     """Read these input tables. Returns the moment to plan from, and the frames and the sources' faults.
 
     Runs, checks and the watcher all use this. With `patient` false, a locked table is a fault at once.
+    The `lots` with these ids are read even if they are finished.
     """
     reading = Reading()
     sources = {name: settings.sources[name] for name in names if settings and name in settings.sources}
@@ -133,20 +135,24 @@ def read_inputs(
         if settings and here:
             read_sources(driver, describe(engine.url), here, settings, reading, moment)
         for name in own:
-            reading.frames[name] = _read_table(connection, name, reading.frames, moment)
-    _drop_history(reading, sources, moment)
+            reading.frames[name] = _read_table(connection, name, reading.frames, moment, lots)
+    _drop_history(reading, sources, moment, lots)
     return moment, reading
 
 
 def _read_table(
-    connection: Connection, name: str, before: Mapping[str, pd.DataFrame], now: datetime
+    connection: Connection,
+    name: str,
+    before: Mapping[str, pd.DataFrame],
+    now: datetime,
+    lots: Collection[str],
 ) -> pd.DataFrame:
     """The frame of an input table, sorted. `before` has the tables that were read before it."""
     is_log = name == "job_log"
     kinds = COLUMNS[name]
     stored = (recent_rows(connection, before.get("process_time"), now) if is_log else tables.INPUTS[name]).c
     query = select(*(_selected(stored[column], kind) for column, kind in kinds.items())).where(
-        _bears_on_plan(name, before, now)
+        _bears_on_plan(name, before, now, lots)
     )
     if not is_log:  # which is sorted as it is learned from
         query = query.order_by(*(stored[c].collate("C") if kinds[c] == "text" else stored[c] for c in kinds))
@@ -166,15 +172,17 @@ def _selected(column: ColumnElement[Any], kind: Kind) -> ColumnElement[Any]:
     return cast(extract("epoch", column), Integer) if kind == "time" else column
 
 
-def _bears_on_plan(name: str, before: Mapping[str, pd.DataFrame], now: datetime) -> ColumnElement[bool]:
+def _bears_on_plan(
+    name: str, before: Mapping[str, pd.DataFrame], now: datetime, lots: Collection[str]
+) -> ColumnElement[bool]:
     """The condition that leaves out old downtime, and finished lots that no machine or pin names."""
     if name == "lot":
-        named = tables.lot.c.lot_id == any_(literal(_named_lots(before), ARRAY(Text)))
+        named = tables.lot.c.lot_id == any_(literal([*_named_lots(before), *lots], ARRAY(Text)))
         return or_(tables.lot.c.status.not_in(sorted(OVER)), named)
     return tables.downtime.c.ends_at > _since(before, now) if name == "downtime" else true()
 
 
-def _drop_history(reading: Reading, mapped: Collection[str], now: datetime) -> None:
+def _drop_history(reading: Reading, mapped: Collection[str], now: datetime, lots: Collection[str]) -> None:
     """Drop from the frames of sources what `_bears_on_plan` leaves out of tables, and note completions.
 
     A finished lot that is also listed as live stays.
@@ -184,7 +192,7 @@ def _drop_history(reading: Reading, mapped: Collection[str], now: datetime) -> N
         completed = lot.dropna(subset=["lot_id", "completed_at"]).sort_values("completed_at")
         reading.completions = dict(zip(completed["lot_id"], completed["completed_at"], strict=True))
         live = ~lot["status"].isin(OVER)
-        wanted = {*lot["lot_id"][live].dropna(), *_named_lots(frames)}
+        wanted = {*lot["lot_id"][live].dropna(), *_named_lots(frames), *lots}
         frames["lot"] = lot[live | lot["lot_id"].isin(wanted)].reset_index(drop=True)
         reading.findings = [f for f in reading.findings if f.table != "lot" or not f.row or f.row in wanted]
     if "downtime" in mapped and (downtime := frames.get("downtime")) is not None:

@@ -26,7 +26,7 @@ from sassched.runs.retries import retrying
 from sassched.runs.run import Outcome, Run, Skipped
 from sassched.runs.start_time import start_time
 from sassched.service.planning import replan_and_report
-from sassched.service.triggers import as_breakdown, as_nightly
+from sassched.service.triggers import RERUNS, as_nightly, as_rerun
 
 
 @dataclass
@@ -91,7 +91,7 @@ def nightly() -> int | None:
 @flow(name="breakdown", persist_result=False)
 def breakdown() -> int | None:
     """Repair the current plan with a short search, and return the new plan's id."""
-    return _plan("breakdown", as_breakdown)
+    return _plan("breakdown", as_rerun)
 
 
 @contextmanager
@@ -144,9 +144,9 @@ def _run_from_settings(trigger: str, stack: ExitStack) -> Run:
 def _with_cluster(run: Run) -> Run:
     """Return the run, set to search on the Dask cluster if one is configured.
 
-    A breakdown run stays on this machine: its search is too short to gain, and must not wait for a cluster.
+    A short rerun stays on this machine: its search is too short to gain, and must not wait for a cluster.
     """
-    if not run.settings.dask_address or run.trigger == "breakdown":
+    if not run.settings.dask_address or run.trigger in RERUNS:
         return run
     require_extras(run.settings)
     from sassched.cluster.searching import search_on_cluster

@@ -11,6 +11,7 @@ from sassched._errors import SasschedError
 from sassched.flows._flows import breakdown, handed_over, nightly, replan
 from sassched.orchestration.connection import PrefectAway
 from sassched.runs.run import Outcome, Run
+from sassched.service.triggers import RERUNS
 
 FLOWS: dict[str, Flow[..., Any]] = {"manual": replan, "nightly": nightly, "breakdown": breakdown}
 
@@ -18,7 +19,7 @@ logger = logging.getLogger("sassched")
 
 
 def flow_of(run: Run) -> Flow[..., Any]:
-    return FLOWS[run.trigger]
+    return breakdown if run.trigger in RERUNS else FLOWS[run.trigger]
 
 
 def replan_in_flow(run: Run) -> Outcome:

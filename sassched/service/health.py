@@ -1,15 +1,20 @@
 """Whether the current plan can be trusted, for monitoring."""
 
 import time
+from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import Engine
 
+from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.db.machines import change_times, may_see_machines
+from sassched.db.plans import load_plan, load_snapshot
 from sassched.db.sources.faults import SourceFault
 from sassched.db.watching import current_basis, database_time
 from sassched.service import machine_states
+from sassched.service.input_changes import input_changes
+from sassched.service.input_watch import read_again
 from sassched.shop.plan.wording import duration
 
 GRACE = timedelta(minutes=5)  # for a rerun to follow a change
@@ -59,15 +64,17 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[boo
 
 
 def unplanned_changes(engine: Engine, settings: Settings) -> str:
-    """Return, in words, the machines' changes since the current plan. Empty if none can be seen."""
-    try:
-        return (
-            machine_states.in_words(machine_states.compare(engine, settings).changes)
-            if may_see_machines(engine)
-            else ""
-        )
-    except SourceFault:
-        return ""
+    """Return, in words, the changes that call for a rerun of the current plan, as far as they can be seen."""
+    changes: list[machine_states.Change | str] = []
+    if may_see_machines(engine):
+        with suppress(SourceFault):
+            changes += machine_states.compare(engine, settings).changes
+        with suppress(SasschedError):  # a table may be locked, or closed to this role
+            if current := load_plan(engine):
+                old = load_snapshot(engine, current.id)
+                new = read_again(engine, settings, old, current.plan)
+                changes += input_changes(old, current.plan, new, settings)
+    return machine_states.in_words(changes)
 
 
 def _await_rerun(engine: Engine, settings: Settings, plan_id: int) -> None:

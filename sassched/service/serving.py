@@ -21,13 +21,12 @@ from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
 from sassched.runs.run import Outcome, Run
 from sassched.service.dispatcher import Dispatcher
+from sassched.service.input_watch import LONGEST_SOURCE_PAUSE_SECONDS, SOURCE_OUTAGE_SECONDS, InputWatch
 from sassched.service.triggers import Request
 from sassched.service.wakeup import Wakeup
 
 RETRY_SECONDS = 1.0  # after a poll of the database that failed
 OUTAGE_SECONDS = 300.0  # of such polls, before people are alerted
-SOURCE_OUTAGE_SECONDS = 45.0  # the same for a source: as long as a run keeps trying
-LONGEST_SOURCE_PAUSE_SECONDS = 30.0  # a failing source is asked ever less often, up to this
 ALERT_SECONDS = 2.0  # between checks for alerts to send and of the plan's age
 STOP_SECONDS = 3.0  # for a run to end
 
@@ -46,13 +45,17 @@ class Orchestrator(Protocol):
 def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> Iterator[None]:
     """Start the threads, and enter once the watcher has read the database. Exit stops the run under way."""
     wakeup, ready, polled, closed = Wakeup(), threading.Event(), threading.Event(), threading.Event()
-    dispatcher = Dispatcher(Run(engine, settings), orchestrator.plan, orchestrator.next_request, wakeup.wake)
+    inputs = InputWatch(engine, settings, wakeup.wake)
+    dispatcher = Dispatcher(
+        Run(engine, settings), orchestrator.plan, orchestrator.next_request, wakeup.wake, inputs
+    )
     send_in_background()  # so that no run waits for a destination
     try:
         _start("prefect", partial(orchestrator.keep_connected, ready, wakeup.wake))
         _start("listener", partial(wakeup.listen, engine))
         _start("alerts", partial(_send_alerts, engine, settings, closed))
         ready.wait()
+        _start("inputs", partial(inputs.watch, closed))
         _start("watcher", partial(_watch, dispatcher, wakeup, engine, settings, polled, closed))
         polled.wait()
         yield

@@ -1,14 +1,16 @@
-"""What sets a nightly run and a breakdown run apart, with or without Prefect."""
+"""What sets a nightly run and a rerun apart, with or without Prefect."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from sassched._settings import Settings
-from sassched.db.watching import last_nightly
+from sassched.db.watching import last_nightly, last_plans
 from sassched.runs.run import Outcome, Run
 from sassched.service import machine_states, nights
 from sassched.service.planning import replan_and_report
+
+RERUNS = ("breakdown", "change", "drift")  # the triggers of the flow `breakdown`, with its short search
 
 
 class Request(NamedTuple):
@@ -23,9 +25,10 @@ def as_nightly(run: Run) -> Run:
     return replace(run, trigger="nightly", skip_reason=_reason_to_skip_nightly)
 
 
-def as_breakdown(run: Run) -> Run:
-    """Return `run` as a breakdown run, which searches for `breakdown_seconds`."""
-    return replace(run, trigger="breakdown", settings=with_short_search(run.settings))
+def as_rerun(run: Run) -> Run:
+    """Return `run` as a rerun, which searches for `breakdown_seconds`. By default it is for a breakdown."""
+    trigger = run.trigger if run.trigger in RERUNS else "breakdown"
+    return replace(run, trigger=trigger, settings=with_short_search(run.settings))
 
 
 def with_short_search(settings: Settings) -> Settings:
@@ -33,8 +36,8 @@ def with_short_search(settings: Settings) -> Settings:
 
 
 def plan_directly(run: Run) -> Outcome:
-    """Carry out a nightly or a breakdown run without Prefect, and return its outcome."""
-    return replan_and_report(as_nightly(run) if run.trigger == "nightly" else as_breakdown(run))
+    """Carry out a nightly run or a rerun without Prefect, and return its outcome."""
+    return replan_and_report(as_nightly(run) if run.trigger == "nightly" else as_rerun(run))
 
 
 def reason_to_skip_rerun(run: Run) -> str | None:
@@ -43,6 +46,12 @@ def reason_to_skip_rerun(run: Run) -> str | None:
     if found.basis and not found.changes:
         return f"plan {found.basis.plan_id} reflects the machines' state."
     return None
+
+
+def reason_to_skip_if_replaced(plan_id: int | None, run: Run) -> str | None:
+    """Return why a rerun that was to replace the plan `plan_id` is not needed, if another has; else None."""
+    current, _ = last_plans(run.engine)
+    return None if current == plan_id else f"plan {current} has been published meanwhile."
 
 
 def _reason_to_skip_nightly(run: Run) -> str | None:

@@ -102,6 +102,18 @@ def test_a_breakdown_during_a_solve_causes_one_more_run(plant, serve, api):
     assert_last_run_is_in_prefect(plant, api)
 
 
+def test_a_rush_lot(plant, serve, api):
+    last = plant.last_plan()
+    plant.sql(
+        "INSERT INTO sassched.lot (lot_id, product, quantity, due_at) VALUES ('R1', 'A', 1, now() + '2 days')"
+    )
+    eventually(lambda: plant.sql("SELECT 1 FROM sassched.current_forecast WHERE lot_id = 'R1'"))
+    assert_last_run_is_in_prefect(plant, api)
+    plant.sql("UPDATE sassched.lot SET status = 'cancelled' WHERE lot_id = 'R1'")
+    eventually(lambda: plant.triggers(last) == ["change", "change"])
+    plant.assert_sound()
+
+
 def test_fifty_changes_in_a_second(plant, serve):
     last = plant.last_plan()
     plant.sql(f"""DO $$ BEGIN FOR number IN 1..50 LOOP
