@@ -1,4 +1,4 @@
-"""Seconds from a committed breakdown or rush lot to the published plan: the sample week, `serve`, defaults."""
+"""Seconds from a committed breakdown or rush lot to its plan: the sample week, `serve`, defaults."""
 
 import os
 import subprocess

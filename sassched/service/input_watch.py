@@ -199,7 +199,7 @@ class InputWatch:
         self._want(wanted)
 
     def _read(self, old: Snapshot, plan: Plan) -> Snapshot:
-        """The present inputs. A table of rules that has not been written since its last reading is not read."""
+        """The present inputs. A table of rules is read only if it has been written since the last time."""
         names = [name for name in WATCHED if name in _READ_TOGETHER or name not in self._frames]
         known: dict[str, Any] = self._frames
         new = read_again(self._engine, self._settings, replace(old, **known), plan, names)
