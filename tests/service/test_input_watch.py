@@ -89,6 +89,7 @@ def test_what_cannot_alter_the_plan_is_none(run, serving):
         "UPDATE sassched.lot SET weight = weight; UPDATE sassched.setup_time SET minutes = minutes",
         "UPDATE sassched.machine SET job_started_at = now();" + LOT.format("quantity_done = 2", "L1"),
         LOT.format("status = 'done'", "L3"),
+        "INSERT INTO sassched.job_log VALUES ('M1', 'A', 1, now() - interval '1 hour', now())",
         RUSH.format("FAR").replace("3 hours", "90 days"),
         "INSERT INTO sassched.downtime VALUES ('M1', now() + '90 days', now() + '91 days')",
     ]:
