@@ -25,11 +25,12 @@ from tests.waiting import eventually
 
 # Whether the views show one plan, with all three lots and every job of those that are planned.
 WHOLE = """SELECT plan_id,
-    (SELECT count(*) = 3 AND bool_and(plan_id = current.plan_id) FROM sassched.current_forecast)
+    (SELECT count(*) = lots AND lots >= 3 AND bool_and(plan_id = current.plan_id) FROM sassched.current_forecast)
     AND (SELECT coalesce(sum(quantity) FILTER (WHERE plan_id = current.plan_id), 0)
         FROM sassched.current_assignment) = (SELECT coalesce(sum(quantity), 0) FROM sassched.forecast
             WHERE plan_id = current.plan_id AND state <> 'unplanned')
-    FROM (SELECT plan_id FROM sassched.plan_history ORDER BY plan_id DESC LIMIT 1) current"""
+    FROM (SELECT plan_id, on_time_lots + late_lots + unplanned_lots AS lots
+        FROM sassched.plan_history ORDER BY plan_id DESC LIMIT 1) current"""
 FLIP = """UPDATE sassched.machine SET down_until = NULL,
     status = CASE status WHEN 'up' THEN 'down' ELSE 'up' END WHERE machine_id = %s"""
 
