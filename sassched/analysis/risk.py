@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from sassched._settings import Settings
 from sassched.analysis.lanes import Lane, lanes_of
 from sassched.analysis.simulation import RUNS, simulated_finishes
+from sassched.analysis.variability import as_set
 from sassched.shop.build.week import Week
-from sassched.shop.inputs.variability import Variability, as_set
+from sassched.shop.inputs.variability import Variability
 from sassched.shop.plan.model import Plan
 
 # What a figure counts as if the settings describe the floor and neither they nor history give that figure.

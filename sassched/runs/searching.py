@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
+from sassched.analysis.variability import as_set
 from sassched.problem import Problem, Schedule, Sequences, verify
 from sassched.problem.objective import Previous
 from sassched.runs.run import Run
 from sassched.shop.build.margins import fastest_job_times, with_margins
 from sassched.shop.build.week import Week, build_week
 from sassched.shop.inputs.snapshot import Snapshot
-from sassched.shop.inputs.variability import as_set
 from sassched.shop.plan import wording
 from sassched.shop.plan.due_order import in_due_order
 from sassched.shop.plan.making import make_plan, rank_plan

@@ -1,8 +1,6 @@
 """How far the floor strays from a plan: what the search allows for, and what the risk figures simulate."""
 
-from dataclasses import dataclass, replace
-
-from sassched._settings import Settings
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -13,13 +11,3 @@ class Variability:
     time_error: float = 0.1  # the same for the error of a planned job time, which all its jobs share
     hours_between_breakdowns: float = 200.0  # a machine's mean working hours
     repair_hours: float = 4.0  # the mean
-
-
-def as_set(learned: Variability, settings: Settings) -> Variability:
-    """The variability to plan with: a figure that the settings give beats the learned one."""
-    given = {
-        "job_spread": settings.job_time_spread,
-        "hours_between_breakdowns": settings.hours_between_breakdowns,
-        "repair_hours": settings.repair_hours,
-    }
-    return replace(learned, **{name: value for name, value in given.items() if value is not None})
