@@ -29,8 +29,8 @@ def quote(
 ) -> None:
     """Say by when a new lot can be done, safely and as a rush.
 
-    The safe date makes no other lot later than its due date or, if that is later, its present forecast.
-    Nothing is published.
+    The safe date is likely to be kept although times vary, and puts no other lot at risk or makes it later
+    than both its due date and its present forecast. Nothing is published.
 
     \b
     Examples:
@@ -72,16 +72,16 @@ def _print(present: "Present", answer: "Quote", product: str, quantity: int) -> 
     out.print(asking.basis(present))
     out.print(
         f"\nSafe: {wording.moment(safe.finishes_at, zone)}. "
-        "No other lot ends after both its due date and its present forecast."
+        f"No other lot ends after both its due date and its present forecast.{_chance(safe)}"
     )
-    if not rush.delayed_lots:
+    if rush.finishes_at >= safe.finishes_at:
         out.print("Rush: no earlier.")
         return
     gain = wording.duration((safe.finishes_at - rush.finishes_at).total_seconds())
-    out.print(
-        f"Rush: {wording.moment(rush.finishes_at, zone)}, {gain} earlier. "
-        f"{wording.count(len(rush.delayed_lots), 'lot')} would pay for it."
-    )
+    price = "It leaves no margin for delays."
+    if rush.delayed_lots:
+        price = f"{wording.count(len(rush.delayed_lots), 'lot')} would pay for it."
+    out.print(f"Rush: {wording.moment(rush.finishes_at, zone)}, {gain} earlier. {price}{_chance(rush)}")
     rows = [
         {
             "Lot": delayed.forecast.lot_id,
@@ -95,6 +95,13 @@ def _print(present: "Present", answer: "Quote", product: str, quantity: int) -> 
     printing.print_table("Lots that pay for the rush", rows)
     if len(rush.delayed_lots) > len(rows):
         out.print(f"And {len(rush.delayed_lots) - len(rows):,} more: --json lists them all.")
+
+
+def _chance(offer: "Offer") -> str:
+    if offer.late_chance is None:
+        return ""
+    share = "under 1%" if offer.late_chance < 0.01 else f"{offer.late_chance:.0%}"
+    return f" The chance of missing this date is {share}."
 
 
 def _plain(offer: "Offer") -> dict[str, object]:
@@ -112,4 +119,6 @@ def _plain(offer: "Offer") -> dict[str, object]:
             for delayed in offer.delayed_lots
         ],
         "batches": [{name: getattr(batch, name) for name in columns} for batch in offer.plan.assignments],
+        "planned_finish_at": offer.planned_finish_at,
+        "late_chance": offer.late_chance,
     }

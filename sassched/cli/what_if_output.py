@@ -7,16 +7,10 @@ from sassched.cli import asking, printing
 from sassched.cli.console import out
 from sassched.cli.json_output import print_json
 from sassched.questions.present import Present
-from sassched.questions.what_if import WhatIf
+from sassched.questions.what_if import WhatIf, troubled
 from sassched.shop.inputs.cells import some
 from sassched.shop.plan import wording
 from sassched.shop.plan.model import LotChange, Plan
-
-_VERDICTS = {
-    "better": "The plan gets better.",
-    "worse": "The plan gets worse.",
-    "none": "The weighted tardiness stays the same.",
-}
 
 
 def print_as_text(present: Present, answer: WhatIf) -> None:
@@ -27,15 +21,15 @@ def print_as_text(present: Present, answer: WhatIf) -> None:
         out.print(note, style="yellow")
     lots = sorted(answer.difference.lots, key=_importance)
     before, after = _totals(answer.baseline), _totals(answer.changed)
-    if not lots and answer.effect == "none":
+    if not lots and answer.effect == "none" and before == after:
         out.print("\nNo difference: no lot finishes earlier or later, and no job moves.")
     else:
         later, earlier = (sum(sign * _shift(lot) > 0 for lot in lots) for sign in (1, -1))
         out.print(
-            f"\n{_VERDICTS[answer.effect]} {wording.count(later, 'lot')} later, {earlier:,} earlier; "
+            f"\n{_verdict(answer)} {wording.count(later, 'lot')} later, {earlier:,} earlier; "
             f"{wording.count(answer.difference.jobs_moved, 'job')} moved to another machine."
         )
-    for name, ids in _by_new_state(lots).items():
+    for name, ids in (_by_new_state(lots) | _by_new_risk(answer)).items():
         if ids:
             out.print(f"{name.replace('_', ' ').capitalize()}: {some(ids, asking.MOST_ROWS)}.")
     totals = [
@@ -92,6 +86,7 @@ def print_as_json(present: Present, answer: WhatIf) -> None:
                 }
                 for lot in lots
             ],
+            **_by_new_risk(answer),
         },
         present.settings.zone,
     )
@@ -104,6 +99,34 @@ def _totals(plan: Plan) -> dict[str, float]:
         "total_tardiness_minutes": plan.tardiness_seconds / 60,
         "weighted_tardiness_minutes": plan.weighted_tardiness_seconds / 60,
         "setup_minutes": plan.setup_seconds / 60,
+        "lots_at_risk": sum(lot.at_risk for lot in plan.forecasts),
+    }
+
+
+def _verdict(answer: WhatIf) -> str:
+    """The effect, and then what becomes of plain tardiness and of the lots in trouble: they may disagree."""
+    seconds = round(answer.changed.weighted_tardiness_seconds - answer.baseline.weighted_tardiness_seconds)
+    lots = troubled(answer.changed) - troubled(answer.baseline)
+    late = (
+        f"{'rises' if seconds > 0 else 'falls'} by {wording.duration(abs(seconds))}"
+        if seconds
+        else "stays the same"
+    )
+    risky = f"{'rises' if lots > 0 else 'falls'} by {abs(lots):,}" if lots else "stays the same"
+    facts = f"The weighted tardiness {late}, and the number of lots that are late or at risk {risky}."
+    if answer.effect == "none":
+        return facts
+    against = any(gap > 0 if answer.effect == "better" else gap < 0 for gap in (seconds, lots))
+    return f"The plan gets {answer.effect}{' on balance' if against else ''}. {facts}"
+
+
+def _by_new_risk(answer: WhatIf) -> dict[str, list[str]]:
+    """Return the ids of the lots that come to be at risk, and of those that come to be safely on time."""
+    before = {lot.lot_id for lot in answer.baseline.forecasts if lot.at_risk}
+    on_time = answer.changed.lots("on_time")
+    return {
+        "newly_at_risk": [lot.lot_id for lot in on_time if lot.at_risk and lot.lot_id not in before],
+        "no_longer_at_risk": [lot.lot_id for lot in on_time if not lot.at_risk and lot.lot_id in before],
     }
 
 

@@ -11,23 +11,23 @@ from sassched.shop.build.week import Week
 def with_overtime(week: Week, overtime: Mapping[str, Sequence[Window]]) -> Week:
     """Return the week with each machine also working in its `overtime` windows.
 
-    Running jobs are timed again. Call it before any job is frozen.
+    Running jobs are timed again; the due dates that depend on them are left to the caller. Call it before any
+    job is frozen.
     """
+    if not overtime:
+        return week
     calendars = week.calendars.with_overtime(overtime)
     running = [
         replace(job, end=max(0, calendars.after(job.machine, job.start, job.run_seconds)))
         for job in week.fixed
     ]
-    ready, due = {job.machine: job.end for job in running}, {lot.id: lot.due for lot in week.lots}
-    for job in running:
-        due[job.lot] = max(job.end, due.get(job.lot, job.end))  # as in `fixed.lots_after`
+    ready = {job.machine: job.end for job in running}
     problem = replace(
         week.problem,
         machines=[
             replace(m, ready=ready.get(m.id, m.ready), down=calendars.down(m.id, 0, week.reach))
             for m in week.problem.machines
         ],
-        lots=[replace(lot, due=due[lot.id]) for lot in week.problem.lots],
     )
     return replace(week, problem=problem, fixed=tuple(running), calendars=calendars)
 

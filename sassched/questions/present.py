@@ -17,7 +17,7 @@ from sassched.problem import Problem, Schedule, Sequences, limits, timed
 from sassched.problem.objective import Previous
 from sassched.shop.inputs.cells import some
 from sassched.shop.inputs.snapshot import Snapshot, table
-from sassched.shop.plan.model import StoredPlan
+from sassched.shop.plan.model import Plan, StoredPlan
 from sassched.shop.rerun.freezing import OldPlan
 from sassched.solver.initial.starts import carried_forward
 
@@ -88,6 +88,15 @@ def fitted(problem: Problem, sequences: Sequences) -> Schedule:
     Jobs that they do not cover go last, by due date.
     """
     return carried_forward(problem, Previous(sequences, 0, 0)) if problem.lots else timed(problem, {})
+
+
+def batches_of(plan: Plan) -> Sequences:
+    """Return the plan's batches on each machine, without the running jobs."""
+    sequences: dict[str, list[tuple[str, int]]] = {}
+    for batch in plan.assignments:
+        if not batch.running:
+            sequences.setdefault(batch.machine_id, []).append((batch.lot_id, batch.quantity))
+    return sequences
 
 
 def _products(snapshot: Snapshot) -> set[str]:

@@ -1,17 +1,16 @@
 """What a change would do: the week is searched with and without it, and the two plans are compared fairly."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from sassched._settings import Settings
-from sassched.problem.objective import Previous
+from sassched.analysis.appraisal import appraised
 from sassched.problem.schedule import sequences_of
 from sassched.questions.overtime import with_overtime
-from sassched.questions.present import Present, Show, fitted
+from sassched.questions.present import Present, Show, batches_of, fitted
 from sassched.questions.scenario import Scenario, suppose, without_running_jobs
 from sassched.runs import searching
-from sassched.shop.build.calendars import Window
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.making import make_plan, rank_plan
@@ -22,6 +21,7 @@ from sassched.solver import Result
 from sassched.solver.spread import Request
 
 Effect = Literal["better", "worse", "none"]
+_LEAST_GAIN = 60  # of expected cost, in weighted seconds, for which the changed side shows another plan
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class WhatIf:
     changed: Plan
     difference: Change
     iterations: int  # of each search, on each thread
-    effect: Effect
+    effect: Effect  # by a run's objective, if lateness or the lots at risk differ
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,24 @@ class _Side:
 
 def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -> WhatIf:
     settings = present.search_settings(2 if present.old else 3)
-    without = _side(present.snapshot, settings, present.old, {})
+
+    def unfrozen(snapshot: Snapshot) -> Week:
+        early = present.old.planned_early if present.old else {}
+        return searching.prepare(snapshot, settings, None, "manual", early)[0]
+
+    without = _side(unfrozen(present.snapshot), present.snapshot, settings, present.old)
     supposed = suppose(present, without.unfrozen, scenario)
-    with_it = _side(supposed.snapshot, settings, present.old, supposed.overtime)
+    week = with_overtime(unfrozen(supposed.snapshot), supposed.overtime)
+    with_it = _side(_priced_like(without.unfrozen, week), supposed.snapshot, settings, present.old)
     sides, notes = [without, with_it], supposed.notes
     if present.old is None:
         # Two searches from scratch would differ in every lot. Both start from one plan instead.
         first = sequences_of(_search(without.request, "Making a first plan", show).schedule)
-        start = Previous(first, 60 * settings.move_cost_minutes, 60 * settings.reorder_cost_minutes)
-        sides = [replace(side, request=replace(side.request, previous=start)) for side in sides]
+        starts = [searching.previous_of(side.week.problem, first, settings, "manual") for side in sides]
+        sides = [
+            replace(side, request=replace(side.request, previous=start))
+            for side, start in zip(sides, starts, strict=True)
+        ]
     baseline, changed = (
         searching.plan_of(side.week, _search(side.request, label, show).schedule)
         for side, label in zip(sides, ("Searching the baseline", "Searching with the change"), strict=True)
@@ -63,36 +72,94 @@ def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -
     if scenario.down and after < before:
         # A breakdown frees the running job. Giving that job up takes no breakdown, so it is no gain of one.
         freed = without_running_jobs(present.snapshot, list(scenario.down))
-        tried = _tried_in(searching.prepare(freed, settings, None, "manual")[0], changed)
+        tried = _tried_in(unfrozen(freed), changed)
         if rank_plan(without.unfrozen, tried) < before:
             baseline, before = tried, rank_plan(without.unfrozen, tried)
             notes.append("It pays to restart a running job even with no breakdown, so the baseline does too.")
 
+    baseline, changed = (
+        appraised(without.unfrozen, baseline, settings),
+        _unless_needless(with_it.unfrozen, baseline, changed, settings),
+    )
+    after = rank_plan(with_it.unfrozen, changed)
     planned = {lot.lot_id for lot in changed.forecasts}
     notes += [
         f"With the change, {lot_id} is not in the plan: it is on hold, has no jobs left, "
-        f"or is due after the horizon of {settings.horizon_days} days."
+        f"or is due after the horizon of {settings.horizon_days} days and can wait."
         for lot_id in supposed.lot_ids
         if lot_id not in planned
     ]
     if len(baseline.lots("unplanned")) != len(changed.lots("unplanned")):
         notes.append("An unplanned lot has no finish, so it is not in the tardiness.")
     difference = change_from(0, baseline, with_it.unfrozen, changed)
-    effect: Effect = "better" if after < before else "worse" if after > before else "none"
+    effect = _direction(before, after)
+    if (
+        _lateness(baseline) == _lateness(changed)
+        and _direction((troubled(baseline),), (troubled(changed),)) != effect
+    ):
+        effect = "none"  # the cost differs only by setups, or by slack that no lot is short of
     return WhatIf(supposed.changes, notes, baseline, changed, difference, settings.iterations or 0, effect)
 
 
-def _side(
-    snapshot: Snapshot, settings: Settings, old: OldPlan | None, overtime: Mapping[str, Sequence[Window]]
-) -> _Side:
-    week, request = searching.prepare(snapshot, settings, old, "manual")
-    unfrozen = searching.prepare(snapshot, settings, None, "manual")[0] if old else week
-    if overtime:
-        unfrozen = with_overtime(unfrozen, overtime)
-        week = continued(unfrozen, snapshot, old, settings.freeze_minutes) if old else unfrozen
-        previous = request.previous and replace(request.previous, sequences=week.carried or {})
-        request = Request(week.problem, request.options, previous)
-    return _Side(week, request, unfrozen)
+def troubled(plan: Plan) -> int:
+    """How many of the plan's lots are late or at risk."""
+    return sum(lot.state == "late" or lot.at_risk for lot in plan.forecasts)
+
+
+def _lateness(plan: Plan) -> tuple[int, float]:
+    return len(plan.lots("unplanned")), round(plan.weighted_tardiness_seconds, 6)
+
+
+def _direction(before: tuple[float, ...], after: tuple[float, ...]) -> Effect:
+    return "better" if after < before else "worse" if after > before else "none"
+
+
+def _side(unfrozen: Week, snapshot: Snapshot, settings: Settings, old: OldPlan | None) -> _Side:
+    options = searching.search_options(settings)
+    if old is None:
+        return _Side(unfrozen, Request(unfrozen.problem, options), unfrozen)
+    week = continued(unfrozen, snapshot, old, settings.freeze_minutes)
+    previous = searching.previous_of(week.problem, week.carried or {}, settings, "manual")
+    return _Side(week, Request(week.problem, options, previous), unfrozen)
+
+
+def _priced_like(baseline: Week, week: Week) -> Week:
+    """Return `week` with the baseline's price on setups, and its margins for lots whose due date is the same.
+
+    Both are derived from the whole week, so any change would shift them and the costs could not be compared.
+    Each lot's due date in the problem is no earlier than its running jobs end, as in `fixed.lots_after`.
+    """
+    was, targets = {lot.id: lot for lot in baseline.lots}, dict(week.targets)
+    for lot in week.lots:
+        if lot.id in was and was[lot.id].due == lot.due and (lot.id in targets or lot.id in baseline.targets):
+            targets[lot.id] = baseline.target(was[lot.id])._replace(weight=lot.weight)
+    week = replace(week, targets=targets)
+    aims = {lot.id: week.target(lot) for lot in week.lots}
+    running = {job.lot: job.end for job in sorted(week.fixed, key=lambda job: job.end)}
+    lots = [
+        replace(lot, due=max(aim.due, running.get(lot.id, aim.due)), uncertainty=aim.uncertainty)
+        for lot in week.problem.lots
+        for aim in [aims[lot.id]]
+    ]
+    prices = {
+        "setup_weight": baseline.problem.setup_weight,
+        "batch_overhead": baseline.problem.batch_overhead,
+    }
+    return replace(week, problem=replace(week.problem, lots=lots, **prices))
+
+
+def _unless_needless(week: Week, baseline: Plan, changed: Plan, settings: Settings) -> Plan:
+    """Return the changed side's plan with its risks, or the baseline's if a planner would see no gain in it.
+
+    Under expected tardiness nearly any change shifts the best plan a little.
+    """
+    kept = _tried_in(week, baseline)
+    (unplanned, cost), (least_unplanned, least) = rank_plan(week, kept), rank_plan(week, changed)
+    kept, changed = (appraised(week, plan, settings) for plan in (kept, changed))
+    slight = bool(week.targets) and unplanned == least_unplanned and cost - least < _LEAST_GAIN
+    if slight or (_lateness(kept) == _lateness(changed) and troubled(kept) <= troubled(changed)):
+        return kept
+    return changed
 
 
 def _search(request: Request, label: str, show: Show) -> Result:
@@ -113,8 +180,4 @@ def _cross_tried(without: Week, baseline: Plan, with_it: Week, changed: Plan) ->
 
 
 def _tried_in(week: Week, plan: Plan) -> Plan:
-    sequences: dict[str, list[tuple[str, int]]] = {}
-    for batch in plan.assignments:
-        if not batch.running:
-            sequences.setdefault(batch.machine_id, []).append((batch.lot_id, batch.quantity))
-    return make_plan(week, fitted(week.problem, sequences))
+    return make_plan(week, fitted(week.problem, batches_of(plan)))

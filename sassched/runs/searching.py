@@ -1,6 +1,8 @@
 """From a plan's inputs to its search, and on to the plan. A run and a replay both come through here."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
@@ -23,10 +25,18 @@ from sassched.solver.spread import Request
 
 
 def prepare(
-    snapshot: Snapshot, settings: Settings, old: OldPlan | None, trigger: str
+    snapshot: Snapshot,
+    settings: Settings,
+    old: OldPlan | None,
+    trigger: str,
+    early: Mapping[str, datetime] | None = None,
 ) -> tuple[Week, Request]:
-    """The week and its search. Only what is stored with a plan may shape them: a replay needs it."""
-    early = old.planned_early if old else {}
+    """The week and its search. Only what is stored with a plan may shape them: a replay needs it.
+
+    A planner's question may name in `early` the later lots to plan, in place of the old plan's.
+    """
+    if early is None and old:
+        early = old.planned_early
     week = build_week(
         snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, planned_early=early
     )

@@ -1,6 +1,7 @@
 """`what-if` and `quote` against a real database."""
 
 import json
+import re
 
 import pytest
 from sqlalchemy import text
@@ -54,7 +55,8 @@ def test_questions_are_answered_during_a_run_and_write_nothing(plant):
     assert [(lot["lot_id"], lot["finish_after"]) for lot in change["lots"]] == [
         ("L2", "2027-03-01T20:05:00+09:00")
     ]
-    assert dates["safe"]["finishes_at"] == "2027-03-01T18:50:00+09:00"
+    assert dates["safe"]["planned_finish_at"] == "2027-03-01T18:50:00+09:00" < dates["safe"]["finishes_at"]
+    assert dates["safe"]["late_chance"] < 0.2 < dates["rush"]["late_chance"]
     assert [(lot["lot_id"], lot["delay_minutes"]) for lot in dates["rush"]["paying_lots"]] == [("L1", 20)]
     assert [batch["ends_at"] for batch in dates["rush"]["batches"] if batch["lot_id"] == "QUOTE"] == [
         "2027-03-01T18:20:00+09:00"
@@ -66,7 +68,9 @@ def test_answers_in_words_with_no_plan_yet(plant):
     assert "Newly late: L1." in said
     assert "Newly on time: L2." in said
     assert "No difference" in ask("what-if --overtime saturday")
-    assert "Rush: 2027-03-01 17:50, 1 h 00 min earlier. 1 lot would pay" in ask("quote A 1")
+    said = " ".join(ask("quote A 1").split())
+    assert re.search(r"Rush: 2027-03-01 17:50, 1 h \d\d min earlier. 1 lot would pay", said)
+    assert len(re.findall(r"The chance of missing this date is \d+%", said)) == 2
 
 
 @pytest.mark.parametrize("line", ["what-if", "what-if --for 4h", "what-if --due L2"])

@@ -28,7 +28,7 @@ def planned(snapshot, sequences=None, **settings):
     present = unplanned(snapshot, **settings)
     week, request = searching.prepare(snapshot, present.settings, None, "manual")
     plan = make_plan(week, timed(week.problem, sequences) if sequences else request.run().schedule)
-    current = StoredPlan(1, "manual", NOW, 0, "", {}, {}, plan)
+    current = StoredPlan(1, "manual", NOW, 0, "", present.settings.record(), {}, plan)
     return replace(
         present, current=current, old=OldPlan(plan.assignments, snapshot.downtime, current.planned_early)
     )

@@ -1,16 +1,26 @@
+import random
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import pytest
 
 from sassched._errors import InputError
+from sassched.questions.present import with_new_lot
 from sassched.questions.quote import quote
 from sassched.questions.scenario import without_running_jobs
+from sassched.runs import searching
 from sassched.shop.inputs.sample import demo_snapshot
 from sassched.shop.inputs.snapshot import snapshot_of, table
 from tests.hand_shop import BEST_SEQUENCES, NOW, hand_shop
-from tests.questions.asking import at, drawn, planned, unplanned
+from tests.questions import asking
+from tests.questions.asking import at, drawn
+from tests.shop.building import job, lot, machine
+
+DAY = 24 * 60
+# With exact job times, a safe date is the planned finish.
+planned, unplanned = (partial(shop, job_time_spread=0) for shop in (asking.planned, asking.unplanned))
 
 
 def dates(answer):
@@ -88,7 +98,7 @@ def test_each_date_is_proved_by_its_plan(seed):
             jobs[batch.lot_id] += batch.quantity
             ends[batch.lot_id] = batch.ends_at
         assert jobs == dict(zip(lots["lot_id"], lots["quantity"], strict=True)) | {"QUOTE": 5}
-        assert ends.pop("QUOTE") == offer.finishes_at
+        assert ends.pop("QUOTE") == offer.planned_finish_at <= offer.finishes_at
         past = {lot for lot, end in ends.items() if end > answer.limits[lot]}
         assert past == {delayed.forecast.lot_id for delayed in offer.delayed_lots}
 
@@ -99,3 +109,72 @@ def test_a_quote_spends_nothing_on_the_order_search(monkeypatch):
     quoted = quote(present, product, 20)
     monkeypatch.setattr("sassched.solver.tuned.ORDER_CELLS", 0)
     assert quote(present, product, 20) == quoted
+
+
+def one_machine(*lots):
+    return snapshot_of(NOW, machine=[machine()], process_time=[job()], lot=lots)
+
+
+@pytest.mark.parametrize("present", [planned, unplanned])
+def test_no_promise_out_of_the_hours_that_a_later_lot_needs(present):
+    # L1 has 16 of its 216 hours to spare, so 100 more jobs end after it.
+    answer = quote(present(one_machine(lot(quantity=200, due=9 * DAY))), "A", 100)
+    assert (answer.safe.finishes_at, answer.limits) == (at(300 * 60), {"L1": at(9 * DAY)})
+    assert [delayed.forecast.lot_id for delayed in answer.rush.delayed_lots] == ["L1"]
+
+
+@pytest.mark.parametrize("present", [planned, unplanned])
+def test_a_lot_that_can_wait_keeps_its_hours_however_far_the_quote_reaches(present):
+    # 2,000 hours from now would run through both lots' due dates; the third has time after them.
+    lots = [lot(f"L{days}", quantity=100, due=days * DAY) for days in (40, 85, 300)]
+    answer = quote(present(one_machine(*lots)), "A", 2000)
+    assert (answer.safe.finishes_at, answer.rush.finishes_at) == (at(2200 * 60), at(2000 * 60))
+
+
+def test_a_lot_that_is_released_after_the_horizon_keeps_its_hours():
+    tight = lot(quantity=48, due=32 * DAY, release_at=at(30 * DAY))
+    assert quote(planned(one_machine(tight)), "A", 24, at(30 * DAY)).safe.finishes_at == at(33 * DAY)
+
+
+def run_on(present, snapshot):
+    """The forecasts of a run, by lot. It has another seed and length than the quote's trials."""
+    settings = present.settings.changed(iterations=40_000, seed=7)
+    week, request = searching.prepare(snapshot, settings, present.old, "manual")
+    plan = searching.plan_to_publish(week, request.run().schedule, settings)
+    return {forecast.lot_id: forecast for forecast in plan.forecasts}
+
+
+def busy(seed):
+    """Three unlike machines with work for about three days, most of it on time."""
+    rng = random.Random(seed)
+    return snapshot_of(
+        NOW,
+        machine=[machine(f"M{m}") for m in range(3)],
+        lot=[
+            lot(f"L{n}", f"P{n % 4}", rng.randint(8, 20), 400 * n + rng.randint(400, 900)) for n in range(12)
+        ],
+        process_time=[job(f"M{m}", f"P{p}", rng.randint(40, 80)) for m in range(3) for p in range(4)],
+        setup_time=[{"minutes": 30}],
+    )
+
+
+@pytest.mark.parametrize("settings", [{}, {"job_time_spread": 0.15}])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lot_entered_for_the_safe_date_is_not_at_risk_and_puts_no_other_at_risk(seed, settings):
+    present = asking.planned(busy(seed), iterations=20_000, **settings)
+    safe, threshold = quote(present, "P1", 20).safe, present.settings.risk_threshold
+    assert safe.late_chance < threshold
+    entered, _ = with_new_lot(present, "NEW", "P1", quantity=20, due_at=safe.finishes_at)
+    before, after = run_on(present, present.snapshot), run_on(present, entered)
+    assert after.pop("NEW").late_chance < threshold
+    harmed = [name for name, it in after.items() if before[name].late_chance < threshold <= it.late_chance]
+    assert harmed == []
+
+
+def test_a_quote_leaves_another_lot_the_slack_that_it_needs():
+    # On paper 10 jobs fit ahead of L1's 10, with 5 minutes to spare.
+    shop = one_machine(lot(quantity=10, due=20 * 60 + 5))
+    assert quote(unplanned(shop), "A", 10).safe.finishes_at == at(600)
+    answer = quote(asking.unplanned(shop, job_time_spread=0.15), "A", 10)
+    assert answer.safe.planned_finish_at == at(1200) < answer.safe.finishes_at < at(1320)
+    assert (answer.rush.finishes_at, answer.rush.late_chance) == (at(600), pytest.approx(0.5, abs=0.06))

@@ -9,6 +9,7 @@ from sassched.questions.what_if import what_if
 from sassched.shop.inputs.snapshot import snapshot_of, table
 from tests.hand_shop import BEST_SEQUENCES, NOW, hand_shop
 from tests.questions.asking import at, drawn, planned, unplanned
+from tests.shop.building import job, lot, machine
 
 SEEDS = range(3)
 
@@ -144,3 +145,20 @@ def test_a_relaxation_is_never_worse_and_a_restriction_never_better(seed, one_si
 def test_a_senseless_change_is_refused(scenario, message):
     with pytest.raises(InputError, match=message):
         what_if(unplanned(hand_shop()), scenario)
+
+
+def test_the_verdict_counts_lots_at_risk():
+    shop = snapshot_of(NOW, machine=[machine()], process_time=[job()], lot=[lot(quantity=10, due=24 * 60)])
+    answer = what_if(unplanned(shop), Scenario(due={"L1": at(605)}))
+    assert (answer.effect, answer.changed.weighted_tardiness_seconds) == ("worse", 0)
+    assert [plan.forecasts[0].at_risk for plan in (answer.baseline, answer.changed)] == [False, True]
+    assert what_if(unplanned(shop), Scenario(due={"L1": at(23 * 60)})).effect == "none"
+
+
+def test_a_lot_that_was_planned_early_is_on_both_sides():
+    shop = snapshot_of(
+        NOW, machine=[machine()], process_time=[job()], lot=[lot(quantity=200, due=9 * 24 * 60)]
+    )
+    nearly_done = replace(shop, lot=shop.lot.assign(quantity_done=195))
+    answer = what_if(replace(planned(shop), snapshot=nearly_done), Scenario(down={"M1": at(60)}))
+    assert (finishes(answer.baseline), finishes(answer.changed)) == ({"L1": at(300)}, {"L1": at(360)})

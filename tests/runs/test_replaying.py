@@ -7,10 +7,13 @@ from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan, load_snapshot
+from sassched.questions.explanation import explain
 from sassched.runs import replanning, replaying
 from sassched.runs.run import Run
+from sassched.shop.inputs.snapshot import snapshot_of
 from sassched.solver import options
 from tests.hand_shop import NOW, hand_shop
+from tests.shop.building import job, lot, machine
 from tests.stored_plans import replay_differences, two_bays
 
 SETTINGS = Settings(timezone="Asia/Seoul", horizon_days=3)
@@ -70,3 +73,13 @@ def test_a_record_that_cannot_be_read_gives_a_message_with_the_version(engine):
     ]:
         with pytest.raises(SasschedError, match=rf"cannot be rebuilt.*{words}.*made by sassched 9\.0"):
             replaying.rebuild(replace(stored, **change), snapshot)
+
+
+def test_a_lot_that_was_planned_early_stays_in_the_next_plan_which_replays(engine):
+    lots = [lot(quantity=200, due=9 * 24 * 60)]
+    planned(engine, snapshot_of(NOW, machine=[machine()], process_time=[job()], lot=lots), iterations=100)
+    with engine.begin() as connection:
+        connection.execute(text("UPDATE sassched.lot SET quantity = 2"))
+    plan_id = replanning.replan(Run(engine, SETTINGS.changed(iterations=100), NOW)).plan_id
+    assert explain(load_plan(engine), load_snapshot(engine, plan_id), "L1").state == "on_time"
+    assert replay_differences(engine, plan_id) == []

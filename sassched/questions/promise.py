@@ -1,0 +1,103 @@
+"""From a plan with a new lot to a date that is safe to promise, given that times vary on the floor."""
+
+import math
+from collections.abc import Callable, Mapping
+from datetime import timedelta
+from functools import cache
+
+from sassched._settings import Settings
+from sassched.analysis.risk import Risk, risks
+from sassched.problem import Calendar
+from sassched.shop.build.week import Week
+from sassched.shop.inputs.cells import FAR
+from sassched.shop.plan.model import Plan
+
+# Shares of `risk_threshold`. A real run searches for longer than a trial and finds another plan, so a date is
+# chosen for a lower chance than the threshold, and must pass its trial with room to spare.
+_AIM, _PASS = 0.5, 0.75
+# After each failed trial, how much of the way to the date of going last is given up.
+_STEPS = 0.25, 0.5, 1, 1, 1
+_SECOND = timedelta(seconds=1)
+
+Trial = Callable[[int], tuple[Week, Plan]]
+
+
+def latest_safe_ends(week: Week, plan: Plan, ends: Mapping[str, int], settings: Settings) -> dict[str, int]:
+    """Return how late each lot may be planned to end without coming to be at risk, in seconds from now.
+
+    `ends` are the lots' finishes in `plan`, which are always allowed. A lot keeps before its due date the
+    working time by which it may stray in that plan, scaled up since delays grow like a random walk.
+    """
+    dues = {lot.id: min(lot.due, FAR) for lot in week.lots}
+    last_machines = {b.lot_id: b.machine_id for b in sorted(plan.assignments, key=lambda b: b.ends_at)}
+    risk_of, until = risks(week, plan, settings), max([1, *dues.values()])
+
+    @cache
+    def calendar(machine: str) -> Calendar:
+        return Calendar(week.calendars.down(machine, 0, until))
+
+    def latest(lot_id: str, end: int) -> int:
+        own = calendar(last_machines[lot_id])
+        planned, due = own.clock(end), own.clock(dues[lot_id])
+        if due <= planned:
+            return end
+        stray = max(0, own.clock(risk_of[lot_id].safe_due(_AIM * settings.risk_threshold)) - planned)
+        margin = math.ceil(stray * math.sqrt(due / max(1, planned)))
+        return max(end, own.after(0, max(0, due - margin)))
+
+    return {lot_id: latest(lot_id, end) for lot_id, end in ends.items()}
+
+
+def safe_date(
+    lot_id: str,
+    week: Week,
+    earliest: Plan,
+    last: Plan,
+    without: tuple[Week, Plan],
+    trial: Trial,
+    settings: Settings,
+) -> tuple[int, float]:
+    """Return a due date for the new lot, in seconds from now, and its chance of being missed.
+
+    `earliest` is a plan of `week` that ends the lot early and harms no other, and in `last` it goes last.
+    `trial` plans the shop with the lot due at a given time, as a run would; `without` is such a plan without
+    the lot. The date is put off until the lot is not at risk in its trial, and no more other lots are late or
+    at risk than without it. From the date of going last on, the other lots are not its concern.
+    """
+    threshold = settings.risk_threshold
+
+    def date_for(risk: Risk, plan: Plan) -> int:
+        planned = next(lot.finishes_at for lot in plan.forecasts if lot.lot_id == lot_id) or week.now
+        date = max(risk.safe_due(_AIM * threshold), (planned - week.now) // _SECOND)
+        return min(FAR, date + -(date + week.now.second) % 60)  # dates are shown to the minute
+
+    before = risks(*without, settings)
+
+    def troubled(week: Week, plan: Plan, risk_of: Mapping[str, Risk]) -> tuple[int, int]:
+        """How many other lots are late, and how many are late, at risk or, having been safe, nearly so."""
+        late = {lot.lot_id for lot in plan.lots("late")} - {lot_id}
+        risky = set()
+        for lot in week.lots:
+            if lot.id in risk_of and lot.id in before:
+                was_safe = before[lot.id].late_chance(lot.due) < _AIM * threshold
+                if risk_of[lot.id].late_chance(lot.due) >= threshold * (_PASS if was_safe else 1):
+                    risky.add(lot.id)
+        return len(late), len(late | risky)
+
+    risk = risks(week, earliest, settings)[lot_id]
+    date, date_if_last = date_for(risk, earliest), date_for(risks(week, last, settings)[lot_id], last)
+    allowed = troubled(*without, before)
+    for step in _STEPS:
+        tried, plan = trial(date)
+        risk_of = risks(tried, plan, settings)
+        if lot_id not in risk_of:
+            break
+        risk = risk_of[lot_id]
+        counts = zip(troubled(tried, plan, risk_of), allowed, strict=True)
+        harms = date < date_if_last and any(count > most for count, most in counts)
+        if not harms and risk.late_chance(date) < _PASS * threshold:
+            break
+        if harms:
+            date += 60 * math.ceil(step * (date_if_last - date) / 60)
+        date = max(date, date_for(risk, plan))
+    return date, risk.late_chance(date)
