@@ -23,9 +23,10 @@ from tests.hand_shop import hand_shop
 from tests.receivers import MailReceiver, WebhookReceiver
 from tests.waiting import eventually
 
-# Whether the views show one plan, with all three lots and every job of those that are planned.
+# Whether the views show one plan, with all its lots and every job of those that are planned.
 WHOLE = """SELECT plan_id,
-    (SELECT count(*) = lots AND lots >= 3 AND bool_and(plan_id = current.plan_id) FROM sassched.current_forecast)
+    (SELECT count(*) = lots AND lots >= 3 AND bool_and(plan_id = current.plan_id)
+        FROM sassched.current_forecast)
     AND (SELECT coalesce(sum(quantity) FILTER (WHERE plan_id = current.plan_id), 0)
         FROM sassched.current_assignment) = (SELECT coalesce(sum(quantity), 0) FROM sassched.forecast
             WHERE plan_id = current.plan_id AND state <> 'unplanned')
