@@ -13,7 +13,7 @@ from benchmarks.floor.simulation import Floor, Jobs, LotState, Machine, News
 
 Scales = tuple[float, float]  # of slack, and of setups
 
-GRID: tuple[Scales, ...] = tuple(product((0.5, 1, 2, 4), (0.0625, 0.125, 0.25, 0.5, 1)))
+GRID: tuple[Scales, ...] = tuple(product((0.125, 0.25, 0.5, 1, 2, 4), (0.125, 0.25, 0.5, 1)))
 
 
 class Atcs:

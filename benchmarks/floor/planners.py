@@ -75,7 +75,7 @@ def in_memory(shop: Shop, settings: Settings, *, risk: bool = True) -> Planner:
             log = pd.concat([log, table("job_log", jobs)], ignore_index=True)
         snapshot = replace(snapshot_now(floor, before, floor.open), job_log=log)
         snapshot = with_stops(snapshot, before if last else None)
-        learned = learn(snapshot, settings.zone) if getattr(settings, "learning", True) else snapshot
+        learned = learn(snapshot, settings.zone) if settings.learning else snapshot
         old = OldPlan(last.plan.assignments, before.downtime, last.planned_early) if last else None
         week, request = searching.prepare(learned, settings, old, trigger)
         schedule = request.run().schedule

@@ -87,7 +87,7 @@ def job_log_rows(floor: Floor, first: int) -> list[Row]:
         {
             "machine_id": jobs.machine,
             "product": jobs.lot.product,
-            "quantity": jobs.count,
+            "quantity": jobs.quantity,
             "started_at": instant(jobs.start),
             "ended_at": instant(jobs.end),
         }

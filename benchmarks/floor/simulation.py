@@ -65,7 +65,7 @@ class Machine:
 class LoggedJobs(NamedTuple):
     machine: str
     lot: Lot
-    count: int
+    quantity: int
     start: int
     end: int
 

@@ -46,7 +46,7 @@ def test_every_job_is_made_once_and_only_where_and_when_it_may_be(follows):
 
     made = Counter()
     for jobs in log:
-        made[jobs.lot.id] += jobs.count
+        made[jobs.lot.id] += jobs.quantity
         assert jobs.start >= jobs.lot.release
         assert jobs.lot.product in shop.master_times[jobs.machine]
         stops = (stop for stop in shop.breakdowns if stop.machine == jobs.machine)
@@ -79,6 +79,14 @@ def test_work_stops_for_the_weekend():
     shifts = SHOPS["shifts"].shifts
     assert shifts.worked(6 * DAY) == 80 * HOUR
     assert (shifts.end(80 * HOUR), shifts.start(80 * HOUR)) == (4 * DAY + 22 * HOUR, WEEK + 6 * HOUR)
+
+
+def test_postgres_and_memory_give_the_same_run():
+    stored, in_memory = (
+        run_sassched("small-lots", 1, 0.15, settings=QUICK, in_memory=way) for way in (False, True)
+    )
+    assert stored == in_memory
+    assert stored.plans > 3
 
 
 def test_a_watcher_adds_reruns():
