@@ -141,11 +141,9 @@ def _priced_like(baseline: Week, week: Week) -> Week:
         for lot in week.problem.lots
         for aim in [aims[lot.id]]
     ]
-    prices = {
-        "setup_weight": baseline.problem.setup_weight,
-        "batch_overhead": baseline.problem.batch_overhead,
-    }
-    return replace(week, problem=replace(week.problem, lots=lots, **prices))
+    weight, overhead = baseline.problem.setup_weight, baseline.problem.batch_overhead
+    problem = replace(week.problem, lots=lots, setup_weight=weight, batch_overhead=overhead)
+    return replace(week, problem=problem)
 
 
 def _unless_needless(week: Week, baseline: Plan, changed: Plan, settings: Settings) -> Plan:
