@@ -5,6 +5,7 @@ import random
 import pytest
 
 from sassched import Lot
+from sassched.problem import timed
 from sassched.problem.objective import departures, lot_cost, lot_slope
 from sassched.runs import searching
 from tests.shop.building import at, job, lot, machine, rule, shifts, spans
@@ -49,6 +50,13 @@ def test_a_light_week_runs_in_due_date_order(seed, products):
     draw = random.Random(seed)
     lots = [lot(f"L{n}", draw.choice(products), draw.randint(1, 12), due=(90 + n) * HOUR) for n in range(8)]
     assert order(planned(shop(**ONE_MACHINE, lot=lots))) == [f"L{n}" for n in range(8)]
+
+
+def test_a_lot_that_ends_elsewhere_is_not_brought_forward_at_another_lots_cost():
+    lots = [lot("split", "A", 20, due=100), lot("tight", "A", 3, due=101)]
+    week, _ = searching.prepare(shop(lot=lots), SETTINGS, None, "manual")
+    schedule = timed(week.problem, {"M1": [("tight", 3), ("split", 5)], "M2": [("split", 15)]})
+    assert finishes(searching.plan_of(week, schedule)) == {"split": 300, "tight": 60}
 
 
 def test_the_night_before_a_due_date_is_no_slack():

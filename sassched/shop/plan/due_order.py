@@ -45,7 +45,11 @@ def _reordered(problem: Problem, machine: Machine, batches: Batches, due: Callab
         was, now = (_timed(problem, machine, front, each) for each in (old, new))
         lots = {lot.id: lot for lot, _ in old}.values()
         safe = all(now.ends[it.id] <= max(was.ends[it.id], it.due - SAFE * it.uncertainty) for it in lots)
-        cheaper = sum(lot_cost(it, now.ends[it.id]) - lot_cost(it, was.ends[it.id]) for it in lots) <= 0
+        rises = (
+            (lot_cost(it, now.ends[it.id]) - lot_cost(it, was.ends[it.id]), it, jobs) for it, jobs in old
+        )
+        # A split lot may end on another machine, so it gains nothing for certain.
+        cheaper = sum(rise if jobs == it.quantity else max(0, rise) for rise, it, jobs in rises) <= 0
         fits = now.setup_time <= was.setup_time and (last or now.front.free <= was.front.free)
         return new if fits and (safe or cheaper) else old
 
