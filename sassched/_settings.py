@@ -96,7 +96,7 @@ class Settings(BaseSettings):
     job_time_spread: Number | None = Field(default=None, ge=0, le=2)
     hours_between_breakdowns: Number | None = Field(default=None, ge=0.1, le=10**6)
     repair_hours: Number | None = Field(default=None, gt=0, le=10**4)
-    risk_threshold: Number = Field(default=0.2, gt=0, le=1)
+    risk_threshold: Number = Field(default=0.05, gt=0, le=1)
     learning: bool = True
     nightly_cron: str = "0 2 * * *"
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)

@@ -43,7 +43,7 @@ def test_defaults(monkeypatch):
         "job_time_spread": None,
         "hours_between_breakdowns": None,
         "repair_hours": None,
-        "risk_threshold": 0.2,
+        "risk_threshold": 0.05,
     }
 
 

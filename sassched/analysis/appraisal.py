@@ -5,7 +5,7 @@ from dataclasses import replace
 from sassched._settings import Settings
 from sassched.analysis.causes import main_causes
 from sassched.analysis.lanes import lanes_of
-from sassched.analysis.risk import risks
+from sassched.analysis.risk import finish_p90, risks
 from sassched.shop.build.week import Week
 from sassched.shop.plan.model import Forecast, Plan
 
@@ -26,7 +26,7 @@ def appraised(week: Week, plan: Plan, settings: Settings) -> Plan:
         return replace(
             lot,
             late_chance=chance,
-            finishes_p90_at=week.at(risk.finish(0.9)),
+            finishes_p90_at=week.at(finish_p90(risk, dues[lot.lot_id], settings)),
             at_risk=lot.state == "on_time" and chance >= settings.risk_threshold,
         )
 

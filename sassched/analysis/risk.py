@@ -17,13 +17,18 @@ from sassched.shop.plan.model import Plan
 
 # What a figure counts as if the settings describe the floor and neither they nor history give that figure.
 _UNSTATED = Variability(job_spread=0, time_error=0, hours_between_breakdowns=math.inf, repair_hours=2)
+# What lots that are not yet known do to the planned ones, as found with the closed-loop benchmark.
+_RUSH_SHARE = 0.01  # of a machine's time: the rush work that no rerun can fit in without delaying a lot
+_PUT_OFF_SHARE = 0.5  # of a lot's time to its finish: how far reruns may put it off to make room
+_SLACK_SHARE = 0.75  # of its slack: the most that they take
 
 
 @dataclass(frozen=True, eq=False)
 class Risk:
     """When one lot may finish. Times are seconds from the plan's start.
 
-    The finishes do not depend on the lot's own due date, so one Risk answers for any date that is promised.
+    They are what reruns achieve if they try to keep the lot to its plan. So one Risk answers for any due date
+    that might be promised.
     """
 
     finishes: NDArray[np.int32]  # one for each simulated run, in ascending order
@@ -48,21 +53,34 @@ def risks(week: Week, plan: Plan, settings: Settings, lanes: Sequence[Lane] = ()
     finishes as planned. `lanes` are the plan's, if the caller has them already.
     """
     floor = _simulated(week.variability, settings)
-    found = simulated_finishes(week, lanes or list(lanes_of(week, plan)), floor, settings.seed)
+    rush_share = 0 if _describes_floor(settings) else _RUSH_SHARE
+    found = simulated_finishes(week, lanes or list(lanes_of(week, plan)), floor, rush_share, settings.seed)
     for finishes in found.values():
         finishes.sort()
     return {lot_id: Risk(finishes) for lot_id, finishes in found.items()}
 
 
-def _simulated(variability: Variability, settings: Settings) -> Variability:
-    """The variability to simulate.
+def finish_p90(risk: Risk, due: int, settings: Settings) -> int:
+    """The time by which a lot that is due then is finished with a chance of 90%.
 
-    Whoever sets the spread or the breakdowns describes the floor, and gets no assumed figure on top: only
-    those that they set, and those that history gave.
+    Reruns do not keep a lot with slack to its plan: they put it off for new lots, though not past `due`.
     """
+    finish = risk.finish(0.9)
+    if _describes_floor(settings):
+        return finish
+    return finish + round(min(_PUT_OFF_SHARE * finish, _SLACK_SHARE * max(0, due - finish)))
+
+
+def _describes_floor(settings: Settings) -> bool:
+    """Whether the settings say how the floor varies. If so, nothing is assumed on top of that."""
+    return settings.job_time_spread is not None or settings.hours_between_breakdowns is not None
+
+
+def _simulated(variability: Variability, settings: Settings) -> Variability:
+    """Each figure to simulate: as it is set, or else as history gave it, or else as it is assumed."""
     if not settings.simulates:
         return _UNSTATED
-    if settings.job_time_spread is not None or settings.hours_between_breakdowns is not None:
+    if _describes_floor(settings):
         assumed = asdict(Variability())
         learned = {name: value for name, value in asdict(variability).items() if value != assumed[name]}
         variability = replace(_UNSTATED, **learned)

@@ -1,11 +1,12 @@
-"""The plan's sequences, run many times with random job times and breakdowns."""
+"""A plan, run many times on a floor where job times vary, machines break and rush lots arrive."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sassched.analysis.lanes import Lane
+from sassched.analysis.repairs import Repairs, Seconds
 from sassched.problem.timing import start_on_clock
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.variability import Variability
@@ -14,39 +15,36 @@ RUNS = 1000
 _HOUR = 3600
 _LEAST_SPREAD = 1e-12  # a smaller one changes no time by a second, and its square may vanish
 
-Seconds = NDArray[np.float64]  # one for each run
-
 
 def simulated_finishes(
-    week: Week, lanes: Sequence[Lane], floor: Variability, seed: int
+    week: Week, lanes: Sequence[Lane], floor: Variability, rush_share: float, seed: int
 ) -> dict[str, NDArray[np.int32]]:
-    """Each lot's finish in each run, in seconds from the plan's start, for the week's lots with a batch."""
+    """Each lot's finish in each run, in seconds from the plan's start, for the week's lots with a batch.
+
+    Rush lots that go ahead of the planned ones add `rush_share` to the machines' time, in batches of the
+    plan's mean length. Batches are timed on their machine's working clock, where its pauses take no time.
+    """
     rng = np.random.default_rng(seed)
-    releases = {lot.id: lot.release for lot in week.lots}
+    repairs = Repairs(week, lanes, RUNS, rng)
+    batches = [(lane, index) for lane in lanes for index in range(len(lane.batches))]
+    batches.sort(key=lambda it: it[0].batches[it[1]].ends_at)
+    rush = max(1, sum(int((lane.setups + lane.runs).sum()) for lane in lanes) / max(1, len(batches)))
+    between, repair = _HOUR * floor.hours_between_breakdowns, _HOUR * floor.repair_hours
+    errors: dict[tuple[str, str], NDArray[np.float32]] = {}  # by machine and product
     finishes: dict[str, NDArray[np.int32]] = {}
-    for lane in lanes:
-        for lot_id, ends in _batch_ends(lane, releases, floor, rng):
-            finishes[lot_id] = np.maximum(ends, finishes.get(lot_id, 0)).astype(np.int32)
+    for lane, index in batches:
+        batch, (free, _, end) = lane.batches[index], lane.marks[index]
+        if (pair := (lane.machine, batch.product)) not in errors:
+            errors[pair] = _factors(floor.time_error, rng).astype(np.float32)
+        setup = batch.setup_seconds + _stops(batch.setup_seconds / between, repair, rng)
+        start = start_on_clock(free + repairs.delays[lane.machine], setup, lane.releases[index])
+        run = _factors(floor.job_spread / batch.quantity**0.5, rng) * errors[pair] * lane.runs[index]
+        delay = start + run + _stops(run / between, repair, rng) - end
+        if not batch.running:
+            delay += _stops(rush_share * (end - free) / rush, rush, rng)
+        ends = lane.times(np.rint(end + repairs.repaired(lane, index, delay, run)).astype(np.int64))
+        finishes[batch.lot_id] = np.maximum(ends, finishes.get(batch.lot_id, 0)).astype(np.int32)
     return {lot.id: finishes[lot.id] for lot in week.lots if lot.id in finishes}
-
-
-def _batch_ends(
-    lane: Lane, releases: Mapping[str, int], floor: Variability, rng: np.random.Generator
-) -> Iterator[tuple[str, NDArray[np.int64]]]:
-    """The timing rules, on the machine's working clock, where its pauses take no time."""
-    reading = np.zeros(RUNS)
-    errors = {
-        product: _factors(floor.time_error, rng) for product in sorted({b.product for b in lane.batches})
-    }
-    for batch, start, end in zip(lane.batches, lane.starts, lane.marks[:, 2], strict=True):
-        setup = np.full(RUNS, float(batch.setup_seconds))
-        if batch.setup_seconds:
-            setup = _with_repairs(setup, floor, rng)
-        release = 0 if batch.running else lane.calendar.clock(releases[batch.lot_id])
-        reading = start_on_clock(reading, setup, release)
-        run = (end - start) * errors[batch.product] * _factors(floor.job_spread / batch.quantity**0.5, rng)
-        reading += _with_repairs(run, floor, rng)
-        yield batch.lot_id, lane.times(np.rint(reading).astype(np.int64))
 
 
 def _factors(spread: float, rng: np.random.Generator) -> Seconds:
@@ -56,7 +54,8 @@ def _factors(spread: float, rng: np.random.Generator) -> Seconds:
     return rng.gamma(spread**-2, spread**2, RUNS)
 
 
-def _with_repairs(work: Seconds, floor: Variability, rng: np.random.Generator) -> Seconds:
-    """A Poisson number of breakdowns strike the work. Their exponential repairs add up to a gamma time."""
-    breakdowns = rng.poisson(work / (_HOUR * floor.hours_between_breakdowns))
-    return work + rng.gamma(breakdowns, _HOUR * floor.repair_hours)
+def _stops(expected: float | Seconds, mean_length: float, rng: np.random.Generator) -> Seconds:
+    """The total of a Poisson number of exponential stops, which is a gamma time."""
+    if not np.any(expected):
+        return np.zeros(RUNS)
+    return rng.gamma(rng.poisson(expected, RUNS), mean_length)

@@ -2,15 +2,17 @@ import math
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
-from sassched.analysis.risk import risks
+from sassched.analysis.risk import Risk, risks
 from sassched.analysis.simulation import RUNS
+from sassched.shop.inputs.variability import Variability
 from sassched.shop.rerun.freezing import OldPlan, continued
 from tests.analysis.shops import any_plan, random_shop
-from tests.shop.building import job, lot, minutes, shifts, simple_plan, week_of
+from tests.shop.building import at, job, lot, machine, minutes, running, shifts, simple_plan, week_of
 
 DEFAULT = Settings(timezone="UTC")
 OFF = DEFAULT.changed(job_time_spread=0)
@@ -25,7 +27,7 @@ def share(exact):
 
 
 def poisson(mean, number):
-    return math.exp(-mean) * mean**number / math.factorial(number)
+    return math.exp(number * math.log(mean) - mean - math.lgamma(number + 1))
 
 
 def erlang_tail(stages, time):
@@ -78,3 +80,73 @@ def test_it_can_be_switched_off_and_follows_the_seed_and_the_threshold():
     assert found.at_risk
     assert forecast(week, job_time_spread=0.3, risk_threshold=0.6) == replace(found, at_risk=False)
     assert not forecast(week_of(lot=[lot(due=30)]), job_time_spread=0.3).at_risk
+
+
+def test_it_is_on_by_default():
+    tight, easy = (forecast(week_of(lot=[lot(quantity=10, due=due)])) for due in (620, 6000))
+    assert 0.3 < tight.late_chance < 0.5
+    assert (tight.at_risk, easy.at_risk) == (True, False)
+    assert easy.late_chance < 0.01
+
+
+def test_a_lot_with_slack_may_be_put_off_but_not_past_its_due_date():
+    def p90(due):
+        return minutes(forecast(week_of(lot=[lot(quantity=10, due=due)])).finishes_p90_at)
+
+    kept = p90(600)
+    assert p90(6000) == pytest.approx(1.5 * kept, abs=0.1)
+    assert p90(kept + 100) == pytest.approx(kept + 75, abs=0.1)
+
+
+def test_a_set_figure_gets_learned_ones_beside_it_but_no_assumed_ones():
+    week = week_of(lot=[lot(quantity=100, due=6300)])
+    assert forecast(week).at_risk
+    assert forecast(week, job_time_spread=0.05).late_chance == 0
+    learned = replace(week, variability=Variability(hours_between_breakdowns=20, repair_hours=3))
+    assert forecast(learned, job_time_spread=0.05).late_chance > 0.8
+    assert forecast(learned, job_time_spread=0.05, hours_between_breakdowns=10**6).late_chance < 0.01
+    assert forecast(learned, job_time_spread=0).late_chance is None
+
+
+def test_another_machine_rescues_a_lot_only_if_it_may_run_it_and_works():
+    def chance(other, **tables):
+        week = week_of(
+            machine=[machine(), other],
+            lot=[lot(quantity=40, due=2700)],
+            process_time=[job(), job("M2")],
+            **tables,
+        )
+        return forecast(week, hours_between_breakdowns=20, repair_hours=2).late_chance
+
+    alone = share(sum(poisson(2, number) * erlang_tail(number, 2.5) for number in range(40)))
+    halved = share(sum(poisson(2, number) * erlang_tail(number, 5) for number in range(40)))
+    assert chance(machine("M2")) == halved
+    assert chance(machine("M2"), pin=[{"lot_id": "L1", "machine_id": "M1"}]) == alone
+    assert chance(machine("M2", status="down", down_until=at(5000))) == alone
+
+
+def test_nothing_rescues_a_running_job():
+    week = week_of(
+        machine=[running(since=0), machine("M2")], lot=[lot(due=90)], process_time=[job(), job("M2")]
+    )
+    assert forecast(week, job_time_spread=1).late_chance == share(math.exp(-1.5))
+
+
+def test_a_lot_with_slack_gives_way():
+    def chance(due_ahead):
+        week = week_of(
+            lot=[lot(quantity=30, due=9000), lot("L2", quantity=5, due=due_ahead), lot("L3", due=2280)]
+        )
+        return risks(week, simple_plan(week), DEFAULT.changed(job_time_spread=0.5))["L3"].late_chance(
+            60 * 2280
+        )
+
+    assert chance(2100) == share(erlang_tail(144, 152))
+    assert chance(9000) < chance(2100) / 3
+
+
+@pytest.mark.parametrize("threshold", [0.0001, 0.05, 0.2, 0.2005, 1])
+def test_the_safe_due_date_is_the_first_with_a_chance_below_the_threshold(threshold):
+    risk = Risk(np.arange(RUNS, dtype=np.int32))
+    due = risk.safe_due(threshold)
+    assert risk.late_chance(due) < threshold <= risk.late_chance(due - 1)

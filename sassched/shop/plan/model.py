@@ -41,7 +41,7 @@ class Forecast:
     tardiness_seconds: int | None = None
     reason: str | None = None
     cause: str | None = None  # of a late lot: the main one, in words
-    late_chance: float | None = None  # these three come from simulating the plan, if that is switched on
+    late_chance: float | None = None  # these three come from simulating the plan, unless that is off
     finishes_p90_at: datetime | None = None
     at_risk: bool = False  # on time, but with a chance of being late that people should know of
 

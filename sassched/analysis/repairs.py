@@ -1,0 +1,82 @@
+"""What reruns make good of a simulated delay.
+
+A machine that has fallen behind hands jobs to others, and a lot with time to spare lets the next one pass.
+Delays are working seconds behind the plan, one for each run.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sassched.analysis.lanes import Lane
+from sassched.problem import Lot, Machine
+from sassched.problem.model import calendar_of, job_time
+from sassched.shop.build.week import Week
+
+_HELPERS = 2  # the most machines that take jobs of one batch
+
+Seconds = NDArray[np.float64]
+
+
+class Repairs:
+    """Each machine's delay, while the plan's batches are simulated in the order of their planned ends."""
+
+    def __init__(self, week: Week, lanes: Sequence[Lane], runs: int, rng: np.random.Generator) -> None:
+        self._problem, self._rng = week.problem, rng
+        self._lots = {lot.id: lot for lot in week.problem.lots}
+        self._dues = {lot.id: lot.due for lot in week.lots}
+        self._able: dict[object, list[tuple[Machine, int]]] = {}
+        setups = [int(setup) for lane in lanes for setup in lane.setups if setup]
+        self._setup = sum(setups) / max(1, len(setups))  # what a change of plan loses
+        self.delays = dict.fromkeys((machine.id for machine in week.machines), np.zeros(runs))
+        self._idle = {lane.machine: _idle_before(lane, 0) for lane in lanes}
+        self._passing: dict[str, tuple[Seconds, Seconds]] = {}  # a machine's last batch: its gain and slack
+
+    def repaired(self, lane: Lane, index: int, delay: Seconds, run: Seconds) -> Seconds:
+        """The delay that is left to a batch that would end `delay` late, after taking `run` for its jobs."""
+        batch, machine = lane.batches[index], lane.machine
+        free, _, end = lane.marks[index]
+        left = delay
+        if not batch.running and (lot := self._lots.get(batch.lot_id)):
+            left = delay = self._shared(lane, index, lot, delay, run)
+            if machine in self._passing:
+                gain, slack = self._passing[machine]
+                left = delay - (slack > end - free + self._setup) * np.minimum(gain, delay).clip(min=0)
+        # Passing this batch can make good only a delay that is known before it starts.
+        gain = np.minimum(self.delays[machine], 0 if batch.running else lane.runs[index])
+        self._passing[machine] = gain, lane.calendar.clock(self._dues.get(batch.lot_id, 0)) - end - delay
+        self.delays[machine], self._idle[machine] = delay, _idle_before(lane, index + 1)
+        return left
+
+    def _shared(self, lane: Lane, index: int, lot: Lot, delay: Seconds, run: Seconds) -> Seconds:
+        """Move work of the batch to other machines, until they would be as far behind after a setup."""
+        batch = lane.batches[index]
+        start, end = lane.time(batch.starts_at), lane.time(batch.ends_at)
+        for helper, each in self._helpers(lane.machine, lot, start, end):
+            slower = each * batch.quantity / max(1, batch.run_seconds)
+            behind = (self.delays[helper] - self._idle.get(helper, math.inf)).clip(min=0)
+            moved = np.minimum((delay - behind - self._setup).clip(min=0) / (1 + slower), run)
+            delay, run = delay - moved, run - moved
+            self.delays[helper] = self.delays[helper] + slower * moved
+        return delay
+
+    def _helpers(self, own: str, lot: Lot, start: int, end: int) -> list[tuple[str, int]]:
+        """A few other machines that may run the lot and work between these times, with their job times."""
+        problem = self._problem
+        if (key := (lot.product, lot.machines)) not in self._able:
+            self._able[key] = [(m, each) for m in problem.machines if (each := job_time(problem, m, lot))]
+        able, found = self._able[key], []
+        for number in self._rng.permutation(len(able)):
+            machine, each = able[number]
+            if machine.id != own and calendar_of(machine).working_between(max(start, machine.ready), end) > 0:
+                found.append((machine.id, each))
+                if len(found) == _HELPERS:
+                    break
+        return found
+
+
+def _idle_before(lane: Lane, index: int) -> float:
+    """The working seconds that the plan leaves unused before this batch, which are endless after the last."""
+    return float(lane.starts[index] - lane.marks[index, 1]) if index < len(lane.batches) else math.inf
