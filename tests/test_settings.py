@@ -44,6 +44,8 @@ def test_defaults(monkeypatch):
         "hours_between_breakdowns": None,
         "repair_hours": None,
         "risk_threshold": 0.05,
+        "objective": "expected",
+        "setup_weight": 0.05,
     }
 
 
