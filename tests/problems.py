@@ -7,6 +7,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
+from sassched.problem.model import job_time
 from sassched.problem.objective import Previous
 from sassched.solver.core.groups import one_group
 from sassched.solver.initial.previous import kept_batches, with_placement
@@ -83,8 +84,34 @@ def priced(problem):
     return replace(problem, lots=lots, setup_weight=0.3, batch_overhead=2)
 
 
-def under_either_objective(**sizes):
-    return problems(**sizes) | problems(**sizes).map(priced)
+def with_rules(problem, seed=0):
+    """The problem with fractional job times, lot setups, unbroken jobs and limits on splitting, at random."""
+    draw = random.Random(f"{seed} {problem.lots[0]}")
+    names = [machine.id for machine in problem.machines]
+
+    def lot(old):
+        able = [m.id for m in problem.machines if job_time(problem, m, old)]
+        return replace(
+            old,
+            min_batch=draw.choice([1, 1, 2, 3, 5]),
+            batch_multiple=draw.choice([1, 1, 2, 3, 4]),
+            max_machines=draw.choice([None, None, 1, 2]),
+            machines_used=draw.choice([[], [], [draw.choice(able)], [draw.choice(able), draw.choice(names)]]),
+            lot_setup=draw.choice([0, 0, 4, 10]),
+            unbroken=draw.random() < 0.4,
+        )
+
+    def machine(old):
+        process = [time and time + draw.choice([0, 0, 0.4, -0.75]) for time in old.process]
+        return replace(old, process=process, lot=draw.choice([None, draw.choice(problem.lots).id]))
+
+    return replace(problem, machines=[*map(machine, problem.machines)], lots=[*map(lot, problem.lots)])
+
+
+def of_every_kind(**sizes):
+    """Problems under either objective, with and without the shop's rules."""
+    some = problems(**sizes) | problems(**sizes).map(with_rules)
+    return some | some.map(priced)
 
 
 def rerun_of(problem, sequences, move_cost):

@@ -39,8 +39,16 @@ class Calendar:
         """The moment at which `work` units of working time have passed since `time`."""
         if not work:
             return time
-        reading = self.clock(time) + work
+        return self.reaching(self.clock(time) + work)
+
+    def reaching(self, reading: int) -> int:
+        """The first moment at which the clock shows `reading`: the start of any pause at that reading."""
         return reading + self._lost[bisect_left(self._pauses, reading)]
+
+    def next_pause(self, reading: int) -> int | None:
+        """The reading at the first pause that work from `reading` on runs into, or None if there is none."""
+        number = bisect_right(self._pauses, reading)
+        return self._pauses[number] if number < len(self._pauses) else None
 
     def working_between(self, start: int, end: int) -> int:
         """How much of the span from `start` to `end` is working time."""

@@ -6,6 +6,7 @@ PRODUCTS = 20_000
 QUANTITY = 1_000_000
 WEIGHT = 10**9
 DURATION = 10**9  # one job or one setup
+SHORTEST_JOB = 1e-6
 INSTANT = 10**12  # due, release, ready and the ends of down windows, either side of 0
 TOTAL_WORK = 10**14  # every lot on its slowest machine
 SETUP_CELLS = 50_000_000  # over all distinct setup matrices

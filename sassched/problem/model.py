@@ -19,6 +19,10 @@ class Lot:
     """`quantity` identical jobs of one product. With `machines`, it runs only on those.
 
     With an `uncertainty`, about the standard deviation of its finish, its expected tardiness is minimised.
+
+    `min_batch`, `batch_multiple` and `max_machines` limit how it is split; `machines_used` have run it
+    already, and count towards the last. `lot_setup` is the least setup before a batch that follows another
+    lot. An `unbroken` job is not started unless it can end before the machine's next pause.
     """
 
     id: str
@@ -30,6 +34,12 @@ class Lot:
     weight: float = 1
     machines: Sequence[str] | None = None
     uncertainty: float = 0
+    min_batch: int = 1
+    batch_multiple: int = 1
+    max_machines: int | None = None
+    machines_used: Sequence[str] = ()
+    lot_setup: int = 0
+    unbroken: bool = False
 
     def __post_init__(self) -> None:
         place = f"lot {values.text(self.id, 'the id of a lot')}"
@@ -41,32 +51,43 @@ class Lot:
             release=values.instant(self.release, f"{place}: release"),
             weight=values.number(self.weight, f"{place}: weight", 0, limits.WEIGHT),
             uncertainty=values.number(self.uncertainty, f"{place}: uncertainty", 0, limits.INSTANT),
+            min_batch=values.whole(self.min_batch, f"{place}: min_batch", 1, limits.QUANTITY),
+            batch_multiple=values.whole(self.batch_multiple, f"{place}: batch_multiple", 1, limits.QUANTITY),
+            machines_used=tuple(dict.fromkeys(_names(self.machines_used, place, "machines_used"))),
+            lot_setup=values.whole(self.lot_setup, f"{place}: lot_setup", 0, limits.DURATION),
+            unbroken=values.switch(self.unbroken, f"{place}: unbroken"),
         )
         if self.machines is not None:
-            names = values.listed(self.machines, f"{place}: machines")
-            _keep(self, machines=tuple(values.text(name, f"{place}: a machine") for name in names))
+            _keep(self, machines=_names(self.machines, place, "machines"))
+        if self.max_machines is not None:
+            most = values.whole(self.max_machines, f"{place}: max_machines", 1, limits.QUANTITY)
+            _keep(self, max_machines=most)
+            if len(used := self.machines_used) >= most:  # it may run on no other
+                _keep(self, machines=tuple(it for it in used if self.machines is None or it in self.machines))
 
 
 @dataclass(frozen=True, eq=False)
 class Machine:
     """One machine. `process`, `setup` (from, to) and `first_setup` are indexed like the products.
 
-    A `process` of None means not qualified. `first_setup` applies if the machine holds no `product`.
+    A `process` of None means not qualified; a job's time may have a fraction. `first_setup` applies if the
+    machine holds no `product`. `lot` is the one that it ran last, which needs no `lot_setup` to go on.
     """
 
     id: str
-    process: Sequence[int | None]
+    process: Sequence[float | None]
     _: KW_ONLY
     setup: Sequence[Sequence[int]] | NDArray[np.integer[Any]] | None = None
     first_setup: Sequence[int] | None = None
     ready: int = 0
     product: str | None = None
     down: Sequence[tuple[int, int]] = ()
+    lot: str | None = None
 
     def __post_init__(self) -> None:
         place = f"machine {values.text(self.id, 'the id of a machine')}"
         process = tuple(
-            None if time is None else values.whole(time, f"{place}: process[{i}]", 1, limits.DURATION)
+            None if time is None else values.job_time(time, f"{place}: process[{i}]")
             for i, time in enumerate(values.listed(self.process, f"{place}: process"))
         )
         windows = values.listed(self.down, f"{place}: down")
@@ -87,6 +108,8 @@ class Machine:
             _keep(self, first_setup=first_setup)
         if self.product is not None:
             values.text(self.product, f"{place}: product")
+        if self.lot is not None:
+            values.text(self.lot, f"{place}: lot")
 
     @cached_property
     def _calendar(self) -> Calendar:
@@ -139,7 +162,7 @@ def product_number(problem: Problem, product: str) -> int:
     return problem._product_numbers[product]
 
 
-def job_time(problem: Problem, machine: Machine, lot: Lot) -> int | None:
+def job_time(problem: Problem, machine: Machine, lot: Lot) -> float | None:
     """The time of one of the lot's jobs on the machine, or None if it may not run there."""
     if lot.machines is not None and machine.id not in lot.machines:
         return None
@@ -157,6 +180,11 @@ def setup_time(problem: Problem, machine: Machine, held: str | None, product: st
 def _keep(frozen: object, **checked: object) -> None:
     for name, value in checked.items():
         object.__setattr__(frozen, name, value)
+
+
+def _names(machines: object, place: str, key: str) -> tuple[str, ...]:
+    names = values.listed(machines, f"{place}: {key}")
+    return tuple(values.text(name, f"{place}: a machine") for name in names)
 
 
 def _window(window: object, place: str) -> tuple[int, int]:
@@ -196,7 +224,7 @@ def _check_lots(problem: Problem) -> None:
     machines = {machine.id: machine for machine in problem.machines}
     by_product = zip(*(machine.process for machine in problem.machines), strict=True)
     slowest = {number: max(filter(None, times), default=0) for number, times in enumerate(by_product)}
-    work = 0
+    work = 0.0
     for lot in problem.lots:
         if lot.product not in problem._product_numbers:
             raise InputError(f"lot {lot.id}: its product {lot.product} is not in products")
@@ -209,4 +237,4 @@ def _check_lots(problem: Problem) -> None:
             if not any(job_time(problem, machines[name], lot) for name in lot.machines):
                 raise InputError(f"lot {lot.id}: none of its machines is qualified for {lot.product}")
         work += lot.quantity * time
-    values.at_most(work, "time units of work", limits.TOTAL_WORK)
+    values.at_most(round(work), "time units of work", limits.TOTAL_WORK)

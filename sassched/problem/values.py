@@ -40,6 +40,22 @@ def whole(value: Any, place: str, lowest: int, highest: int) -> int:
     return int(value)
 
 
+def job_time(value: Any, place: str) -> float:
+    """The time of one job: an int if it is whole."""
+    if type(value) is int and 1 <= value <= limits.DURATION:
+        return value
+    time: float = number(value, place, -limits.INSTANT, limits.DURATION)
+    if time < limits.SHORTEST_JOB:
+        raise InputError(f"{place} must be at least {limits.SHORTEST_JOB:f}, not {shown(value)}")
+    return time if time % 1 else int(time)
+
+
+def switch(value: object, place: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{place} must be true or false, not {shown(value)}")
+    return bool(value)
+
+
 def instant(value: object, place: str) -> int:
     return whole(value, place, -limits.INSTANT, limits.INSTANT)
 

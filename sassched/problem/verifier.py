@@ -1,23 +1,25 @@
 """Making a whole schedule from sequences, and verifying one that claims to follow the rules."""
 
 import math
-from collections import Counter
 
 from sassched.problem.model import Problem
 from sassched.problem.objective import weighted_tardiness
 from sassched.problem.schedule import InvalidScheduleError, Schedule, Sequences, finishes, sequences_of
+from sassched.problem.splitting import broken_rule, is_limited
 from sassched.problem.timing import timeline
 
 
 def timed(problem: Problem, sequences: Sequences) -> Schedule:
     """The schedule in which each machine runs its sequence as early as it can."""
     batches = tuple(batch for _, batch in timeline(problem, sequences))
-    planned: Counter[str] = Counter()
+    parts: dict[str, list[tuple[str, int]]] = {lot.id: [] for lot in problem.lots}
     for batch in batches:
-        planned[batch.lot] += batch.quantity
+        parts[batch.lot].append((batch.machine, batch.quantity))
     for lot in problem.lots:
-        if planned[lot.id] != lot.quantity:
-            raise InvalidScheduleError(f"lot {lot.id} has {lot.quantity} jobs, but {planned[lot.id]} planned")
+        if (planned := sum(jobs for _, jobs in parts[lot.id])) != lot.quantity:
+            raise InvalidScheduleError(f"lot {lot.id} has {lot.quantity} jobs, but {planned} planned")
+        if is_limited(lot) and (broken := broken_rule(lot, parts[lot.id])):
+            raise InvalidScheduleError(f"lot {lot.id} {broken}")
     return Schedule(batches, weighted_tardiness(problem.lots, finishes(batches)))
 
 

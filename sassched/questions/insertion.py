@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sassched.problem import Lot, Machine, Problem, Schedule, Sequences, limits, timed
 from sassched.problem.model import calendar_of, job_time
-from sassched.problem.timing import Front, first_front, next_batch
+from sassched.problem.timing import Front, first_front, front_after, next_batch
 
 
 class _Slot(NamedTuple):
@@ -59,7 +59,7 @@ def _slots(
         return next_batch(problem, machine, front, new, 1)[1].start
 
     def after(front: Front, lot: Lot, jobs: int) -> Front:
-        return Front(next_batch(problem, machine, front, lot, jobs)[1].end, lot.product)
+        return front_after(lot, next_batch(problem, machine, front, lot, jobs)[1])
 
     def latest_free(front: Front, lot: Lot, jobs: int, deadline: int) -> int:
         """The last moment from which a machine that holds what `front` does ends the batch in time, or -1."""

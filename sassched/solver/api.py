@@ -61,6 +61,7 @@ def search(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
+    methods.check_method(options.method, problem)
     methods.warm_up(options.method)
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:

@@ -6,8 +6,10 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Protocol
 
+from sassched._errors import InputError
 from sassched.problem import Lot, Machine, Problem, Schedule
 from sassched.problem.objective import Previous, rank
+from sassched.problem.splitting import is_limited
 from sassched.solver.annealing.budget import Allowance, Budget, Limit
 from sassched.solver.core.groups import Group, groups_of, joined, one_group
 from sassched.solver.core.jit import Array
@@ -72,6 +74,19 @@ def run(
             key=lambda it: rank(problem, it)[0],
         )
     return schedule
+
+
+def check_method(method: str, problem: Problem) -> None:
+    """Refuse a problem that has a rule which the method cannot keep."""
+    if method != "tuned" and (lot := next(filter(is_limited, problem.lots), None)):
+        rule = (
+            "min_batch"
+            if lot.min_batch > 1
+            else "batch_multiple"
+            if lot.batch_multiple > 1
+            else "max_machines"
+        )
+        raise InputError(f"the method {method} cannot keep the {rule} of lot {lot.id}; use the method tuned")
 
 
 def warm_up(method: str = "tuned") -> None:

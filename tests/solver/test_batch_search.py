@@ -12,16 +12,15 @@ from sassched import Lot, Machine, Problem, solve, verify
 from sassched.problem.objective import rank
 from sassched.problem.schedule import sequences_of
 from sassched.problem.timing import timeline
-from sassched.solver.batch.edits import commit, draft
-from sassched.solver.batch.moves import propose
+from sassched.solver.batch.edits import commit
 from sassched.solver.batch.pricing import price
-from sassched.solver.batch.search import BatchChain
+from sassched.solver.batch.search import BatchChain, next_move
 from sassched.solver.batch.state import batches_of, new_state, slot_at
 from sassched.solver.core.jit import kernel, zeros
 from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.core.random import below, generator
 from sassched.solver.initial.dispatch import by_due_date
-from tests.problems import optimum, problems, random_problem, rerun_of, under_either_objective
+from tests.problems import of_every_kind, optimum, problems, random_problem, rerun_of
 
 SETUP_WEIGHT = 0.125
 
@@ -33,7 +32,7 @@ def priced_move(packed, state, rng, mine, margin):
     if not state.lengths[machine]:
         return 0.0, 0.0, math.inf
     slot = slot_at(state, machine, 1 + below(rng, state.lengths[machine]))
-    if not (propose(packed, state, rng, mine, slot, 10.0) and draft(packed, state)):
+    if not next_move(packed, state, rng, mine, slot, 10.0):
         return 0.0, 0.0, math.inf
     for turn in range(3):
         limit = (math.inf, margin[0] + 1e-6, margin[0] - 1e-6)[turn]
@@ -48,7 +47,7 @@ def plain_score(problem, packed, batches, previous=None):
     return rank(problem, schedule, previous)[0], setups + packed.split_cost * len(schedule.batches)
 
 
-@given(under_either_objective(), st.sampled_from([0.0, 1.5]))
+@given(of_every_kind(), st.sampled_from([0.0, 1.5]))
 def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(problem, move_cost):
     previous, packed = rerun_of(
         problem, sequences_of(solve(problem, iterations=50, threads=1).schedule), move_cost
@@ -68,7 +67,7 @@ def test_each_move_costs_what_it_was_priced_at_and_no_bound_cuts_it_short(proble
         assert refused >= full
 
 
-@given(under_either_objective(lots=40, quantity=20))
+@given(of_every_kind(lots=40, quantity=20))
 def test_the_best_kept_is_what_it_claims_to_be(problem):
     packed = pack(problem)
     chain = BatchChain(packed, by_due_date(packed), 1, SETUP_WEIGHT, 5.0)

@@ -12,7 +12,7 @@ from sassched.problem.schedule import sequences_of
 from sassched.solver.core.packed import BATCH, pack, schedule_of
 from sassched.solver.initial.dispatch import by_due_date
 from sassched.solver.order.search import OrderChain
-from tests.problems import problems, rerun_of, under_either_objective
+from tests.problems import of_every_kind, problems, rerun_of
 
 
 def decoded(problem):
@@ -52,7 +52,7 @@ def started(problem, move_cost=0.0):
     return chain, packed, previous
 
 
-@given(under_either_objective(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
+@given(of_every_kind(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
 def test_the_decoded_cost_is_the_verifiers(problem, move_cost):
     chain, _, previous = started(problem, move_cost)
     chain.run(2000, 20.0)
@@ -60,7 +60,7 @@ def test_the_decoded_cost_is_the_verifiers(problem, move_cost):
     assert chain.best_score().cost == pytest.approx(rank(problem, schedule, previous)[0])
 
 
-@given(under_either_objective(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
+@given(of_every_kind(lots=30, machines=6, quantity=40), st.sampled_from([0.0, 1.5]))
 def test_decoding_only_what_a_move_changes_equals_decoding_every_lot(problem, move_cost):
     chain, packed, _ = started(problem, move_cost)
     afresh = OrderChain(packed, 2, 0.01, 5.0)

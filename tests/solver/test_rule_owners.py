@@ -11,18 +11,19 @@ from sassched.problem.timing import Front, next_batch
 from sassched.solver.core import cost, timing
 from sassched.solver.core.jit import kernel
 from sassched.solver.core.packed import pack
-from tests.problems import under_either_objective
+from tests.problems import of_every_kind
 
 
 @kernel
 def _second_batch(packed, machine, first, lot, free, jobs):
     """The end, cost and slope of a batch that follows one of the lot `first`."""
     spec, record = packed.machines[machine], packed.lots[lot]
-    setup = timing.setup_before(packed, timing.row_after(spec, packed.lots[first]), record.product)
-    run = timing.run_time(packed, lot, machine, jobs)
-    end = timing.end_time(
-        packed, spec.calendar, timing.batch_end(packed, spec.calendar, lot, free, setup, run)
+    setup = timing.setup_before(packed, timing.row_after(spec, packed.lots[first]), record.column)
+    start, run = (
+        timing.batch_start(packed, spec.calendar, lot, free, setup),
+        timing.run_time(packed, lot, machine, jobs),
     )
+    end = timing.end_time(packed, spec.calendar, timing.batch_end(packed, machine, lot, start, jobs, run))
     return end, cost.lot_cost(record, end), cost.lot_slope(record, end)
 
 
@@ -31,7 +32,7 @@ def _beats(scores):
     return cost.beats(scores[0], scores[1], scores[2], scores[3])
 
 
-@given(under_either_objective(), st.integers(-20, 200), st.integers(1, 6))
+@given(of_every_kind(), st.integers(-20, 200), st.integers(1, 6))
 def test_a_batch_ends_and_costs_alike(problem, free, jobs):
     packed = pack(problem)
     for row, machine in enumerate(problem.machines):

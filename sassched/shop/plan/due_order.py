@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sassched.problem import Lot, Machine, Problem, Schedule, timed
 from sassched.problem.objective import lot_cost
 from sassched.problem.schedule import sequences_of
-from sassched.problem.timing import Front, first_front, next_batch
+from sassched.problem.timing import Front, first_front, front_after, next_batch
 
 SAFE = 3  # uncertainties of slack, with which a lot may be made to wait
 
@@ -68,5 +68,5 @@ def _timed(problem: Problem, machine: Machine, front: Front, batches: Sequence[t
     ends, setup_time = {}, 0
     for lot, jobs in batches:
         setup, batch = next_batch(problem, machine, front, lot, jobs)
-        front, ends[lot.id], setup_time = Front(batch.end, lot.product), batch.end, setup_time + setup.length
+        front, ends[lot.id], setup_time = front_after(lot, batch), batch.end, setup_time + setup.length
     return _Timed(ends, setup_time, front)

@@ -23,7 +23,7 @@ def replacing(
 ) -> int:
     """The setup time added at its two ends when a block takes the place of `gone` batches, perhaps none."""
     last = slot_at(state, first.machine, first.position + count - 1)
-    into = packed.setups[slot_at(state, machine, position - 1).row + packed.lots[first.lot].product]
+    into = packed.setups[slot_at(state, machine, position - 1).row + packed.lots[first.lot].column]
     row = row_after(packed.machines[machine], packed.lots[last.lot])
     saved = slot_at(state, machine, position).setup if gone else 0
     return signed(into) + _leading_into(packed, state, row, machine, position + gone) - signed(saved)
@@ -51,4 +51,4 @@ def _leading_into(packed: Packed, state: SearchState, row: int, machine: int, po
     if position > state.lengths[machine]:
         return 0
     slot = slot_at(state, machine, position)
-    return signed(packed.setups[np.uint64(row + packed.lots[slot.lot].product)]) - signed(slot.setup)
+    return signed(packed.setups[np.uint64(row + packed.lots[slot.lot].column)]) - signed(slot.setup)

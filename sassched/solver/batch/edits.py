@@ -53,11 +53,27 @@ def draft(packed: Packed, state: SearchState) -> bool:
                 low, high = min(low, transfer.position), max(high, transfer.position + transfer.count)
             if transfer.count and transfer.target == span.machine:
                 low, high = min(low, transfer.before), max(high, transfer.before + (transfer.offset > 0))
-        # One more batch is taken in, since its setup changes.
+        # One more batch is taken in, since its setup changes. Where pieces join, so is the one before.
+        low = max(1, low - packed.rules.joins)
         span.low, span.high, span.size = low, min(high, length) + 1, 0
         if not _rewrite(packed, state, side) or length + span.size - (span.high - low) > state.room - 2:
             return False
+        if packed.rules.joins:
+            _join(state, side)
     return True
+
+
+@inlined
+def _join(state: SearchState, side: int) -> None:
+    """Make one piece of each run of pieces of one lot."""
+    size = 0
+    for number in range(state.spans[side].size):
+        piece = state.pieces[side, number]
+        if size and state.pieces[side, size - 1].lot == piece.lot:
+            state.pieces[side, size - 1].quantity += piece.quantity
+        else:
+            state.pieces[side, size], size = piece, size + 1
+    state.spans[side].size = size
 
 
 @inlined

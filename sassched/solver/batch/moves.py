@@ -80,9 +80,9 @@ def relink(packed: Packed, state: SearchState, rng: Array, slot: Any, spare: flo
     row, second = signed(slot_at(state, machine, position - 1).row), low + below(rng, high + 1 - low)
     for _ in range(high + 1 - low):
         second = second + 1 if second < high else low
-        product = packed.lots[slot_at(state, machine, second).lot].product
+        column = packed.lots[slot_at(state, machine, second).lot].column
         if (
-            packed.setups[np.uint64(row + product)] <= slot.setup + spare
+            packed.setups[np.uint64(row + column)] <= slot.setup + spare
             and not position - 1 <= second <= position
         ):
             break
@@ -179,7 +179,7 @@ def split(packed: Packed, state: SearchState, rng: Array, slot: Any, target: int
     if before <= state.lengths[target] and below(rng, 2):
         other = slot_at(state, target, before)
         work = quantity * packed.job_time[slot.lot, target]
-        returned = min(1 + work // packed.job_time[other.lot, target] - below(rng, 2), other.quantity)
+        returned = min(1 + int(work / packed.job_time[other.lot, target]) - below(rng, 2), other.quantity)
         send_back(state, other, 1, max(1, returned), slot.position + below(rng, 2))
     return True
 

@@ -11,7 +11,7 @@ from sassched.solver.batch.state import SearchState, count_away, slot_at
 from sassched.solver.core.cost import change_cost, lot_cost, out_of_order, rank_after
 from sassched.solver.core.jit import inlined, signed
 from sassched.solver.core.packed import Packed
-from sassched.solver.core.timing import batch_end, end_time, row_after, run_time, setup_before
+from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
 
 @inlined
@@ -95,9 +95,10 @@ def _price_span(
     for number in range(span.size):
         piece = state.pieces[side, number]
         lot = packed.lots[piece.lot]
-        setup = setup_before(packed, row, lot.product)
+        setup = setup_before(packed, row, lot.column)
         run = run_time(packed, piece.lot, machine, piece.quantity)  # type: ignore[arg-type]
-        clock = batch_end(packed, spec.calendar, piece.lot, clock, setup, run)
+        start = batch_start(packed, spec.calendar, piece.lot, clock, setup)
+        clock = batch_end(packed, span.machine, piece.lot, start, piece.quantity, run)
         setups += setup
         batches += piece.lot != last
         row, last = row_after(spec, lot), piece.lot
@@ -136,7 +137,8 @@ def _price_tail(
     clock, position = span.clock, span.high
     while position <= state.lengths[span.machine] and change <= ceiling:
         slot = slot_at(state, span.machine, position)
-        clock = batch_end(packed, spec.calendar, slot.lot, clock, signed(slot.setup), slot.run)
+        start = batch_start(packed, spec.calendar, slot.lot, clock, signed(slot.setup))
+        clock = batch_end(packed, span.machine, slot.lot, start, slot.quantity, slot.run)
         if clock == slot.clock:
             break
         end = end_time(packed, spec.calendar, clock)

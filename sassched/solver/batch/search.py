@@ -1,5 +1,7 @@
 """Annealing by batch moves."""
 
+from typing import Any
+
 import numpy as np
 
 from sassched.problem.objective import Score
@@ -7,9 +9,10 @@ from sassched.solver.batch.best import Best, best_batches, keep_if_best, new_bes
 from sassched.solver.batch.edits import commit, draft
 from sassched.solver.batch.moves import propose
 from sassched.solver.batch.pricing import price
+from sassched.solver.batch.splitting import keeps_limits, round_transfers
 from sassched.solver.batch.state import SearchState, batches_of, last_batch, load, new_state, slot_at
 from sassched.solver.core.cost import lot_slope
-from sassched.solver.core.jit import Array, kernel
+from sassched.solver.core.jit import Array, inlined, kernel
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.random import below, generator, tolerance
 
@@ -81,6 +84,18 @@ def _total_slope(packed: Packed, state: SearchState) -> float:
     return total
 
 
+@inlined
+def next_move(packed: Packed, state: SearchState, rng: Array, mine: Array, slot: Any, spare: float) -> bool:
+    """Draw and draft a move of the batch in `slot`. False if that gives none that the rules allow."""
+    if not propose(packed, state, rng, mine, slot, spare):
+        return False
+    if packed.rules.any_limited:
+        round_transfers(packed.rules, state, rng)
+    if not draft(packed, state):
+        return False
+    return not packed.rules.any_limited or keeps_limits(packed.rules, packed.lots, state, mine)
+
+
 @kernel
 def _anneal(
     packed: Packed,
@@ -103,7 +118,7 @@ def _anneal(
         if not state.lengths[machine]:
             continue
         slot = slot_at(state, machine, 1 + below(rng, state.lengths[machine]))
-        if propose(packed, state, rng, mine, slot, tolerance(rng, setup_slack)) and draft(packed, state):
+        if next_move(packed, state, rng, mine, slot, tolerance(rng, setup_slack)):
             limit = tolerance(rng, temperature)
             if price(packed, state, setup_weight, limit) <= limit:
                 totals = state.totals[0]

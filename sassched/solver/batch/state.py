@@ -13,7 +13,7 @@ from sassched.solver.core.clock import NEVER
 from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order, rank_after
 from sassched.solver.core.jit import Array, inlined, kernel, record, signed, zeros
 from sassched.solver.core.packed import BATCH, PLACE, Packed
-from sassched.solver.core.timing import batch_end, end_time, row_after, run_time, setup_before
+from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
 # Positions on a machine count from 1. Position 0 stands for the machine before its first batch.
 SLOT = record(
@@ -179,9 +179,10 @@ def retime(packed: Packed, state: SearchState, machine: int, first: int) -> None
     for position in range(first, length + 1):
         before, slot = slot_at(state, machine, position - 1), slot_at(state, machine, position)
         lot = packed.lots[slot.lot]
-        slot.setup, slot.row = setup_before(packed, signed(before.row), lot.product), row_after(spec, lot)
+        slot.setup, slot.row = setup_before(packed, signed(before.row), lot.column), row_after(spec, lot)
         slot.run = run_time(packed, slot.lot, machine, slot.quantity)
-        slot.clock = batch_end(packed, spec.calendar, slot.lot, before.clock, signed(slot.setup), slot.run)
+        start = batch_start(packed, spec.calendar, slot.lot, before.clock, signed(slot.setup))
+        slot.clock = batch_end(packed, machine, slot.lot, start, slot.quantity, slot.run)
         slot.end = end_time(packed, spec.calendar, slot.clock)
         slot.setup_cost = before.setup_cost + slot.setup + packed.split_cost
         if len(state.placement):
@@ -225,7 +226,11 @@ def _update_slopes(packed: Packed, state: SearchState, machine: int) -> None:
         advance_slope += slope
         delay_slope += slope * (slot.quantity == lot.quantity)
         if slot.clock - slot.run > slot_at(state, machine, position - 1).clock + slot.setup:
-            advance_slope = delay_slope = 0.0
+            delay_slope = 0.0
+            if not packed.rules.lots[
+                slot.lot
+            ].unbroken:  # else it may wait for a pause, and can go ahead of that
+                advance_slope = 0.0
         slot.advance_slope, slot.delay_slope = advance_slope, delay_slope
 
 

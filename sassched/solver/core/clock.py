@@ -62,9 +62,15 @@ def real_time(clocks: Clocks, calendar: Any, reading: int) -> int:
     """The first moment at which the clock of this CALENDAR record shows `reading`."""
     if not calendar.buckets:
         return reading
+    lost: int = clocks.pauses[first_pause(clocks, calendar, reading)].lost_before
+    return reading + lost
+
+
+@inlined
+def first_pause(clocks: Clocks, calendar: Any, reading: int) -> int:
+    """The number of the first PAUSE at or after `reading`, of a CALENDAR record that has any."""
     bucket = min(max(reading - calendar.origin, 0) >> calendar.shift, calendar.buckets - 1)
     pause = signed(clocks.buckets[calendar.first_bucket + bucket])
     while clocks.pauses[pause].reading < reading:
         pause += 1
-    lost: int = clocks.pauses[pause].lost_before
-    return reading + lost
+    return pause

@@ -5,6 +5,7 @@ than a move. Their arrays travel in named tuples, and inlining makes passing tho
 """
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,7 +24,9 @@ _CACHE_LINE = 128
 def _source_digest() -> str:
     """A digest of every file of the solver that holds an inlined step."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"@inlined" in source)).hexdigest()[:12]
+    return hashlib.sha256(
+        b"".join(source for source in sources if re.search(b"@inlined|@out_of_line", source))
+    ).hexdigest()[:12]
 
 
 _DIGEST = _source_digest()
@@ -32,6 +35,11 @@ _DIGEST = _source_digest()
 def inlined(function: F) -> F:
     """A step that is compiled into the kernels that call it. Python cannot call it."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def out_of_line(function: F) -> F:
+    """Like `inlined`, for a step that few problems need. It stays a call, to keep the hot loops small."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: F) -> F:

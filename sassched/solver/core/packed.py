@@ -9,8 +9,11 @@ from sassched.problem import Calendar, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, product_number
 from sassched.solver.core.clock import Clocks, pack_clocks, readings
 from sassched.solver.core.jit import Array, record
+from sassched.solver.core.rules import Rules, pack_rules
+from sassched.solver.core.setups import pack_setups
 
-LOT = record(due="i8", weight="f8", variance="f8", quantity="u4", product="u4", choices="u4")
+# `product` is the lot's row in a setup matrix, and `column` its column.
+LOT = record(due="i8", weight="f8", variance="f8", quantity="u4", product="u4", column="u4", choices="u4")
 # `ready` is on the machine's clock. After a batch, the setups from its product start at
 # `matrix + product * stride` in `Packed.setups`; before the first batch, at `first_row`.
 MACHINE = record(ready="i8", first_row="u4", matrix="u4", stride="u4", calendar="u4")
@@ -42,6 +45,7 @@ class Packed(NamedTuple):
     setups: Array
     clocks: Clocks
     placement: Placement
+    rules: Rules
     setup_price: float  # `Problem.setup_weight`
     split_cost: float  # what one more batch counts for, in units of setup time
     room: int  # the most batches that a search puts on one machine
@@ -58,7 +62,7 @@ class Sizes(NamedTuple):
 
 def job_times(problem: Problem) -> Array:
     """The time of one job by [lot, machine], or 0 where the lot may not run."""
-    process = np.zeros((len(problem.products), len(problem.machines)), np.uint32)
+    process = np.zeros((len(problem.products), len(problem.machines)))
     for number, machine in enumerate(problem.machines):
         process[:, number] = [time or 0 for time in machine.process]
     times: Array = process[[product_number(problem, lot.product) for lot in problem.lots]]
@@ -81,13 +85,10 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
     for name in ("due", "weight", "quantity"):
         packed_lots[name] = [getattr(lot, name) for lot in lots]
     packed_lots["variance"] = [lot.uncertainty**2 for lot in lots]
-    products, packed_lots["product"] = np.unique(
-        np.array([product_number(problem, lot.product) for lot in lots], np.int64), return_inverse=True
-    )
     packed_lots["choices"] = np.count_nonzero(job_time, axis=1)
 
     packed_machines = np.zeros(len(machines), MACHINE)
-    setups = _pack_setups(problem, machines, products, packed_machines)
+    setups = pack_setups(problem, machines, lots, packed_machines, packed_lots)
     calendars = _pack_calendars(machines, packed_machines)
     release = np.array([lot.release for lot in lots], np.int64)
     return Packed(
@@ -101,6 +102,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         placement=Placement(
             np.zeros((0, 0), PLACE), np.zeros(0, np.int64), np.zeros(0, np.int64), 0.0, 0.0, True
         ),
+        rules=pack_rules(machines, lots),
         setup_price=float(problem.setup_weight),
         split_cost=float(
             problem.batch_overhead if problem.setup_weight else max(1, round(_mean_setup(setups) / 4))
@@ -135,34 +137,6 @@ def sizes(packed: Packed) -> Sizes:
     )
 
 
-def _pack_setups(problem: Problem, machines: Sequence[Machine], products: Array, packed: Array) -> Array:
-    """Each distinct matrix and first row once, cut down to the products that the lots need."""
-    blocks: dict[bytes, int] = {}
-    offsets: dict[int, int] = {}
-    size = 0
-
-    def offset_of(block: Array) -> int:
-        nonlocal size
-        offset = blocks.setdefault(block.astype(np.uint32).tobytes(), size)
-        size += block.size if offset == size else 0
-        return offset
-
-    none = np.zeros(len(products))
-    for machine, entry in zip(machines, packed, strict=True):
-        matrix = None if machine.setup is None else np.asarray(machine.setup)
-        if id(machine.setup) not in offsets:
-            offsets[id(machine.setup)] = offset_of(
-                none if matrix is None else matrix[np.ix_(products, products)]
-            )
-        if machine.product is None:
-            first = none if machine.first_setup is None else np.array(machine.first_setup)[products]
-        else:
-            first = none if matrix is None else matrix[product_number(problem, machine.product), products]
-        entry["matrix"], entry["first_row"] = offsets[id(machine.setup)], offset_of(first)
-        entry["stride"] = 0 if matrix is None else len(products)
-    return np.concatenate([np.zeros(0, np.uint32), *(np.frombuffer(block, np.uint32) for block in blocks)])
-
-
 def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar]:
     numbers: dict[object, int] = {}
     calendars: list[Calendar] = []
@@ -179,9 +153,9 @@ def _fastest_first(job_time: Array) -> Array:
     choices = np.zeros(job_time.shape, np.uint16)
     machines = job_time.shape[1]
     for first in range(0, len(job_time), 1000):
-        times = job_time[first : first + 1000].astype(np.int64)
+        times = np.ceil(1024 * job_time[first : first + 1000]).astype(np.int64)
         turn = (np.arange(machines) + np.arange(first, first + len(times))[:, None]) % machines
-        choices[first : first + 1000] = np.argsort(np.where(times, times, 2**40) * machines + turn, axis=1)
+        choices[first : first + 1000] = np.argsort(np.where(times, times, 2**50) * machines + turn, axis=1)
     return choices
 
 

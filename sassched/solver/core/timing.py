@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sassched.solver.core.clock import real_time
-from sassched.solver.core.jit import inlined, signed
+from sassched.problem.timing import FITS
+from sassched.solver.core.clock import Clocks, first_pause, real_time
+from sassched.solver.core.jit import inlined, out_of_line, signed
 from sassched.solver.core.packed import Packed
 
 
@@ -21,15 +22,21 @@ def row_after(machine: Any, lot: Any) -> int:
 
 
 @inlined
-def setup_before(packed: Packed, row: int, product: int) -> int:
-    """The setup that a batch of the product needs on a machine with that row."""
-    return signed(packed.setups[np.uint64(row + product)])
+def setup_before(packed: Packed, row: int, column: int) -> int:
+    """The setup that a batch of a lot with that `column` needs on a machine with that row."""
+    return signed(packed.setups[np.uint64(row + column)])
 
 
 @inlined
 def run_time(packed: Packed, lot: int, machine: int, jobs: int) -> int:
     """The working time that so many jobs of the lot take on the machine."""
-    return signed(jobs) * signed(packed.job_time[lot, machine])
+    return rounded_run(packed.job_time[lot, machine], jobs)
+
+
+@inlined
+def rounded_run(each: float, jobs: int) -> int:
+    """`run_time`, for a caller that has the time of one job at hand."""
+    return max(1, int(signed(jobs) * each + 0.5))
 
 
 @inlined
@@ -40,9 +47,25 @@ def batch_start(packed: Packed, calendar: int, lot: int, free: int, setup: int) 
 
 
 @inlined
-def batch_end(packed: Packed, calendar: int, lot: int, free: int, setup: int, run: int) -> int:
-    """When a batch ends, given its `run_time`."""
-    return batch_start(packed, calendar, lot, free, setup) + run
+def batch_end(packed: Packed, machine: int, lot: int, start: int, jobs: int, run: int) -> int:
+    """When a batch ends, given its `batch_start` and `run_time`."""
+    if packed.rules.any_unbroken and packed.rules.lots[lot].unbroken:
+        calendar = signed(packed.machines[machine].calendar)
+        return _unbroken_end(packed.clocks, calendar, start, packed.job_time[lot, machine], signed(jobs))
+    return start + run
+
+
+@out_of_line
+def _unbroken_end(clocks: Clocks, calendar: int, start: int, each: float, jobs: int) -> int:
+    """Each stretch of work between two pauses takes as many whole jobs as fit into it."""
+    if clocks.calendars[calendar].buckets:
+        pause = first_pause(clocks, clocks.calendars[calendar], start + 1)
+        while True:
+            fit = (clocks.pauses[pause].reading - start) / each + FITS
+            if fit >= jobs:
+                break
+            start, jobs, pause = clocks.pauses[pause].reading, jobs - int(fit), pause + 1
+    return start + rounded_run(each, jobs)
 
 
 @inlined

@@ -99,7 +99,7 @@ def _by_index(
                 continue
             lot = packed.lots[number]
             slack = max(0, lot.due - now - run_time(packed, number, machine, lot.quantity))
-            setup = setup_before(packed, front.row, lot.product)
+            setup = setup_before(packed, front.row, lot.column)
             wait = batch_start(packed, calendar, number, front.clock, setup) - front.clock - setup
             index = log_ratio[machine, number] - slack / scales[0] - setup / scales[1] - wait / scales[2]
             if index > highest:
@@ -149,5 +149,6 @@ def _append(packed: Packed, fronts: Array, batch: Any) -> None:
 def _end_behind(packed: Packed, fronts: Array, machine: int, batch: Any) -> int:
     """When the batch would end on that machine's clock."""
     front, run = fronts[machine], run_time(packed, batch.lot, machine, batch.quantity)
-    setup = setup_before(packed, front.row, packed.lots[batch.lot].product)
-    return batch_end(packed, packed.machines[machine].calendar, batch.lot, front.clock, setup, run)
+    setup = setup_before(packed, front.row, packed.lots[batch.lot].column)
+    start = batch_start(packed, packed.machines[machine].calendar, batch.lot, front.clock, setup)
+    return batch_end(packed, machine, batch.lot, start, batch.quantity, run)

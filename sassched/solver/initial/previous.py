@@ -4,13 +4,14 @@ import numpy as np
 
 from sassched.problem import Problem
 from sassched.problem.objective import Previous
+from sassched.problem.splitting import conforming
 from sassched.solver.core.groups import Group
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import BATCH, PLACE, Packed, Placement
 
 
 def kept_batches(problem: Problem, group: Group, previous: Previous) -> Array:
-    """The previous plan's BATCH rows that still hold in this group."""
+    """The previous plan's BATCH rows that still hold in this group, within the limits on splitting."""
     numbers = {problem.lots[whole].id: own for own, whole in enumerate(group.lots.tolist())}
     left, rows = group.packed.lots["quantity"].tolist(), []
     for machine, whole in enumerate(group.machines.tolist()):
@@ -23,7 +24,22 @@ def kept_batches(problem: Problem, group: Group, previous: Previous) -> Array:
             ):
                 left[lot] -= jobs
                 rows.append((machine, lot, jobs))
-    return np.array(rows, BATCH)
+    return _within_limits(problem, group, np.array(rows, BATCH))
+
+
+def _within_limits(problem: Problem, group: Group, batches: Array) -> Array:
+    """Resize the batches of each lot that has limits on splitting, to keep those and to hold all its jobs."""
+    rows_by_lot: dict[int, list[int]] = {}
+    for row in np.flatnonzero(group.packed.rules.lots["limited"][batches["lot"]]).tolist():
+        rows_by_lot.setdefault(int(batches["lot"][row]), []).append(row)
+    for lot, rows in rows_by_lot.items():
+        parts = [
+            (problem.machines[group.machines[machine]].id, jobs)
+            for machine, _, jobs in batches[rows].tolist()
+        ]
+        batches["quantity"][rows] = conforming(problem.lots[group.lots[lot]], parts)
+    kept: Array = batches[batches["quantity"] > 0]
+    return kept
 
 
 def with_placement(problem: Problem, group: Group, kept: Array, previous: Previous) -> Packed:

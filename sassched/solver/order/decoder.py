@@ -3,13 +3,15 @@
 The lots are placed in order. Each one's jobs are shared over its set so that the parts end together.
 """
 
+import math
 from typing import Any
 
 from sassched.solver.core.clock import NEVER
 from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order, rank_after
 from sassched.solver.core.jit import Array, inlined, record, signed
 from sassched.solver.core.packed import Packed
-from sassched.solver.core.timing import batch_start, end_time, setup_before
+from sassched.solver.core.timing import batch_end, batch_start, end_time, rounded_run, setup_before
+from sassched.solver.order.splitting import share_within_limits
 
 # One machine's part of the lot being placed. `ready` is when its setup is over, `lag` is real time less
 # clock time at its start, and `rank` is the one in the previous plan that the next part is held against.
@@ -20,13 +22,13 @@ PART = record(
     setup="u4",
     ready="i8",
     start="i8",
-    each="i8",
+    end="i8",
+    each="f8",
     jobs="i8",
     lag="i8",
     rate="f8",
 )
-# A lot that is placed as `size` PARTs. `delay_slope` is what a unit
-# of delay would add to its cost.
+# A lot that is placed as `size` PARTs. `delay_slope` is what a unit of delay would add to its cost.
 OUTCOME = record(lot="u4", size="i4", cost="f8", energy="f8", delay_slope="f8")
 
 
@@ -37,9 +39,9 @@ def begin_part(part: Any, machine: int, front: Any) -> None:
 
 
 @inlined
-def part_end(part: Any, jobs: int) -> int:
-    """When so many jobs of a placed PART end, on its machine's clock."""
-    end: int = part.start + jobs * part.each
+def _plain_end(part: Any, jobs: int) -> int:
+    """When so many jobs of a placed PART end on its machine's clock, if they may pause."""
+    end: int = part.start + rounded_run(part.each, jobs)
     return end
 
 
@@ -54,15 +56,17 @@ def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, ou
         calendar = packed.machines[part.machine].calendar
         one_calendar &= calendar == first_calendar
         part.each, part.lag = packed.job_time[number, part.machine], 0
-        part.setup = setup_before(packed, signed(part.row), lot.product)
+        part.setup = setup_before(packed, signed(part.row), lot.column)
         part.start = batch_start(packed, calendar, number, part.ready, signed(part.setup))
         part.ready += part.setup
     if size == 1:
         parts[0].jobs, parts[0].rate = lot.quantity, 1.0
+    elif _has_rules(packed, number):
+        share_within_limits(packed, parts, signed(number))
     else:
         if not one_calendar:
             for member in range(size):
-                parts[member].lag = _end(packed, parts[member], 1) - parts[member].start - parts[member].each
+                parts[member].lag = _end(packed, parts[member], 1) - _plain_end(parts[member], 1)
         _share(parts, size, signed(lot.quantity))
         if not one_calendar:
             _even_out(packed, parts, size)
@@ -70,7 +74,9 @@ def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, ou
     for member in range(size):
         part = parts[member]
         if part.jobs:
-            finish = max(finish, _end(packed, part, part.jobs))
+            run = rounded_run(part.each, part.jobs)
+            part.end = batch_end(packed, part.machine, number, part.start, part.jobs, run)
+            finish = max(finish, end_time(packed, packed.machines[part.machine].calendar, part.end))
             setup_cost += part.setup + packed.split_cost
     cost = lot_cost(lot, finish) + packed.setup_price * setup_cost
     outcome.lot, outcome.size, outcome.delay_slope = number, size, lot_slope(lot, finish)
@@ -95,7 +101,13 @@ def _change_cost(packed: Packed, parts: Array, lot: int) -> float:
 
 @inlined
 def _end(packed: Packed, part: Any, jobs: int) -> int:
-    return end_time(packed, packed.machines[part.machine].calendar, part_end(part, jobs))
+    return end_time(packed, packed.machines[part.machine].calendar, _plain_end(part, jobs))
+
+
+@inlined
+def _has_rules(packed: Packed, lot: int) -> bool:
+    rules = packed.rules
+    return (rules.any_limited | rules.any_unbroken) and (rules.lots[lot].limited | rules.lots[lot].unbroken)
 
 
 @inlined
@@ -123,7 +135,7 @@ def _share(parts: Array, size: int, quantity: int) -> None:
         part.jobs = max(0, min(left, int((level - (part.start + part.lag - origin)) * part.rate)))
         left -= part.jobs
     for _ in range(left):
-        first, earliest = 0, NEVER
+        first, earliest = 0, math.inf
         for member in range(size):
             end = parts[member].start + parts[member].lag + (parts[member].jobs + 1) * parts[member].each
             first, earliest = (member, end) if end < earliest else (first, earliest)

@@ -13,7 +13,7 @@ import numpy as np
 from sassched.solver.core.jit import Array, inlined, record, signed, zeros
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.timing import row_after, setup_before
-from sassched.solver.order.decoder import OUTCOME, PART, begin_part, part_end, place_lot
+from sassched.solver.order.decoder import OUTCOME, PART, begin_part, place_lot
 from sassched.solver.order.state import OrderState, insert, last_before, remove, reprice, shift
 
 # A lot that goes onto `size` machines, in front of the lot that now has the place `to`.
@@ -173,7 +173,7 @@ def _open(state: OrderState, trial: Trial, machine: int, last: int) -> None:
 def _advance(packed: Packed, trial: Trial, lot: int, part: Any) -> None:
     if part.jobs:
         front = trial.fronts[part.machine]
-        front.clock, front.last, front.rank = part_end(part, part.jobs), lot, part.rank
+        front.clock, front.last, front.rank = part.end, lot, part.rank
         front.row = row_after(packed.machines[part.machine], packed.lots[lot])
 
 
@@ -193,7 +193,7 @@ def _mark_next(packed: Packed, state: OrderState, trial: Trial, machine: int) ->
     """Mark the machine's next lot for decoding. Returns the rise in the front's `effect`."""
     front = trial.fronts[machine]
     lot, link, before = state.lots[front.next], state.links[front.next, machine], front.effect
-    ready = front.clock + setup_before(packed, signed(front.row), lot.product)
+    ready = front.clock + setup_before(packed, signed(front.row), lot.column)
     front.effect, trial.stops[machine] = link.price * (ready - link.ready), lot.place
     rise: float = front.effect - before
     return rise

@@ -77,10 +77,10 @@ class OrderChain:
 
 def _work_ahead(packed: Packed, batches: Array) -> Array:
     """For each lot, the least run time in front of any of its batches."""
-    ahead, loads = np.full(len(packed.lots), math.inf), [0] * len(packed.machines)
+    ahead, loads = np.full(len(packed.lots), math.inf), [0.0] * len(packed.machines)
     for machine, lot, quantity in batches.tolist():
         ahead[lot] = min(ahead[lot], loads[machine])
-        loads[machine] += quantity * int(packed.job_time[lot, machine])
+        loads[machine] += quantity * float(packed.job_time[lot, machine])
     return ahead
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from sassched.solver.core.jit import Array, inlined, record, signed, zeros
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.timing import row_after
-from sassched.solver.order.decoder import part_end
 
 # A lot's jobs on one machine. `ready` is when its setup is over, and `clock` when it ends. `share` is its
 # share in the lot's finish; one that waits for the release has none.
@@ -19,7 +18,7 @@ LINK = record(
     previous="u4", next="u4", jobs="u4", row="u4", rank="i4", ready="i8", clock="i8", share="f8", price="f8"
 )
 # A lot's place in the order, and its OUTCOME.
-PLACED = record(place="i4", size="i4", product="i8", cost="f8", energy="f8", delay_slope="f8")
+PLACED = record(place="i4", size="i4", column="i8", cost="f8", energy="f8", delay_slope="f8")
 
 
 class OrderState(NamedTuple):
@@ -43,7 +42,7 @@ def new_order_state(packed: Packed) -> OrderState:
         links=zeros((lots + 1, machines), LINK),
         runs=zeros((machines, lots), np.bool_),
     )
-    state.lots["product"][:lots], state.lots["place"][lots] = packed.lots["product"], lots
+    state.lots["column"][:lots], state.lots["place"][lots] = packed.lots["column"], lots
     ends = state.links[lots]
     ends["previous"] = ends["next"] = lots
     ends["clock"], ends["row"] = packed.machines["ready"], packed.machines["first_row"]
@@ -80,7 +79,7 @@ def insert(packed: Packed, state: OrderState, outcome: Any, parts: Array) -> Non
                 _link(state, lot, part.machine)
             link = state.links[lot, part.machine]
             link.jobs, link.row = part.jobs, row_after(packed.machines[part.machine], packed.lots[lot])
-            link.ready, link.clock, link.rank = part.ready, part_end(part, part.jobs), part.rank
+            link.ready, link.clock, link.rank = part.ready, part.end, part.rank
             link.share = 0.0 if part.start > part.ready else part.rate / rates
             state.members[lot, size] = part.machine
             size += 1

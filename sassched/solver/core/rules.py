@@ -1,0 +1,39 @@
+"""The lots' limits on splitting, and which may not pause, as arrays. Most problems have none."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sassched.problem import Lot, Machine, splitting
+from sassched.solver.core.jit import Array, record
+
+# The fields are those of `problem/splitting.py`. `limited` says whether any of the first three applies.
+RULE = record(smallest="i8", multiple="i8", further_machines="i8", limited="?", unbroken="?")
+
+
+class Rules(NamedTuple):
+    lots: Array  # RULE
+    used: Array  # [lot, machine] whether it is among the lot's `machines_used`; empty if no lot is limited
+    any_limited: bool
+    any_unbroken: bool
+    # Whether two neighbours of one lot must be joined before they are timed: their setup, rounding or size
+    # would differ from that of one batch.
+    joins: bool
+
+
+def pack_rules(machines: Sequence[Machine], lots: Sequence[Lot]) -> Rules:
+    rules = np.array([_rule(lot) for lot in lots], RULE)
+    limited = bool(rules["limited"].any())
+    used = np.zeros((len(lots) if limited else 0, len(machines)), np.bool_)
+    numbers = {machine.id: number for number, machine in enumerate(machines)}
+    for row, lot in zip(used, lots, strict=False):
+        row[[numbers[name] for name in lot.machines_used if name in numbers]] = True
+    fractions = any(isinstance(time, float) for machine in machines for time in machine.process)
+    joins = limited or fractions or any(lot.lot_setup for lot in lots)
+    return Rules(rules, used, limited, bool(rules["unbroken"].any()), joins)
+
+
+def _rule(lot: Lot) -> tuple[int, int, int, bool, bool]:
+    smallest, further = splitting.smallest_batch(lot), splitting.further_machines(lot)
+    return smallest, lot.batch_multiple, further, splitting.is_limited(lot), lot.unbroken
