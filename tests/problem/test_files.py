@@ -63,7 +63,7 @@ def test_machines_with_equal_setups_share_one_matrix(path):
         (["lots", 1, "machines"], ["M3"], "lot L2: there is no machine M3"),
         (["machines"], [], "lot L1: no machine is qualified"),
         (["machines", 0, "process"], [30, None], "lot L2: no machine is qualified for its product B"),
-        (["machines", 0, "process"], [0, 20], r"machine M1: process\[0\] must be at least 1"),
+        (["machines", 0, "process"], [0, 20], r"machine M1: process\[0\] must be at least 0.000001"),
         (["machines", 0, "process"], [30], "machine M1: process has 1 entries for 2 products"),
         (["machines", 0, "setup"], [[0, 1], [2]], r"setup\[1\] has 1 entries"),
         (["machines", 0, "setup"], [[0, -1], [2, 0]], r"setup\[0\]\[1\] must be at least 0"),
