@@ -19,9 +19,8 @@ from sassched.shop.inputs.variability import Variability
 
 _HOUR = 3600
 # Found with the closed-loop benchmark, over all its shops.
-UNCERTAINTY = 1.0  # standard deviations of the delay
-BUFFER = 0.0  # uncertainties by which a lot is aimed ahead of its due date
-SURPRISES = 0.0  # the share of the work that comes at short notice
+UNCERTAINTY = 1.5  # standard deviations of the delay; above 1 for the rush lots that nobody foresees
+BUFFER = 0.5  # uncertainties by which a lot is aimed ahead of its due date
 BATCH_OVERHEAD = 0.25  # what one more batch counts for, in mean setups
 
 
@@ -67,7 +66,7 @@ def _variance_rate(shop: Variability, job: float, lot: float) -> float:
     """The variance that a machine's delay gains in a working second, from the seconds of a job and a lot."""
     repair, between = _HOUR * shop.repair_hours, _HOUR * shop.hours_between_breakdowns
     breakdowns = 2 * repair**2 / between  # a Poisson number of exponential repairs
-    return shop.job_spread**2 * job + (shop.time_error**2 + SURPRISES) * lot + breakdowns
+    return shop.job_spread**2 * job + shop.time_error**2 * lot + breakdowns
 
 
 def _target(lot: Lot, due: int, work: float, calendar: Calendar, rate: float) -> Target:
