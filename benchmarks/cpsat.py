@@ -25,6 +25,7 @@ from sassched._errors import InputError, SasschedError
 from sassched.problem import Batch, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, job_time, setup_time
 from sassched.problem.schedule import finishes
+from sassched.problem.splitting import is_limited
 
 MOST_ARCS = 2_000_000
 FINEST_WEIGHT = 6  # decimal places
@@ -115,7 +116,7 @@ def build_model(problem: Problem, start: Schedule) -> tuple[CpModel, list[_Slot]
         for slot in own:
             model.add(tardiness >= slot.end - lot.due).only_enforce_if(slot.used)
         if lot.quantity == 1:
-            run = sum(slot.used * (job_time(problem, slot.machine, lot) or 0) for slot in own)
+            run = sum(slot.used * _each(problem, slot.machine, lot) for slot in own)
             model.add(tardiness >= own[0].start + run - lot.due)
         costs.append(weight * tardiness)
         slots += own
@@ -136,8 +137,8 @@ def _add_lot(
     shared = _variable(model, lot.release, latest, began) if lot.quantity == 1 else None
     slots = []
     for machine in problem.machines:
-        each, earliest = job_time(problem, machine, lot), max(lot.release, machine.ready)
-        if each is None or earliest + each > latest:
+        each, earliest = _each(problem, machine, lot), max(lot.release, machine.ready)
+        if not each or earliest + each > latest:
             continue
         hinted = hints.get((lot.id, machine.id))
         used = _variable(model, 0, 1, bool(hinted))
@@ -175,6 +176,11 @@ def _add_circuit(model: CpModel, problem: Problem, machine: Machine, slots: Sequ
     model.add_circuit([*((tail, head, taken) for (tail, head), taken in arcs.items()), *skipped])
 
 
+def _each(problem: Problem, machine: Machine, lot: Lot) -> int:
+    """The time of one job, or 0 if the lot may not run on the machine."""
+    return int(job_time(problem, machine, lot) or 0)
+
+
 def _variable(model: CpModel, least: int, most: int, hint: int) -> IntVar:
     variable = model.new_int_var(least, most, "")
     model.add_hint(variable, int(hint))
@@ -185,6 +191,9 @@ def _check_fits(problem: Problem) -> None:
     for machine in problem.machines:
         if calendar_of(machine).windows:
             raise InputError(f"the CP-SAT model has no down windows, and machine {machine.id} has some")
+    fractions = any(time and time % 1 for machine in problem.machines for time in machine.process)
+    if fractions or any(is_limited(lot) or lot.lot_setup for lot in problem.lots):
+        raise InputError("the CP-SAT model has no fractional job times, limits on splitting or lot setups")
     arcs = sum(
         sum(job_time(problem, machine, lot) is not None for lot in problem.lots) ** 2
         for machine in filter(_has_setups, problem.machines)
@@ -208,7 +217,7 @@ def _horizon(problem: Problem) -> int:
     return max(
         max(released, machine.ready)
         + len(problem.lots) * _longest_setup(machine)
-        + sum(lot.quantity * (job_time(problem, machine, lot) or 0) for lot in problem.lots)
+        + sum(lot.quantity * _each(problem, machine, lot) for lot in problem.lots)
         for machine in problem.machines
     )
 
