@@ -10,6 +10,7 @@ down_revision = "0001"
 # Each is a file sql/0002_<part>.sql. They run in this order.
 PARTS = (
     "job_log",
+    "product",
     "learned_times",
 )
 

@@ -48,6 +48,7 @@ _INPUT_TYPES: dict[Kind, _Type] = {
     "number": Numeric,
     "instant": Instant,
     "time": Time,
+    "boolean": Boolean,
 }
 
 # Nullable columns of input tables that no snapshot holds, by the table and column that they come after.

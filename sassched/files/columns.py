@@ -132,6 +132,8 @@ class Column:
                 return {"": seconds % DAY}
             case "word":
                 return {"": _apply(self._rule.word, text_of(cell), cell)}
+            case "boolean":
+                return {"": _apply(self._rule.boolean, text_of(cell), cell)}
             case "prose":
                 return {"": text_of(cell).replace("\r\n", "\n")}
 

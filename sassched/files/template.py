@@ -21,10 +21,11 @@ _READ_ME = """\
 lot: the orders. A lot is a number of identical jobs of one product, with one due date.
 machine: the machines, and their state now.
 process_time: minutes for one job. An empty cell means that the machine cannot make the product.
-setup_time: minutes to change from the product on the left to the product on top.
+setup_time: minutes to change from the product on the left to the product on top. Either may be a family.
 downtime: maintenance and holidays. It may have no rows.
 shift: working hours. With no rows, the machines always work.
 pin: lots that may run only on certain machines. It may have no rows.
+product: families, batch sizes and other rules. A product without any needs no row.
 job_log: jobs as they really ran, from which job times are learned. It may have no rows.
 
 Keep the sheets' names and headings. Add rows, and columns for more machines and products, freely.
@@ -41,6 +42,7 @@ _NOTES = {
         "weight": "What a minute late costs, relative to other lots. Empty: 1.",
         "status": "Only open lots are planned. Empty: open.",
         "completed_at": "When it was really finished, if it is done.",
+        "max_machines": "The most machines that it runs on. Empty: as its product says.",
     },
     "machine": {
         "machine_id": "The machine's name. Required, and each only once.",
@@ -68,6 +70,16 @@ _NOTES = {
         "end_time": "When it ends. At or before the start means the next day.",
     },
     "pin": {"lot_id": "The lot.", "machine_id": "A machine it may run on. One row for each."},
+    "product": {
+        "product": "As named in process_time. Required, and each only once.",
+        "family": "A name for setup_time. Within it there is no setup, unless a rule names both sides.",
+        "min_batch": "The fewest jobs in a batch, unless it is all that is left of its lot. Empty: 1.",
+        "batch_multiple": "Batches are multiples of this. One batch of a lot also takes the remainder.",
+        "max_machines": "The most machines that one lot runs on. Empty: no limit.",
+        "lot_setup_minutes": "The least setup before a batch that follows another lot. Empty: 0.",
+        "unbroken": "yes if a job may not pause for the end of a shift or for downtime. Empty: no.",
+        "tool_id": "The mould, mask or fixture that it needs. Planning does not use it.",
+    },
     "job_log": {
         "machine_id": "The machine. Required, as is every cell here.",
         "product": "As named in process_time.",
@@ -106,7 +118,7 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
             ["0101", mems, 25, 17, day(-1, 14), None, 1, "open"],
             ["0102", sic, 40, 0, day(1, 10), None, 3, "open"],
             ["0103", led, 25, 0, day(4, 14), None, 1, "open"],
-            ["0104", mems, 25, 0, day(4, 22), None, 1, "open"],
+            ["0104", mems, 25, 0, day(4, 22), None, 1, "open", None, 1],
             ["0105", led, 20, 0, day(5, 14), day(1, 14), 1, "open"],
             ["0106", sic, 12, 0, day(5, 22), None, 2, "open"],
             ["0107", mems, 20, 0, day(6, 22), None, 1, "open"],
@@ -127,13 +139,19 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
         "setup_time": [
             ["machine_id", "from_product", mems, led, sic],
             ["*", mems, None, 10, 35],
-            ["*", led, 15, None, 35],
+            ["*", "Sapphire", 15, None, 35],
             ["*", sic, 40, 40, None],
             ["SAW-3", sic, None, 25, None],
         ],
         "downtime": [[*COLUMNS["downtime"]], ["SAW-1", day(2, 10), day(2, 13), "Spindle service"]],
         "shift": [[*COLUMNS["shift"]], *shifts],
         "pin": [[*COLUMNS["pin"]], ["0107", "SAW-1"]],
+        "product": [
+            [*COLUMNS["product"]],
+            [mems, None, 5, None, None, 10, "no"],
+            [led, "Sapphire", None, 5, 2, None, "no"],
+            [sic, None, None, None, None, None, "yes"],
+        ],
         "job_log": [[*COLUMNS["job_log"]], ["SAW-1", led, 12, day(friday, 8), day(friday, 14)]],
     }
 
@@ -152,6 +170,8 @@ def _write_sheet(book: Book, name: str, rows: list[list[Cell]]) -> None:
             sheet.write_comment(0, index, note, {"x_scale": 2})
         if heading in ("status", "weekday"):
             _offer(sheet, index, STATUSES.get(name, _WEEKDAYS))
+        elif COLUMNS[name].get(heading) == "boolean":
+            _offer(sheet, index, ("yes", "no"))
 
 
 def _offer(sheet: Any, column: int, choices: tuple[str, ...]) -> None:

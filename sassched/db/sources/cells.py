@@ -43,6 +43,7 @@ _FITTING: dict[Content, tuple[frozenset[str], str]] = {
     "minutes": (_NUMBERS | _SPANS, "a number or an interval"),
     "instant": (_INSTANTS, "a timestamp or a date"),
     "time": (_SPANS, "a time or an interval"),
+    "boolean": (_NUMBERS | {"bool"}, "a boolean"),
 }
 
 
@@ -65,6 +66,8 @@ def _parser(rule: CellRule, type_name: str, zone: ZoneInfo) -> Callable[[str], o
             return (lambda text: keep(text.rstrip(" "))) if type_name == "bpchar" else keep
         case "word":
             return rule.word
+        case "boolean":
+            return rule.boolean
         case "whole" | "weekday" | "number":
             return lambda text: rule.number(_number(text.strip()))
         case "minutes":

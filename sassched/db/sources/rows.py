@@ -18,6 +18,7 @@ from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
 
 _MISSPELT = 0.8  # how like an absent column an unknown one must be to pass for it
 _SHOWN_LETTERS = 40
+_KEPT_WITH_FAULTS = ("lot", "machine", "product")  # tables whose rows others depend on
 
 
 class Column(NamedTuple):
@@ -33,8 +34,8 @@ def convert_rows(
     """The sorted frame of the input table `name`, and findings on the cells that cannot be read.
 
     `result` describes the query's columns, and `rows` hold its cells as Postgres prints them. A row with
-    an unreadable cell is left out, except that a lot or machine stays with that cell empty. Missing,
-    repeated or wrongly typed columns raise an InputError.
+    an unreadable cell is left out, except that a lot, machine or product stays with that cell empty.
+    Missing, repeated or wrongly typed columns raise an InputError.
     """
     kinds = COLUMNS[name]
     places, findings = _match(name, result)
@@ -61,7 +62,7 @@ def convert_rows(
         if faults:
             key = _key(name, dict(zip(places, cells, strict=True)), {c: row[at] for c, at in places.items()})
             unreadable.update(_finding(name, key, column, fault) for column, fault in faults.items())
-        if not faults or name in ("lot", "machine"):
+        if not faults or name in _KEPT_WITH_FAULTS:
             for column_cells, cell in zip(kept.values(), cells, strict=True):
                 column_cells.append(cell)
     empty = [None] * len(kept[REQUIRED[name][0]])
@@ -96,7 +97,7 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
 
 
 def _key(name: str, cells: dict[str, object], texts: dict[str, str | None]) -> str | None:
-    if name in ("lot", "machine"):
+    if name in _KEPT_WITH_FAULTS:
         return str(cells[KEYS[name][0]] or "") or None
     return ", ".join(_shown((texts.get(column) or "").strip()) or WILDCARD for column in KEYS[name])
 
@@ -104,9 +105,10 @@ def _key(name: str, cells: dict[str, object], texts: dict[str, str | None]) -> s
 def _finding(name: str, key: str | None, column: str, fault: str) -> Finding:
     """The finding for an unreadable cell, which says what becomes of its row.
 
-    A lot with such an error is unplanned. A machine stays, since its lots and rules depend on it.
+    A lot with such an error is unplanned, as are the lots of such a product. A machine stays, since its lots
+    and rules depend on it.
     """
-    if name == "lot":
+    if name in ("lot", "product"):
         return Finding("warning" if column == "completed_at" else "error", name, key, column, fault)
     cost = "it counts as empty" if name == "machine" else "the row is not used"
     return Finding("error", name, key, column, f"{fault}; {cost}")
@@ -114,7 +116,7 @@ def _finding(name: str, key: str | None, column: str, fault: str) -> Finding:
 
 def _listed(name: str, findings: Iterable[Finding]) -> list[Finding]:
     ordered = sorted(findings, key=lambda found: (found.row or "", found.column, found.message))
-    if name == "lot" or len(ordered) <= LISTED:  # each lot's finding is also its reason
+    if name in ("lot", "product") or len(ordered) <= LISTED:  # each of their findings is also a lot's reason
         return ordered
     rest = f"{len(ordered) - LISTED:,} more cells cannot be read"
     return [*ordered[:LISTED], Finding("error", name, None, None, rest)]

@@ -22,13 +22,14 @@ def assemble(
     machines: Sequence[MachineState],
     job_times: Mapping[str, Mapping[str, int]],
     setup_rules: pd.DataFrame,
+    families: Mapping[str, str],
     calendars: Calendars,
     findings: list[Finding],
 ) -> tuple[Problem, int]:
     """Build the Problem from the plannable lots and the working machines, and add warnings to `findings`.
 
-    `job_times` is in seconds, by product and then machine. Returns the problem and its reach: the time up to
-    which the weekly shifts are written out as down windows.
+    `job_times` is in seconds, by product and then machine, and `families` is by product. Returns the
+    problem and its reach: the time up to which the weekly shifts are written out as down windows.
     """
     products = sorted({lot.product for lot in lots} | {m.product for m in machines if m.product})
     values.at_most(len(products), "products", limits.PRODUCTS)
@@ -38,7 +39,7 @@ def assemble(
         seconds[:, number] = [times.get(machine.id, 0) for machine in machines]
 
     makes, run_share, lot_share = _shares(lots, machines, products, seconds)
-    setups = machine_setups(setup_rules, products, machines, makes, findings)
+    setups = machine_setups(setup_rules, products, families, machines, makes, findings)
     loads = [run_share[i] + lot_share[i] * _longest(setups[m.id]) for i, m in enumerate(machines)]
     reach = _reach(machines, loads, max((lot.release for lot in lots), default=0), calendars)
     built = [

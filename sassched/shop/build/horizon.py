@@ -41,6 +41,7 @@ class Shop:
     pins: Mapping[str, Sequence[str]]
     setup_rules: pd.DataFrame
     calendars: Calendars
+    families: Mapping[str, str]  # by product
 
 
 class _Route(NamedTuple):

@@ -1,7 +1,7 @@
 """From a snapshot to the week's Problem, with all else that its Plan will need."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -19,6 +19,7 @@ from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot, live_lots
 from sassched.shop.inputs.machines import MachineState, machine_states
+from sassched.shop.inputs.products import checked_products, doubtful_names, families_of
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.inputs.variability import Variability
 
@@ -99,6 +100,7 @@ def build_week(
                     release=lot.release,
                     weight=lot.weight,
                     machines=only,
+                    **asdict(lot.rules),
                 )
             )
 
@@ -108,7 +110,9 @@ def build_week(
             findings += coming_obstacles(lot, pinned, times, machines, spellings)
 
     working = [machine for machine in machines.values() if not machine.out]
-    problem, reach = assemble(to_plan, working, job_times, shop.setup_rules, calendars, findings)
+    problem, reach = assemble(
+        to_plan, working, job_times, shop.setup_rules, shop.families, calendars, findings
+    )
     return Week(
         now=snapshot.now,
         timezone=timezone,
@@ -154,7 +158,8 @@ def _checked(
         raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
     machines = machine_states(snapshot, findings)
     as_read = tuple(machines.values())
-    lots = live_lots(snapshot, horizon_days * DAY, findings)
+    products = checked_products(snapshot, findings)
+    lots = live_lots(snapshot, horizon_days * DAY, findings, products)
     values.at_most(sum(lot.standing == "week" for lot in lots.values()), "lots in the week", limits.LOTS)
     if snapshot.machine.empty and any(lot.standing != "hold" for lot in lots.values()):
         raise SasschedError("there are open lots but the machine table is empty, so no plan was made")
@@ -163,6 +168,7 @@ def _checked(
     job_times: dict[str, dict[str, int]] = {}
     for row in records(checks.process_times(snapshot, machines, findings)):
         job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
+    findings += doubtful_names(snapshot, products, job_times)
     shifts = checks.shifts(snapshot, machines, findings)
     calendars = Calendars(snapshot.now, timezone, shifts, checks.downtimes(snapshot, machines, findings))
     for machine in machines.values():
@@ -171,7 +177,7 @@ def _checked(
 
     running = running_jobs(machines, lots, job_times, calendars, findings)
     rules = checks.setup_rules(snapshot, machines, findings)
-    shop = Shop(lots, machines, running, job_times, pins, rules, calendars)
+    shop = Shop(lots, machines, running, job_times, pins, rules, calendars, families_of(products))
     early = set() if snapshot.first_release else early_lots(shop, horizon_days * DAY, planned_early)
     taken_in = {name: replace(lots[name], standing="week") for name in early}
     return as_read, replace(shop, lots=lots | taken_in)

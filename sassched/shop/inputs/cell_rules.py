@@ -14,19 +14,36 @@ import pandas as pd
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, STATUSES
 
 # What a column holds, more finely than the `Kind` in which it is stored. A "word" is one of a fixed few.
-Content = Literal["id", "prose", "word", "whole", "weekday", "number", "minutes", "instant", "time"]
+Content = Literal[
+    "id", "prose", "word", "whole", "weekday", "number", "minutes", "instant", "time", "boolean"
+]
 Minutes = TypeVar("Minutes", float, "pd.Series[float]")
 
 WILDCARD = "*"
+LEAST = {"batch_multiple": 1, "max_machines": 1}  # by column; in any other, a number is at least 0
 
 _CONTENTS: dict[str, Content] = {
     "status": "word",
     "reason": "prose",
     "weekday": "weekday",
     "minutes": "minutes",
+    "lot_setup_minutes": "minutes",
 }
 _PLACEHOLDERS = {"null", "\\n", "n/a", "nan", "nat", "-", "–", "—"}
 _STATUS_SPELLINGS = {"canceled": "cancelled", "onhold": "hold"}
+# As people type them, and as spreadsheets write TRUE and FALSE in their languages.
+_TRUE = """
+    true t yes y on x ✓ ✔ ☑ ☒ ○ wahr ja j vrai oui verdadero sí si vero sì
+    verdadeiro sim waar sant sann sand tosi kyllä prawda tak pravda ano igaz igen
+    doğru evet истина да αληθές ναι 예 네 참 はい 是 真
+"""
+_FALSE = """
+    false f no n off ☐ falsch nein faux non falso não nao onwaar nee falskt usann
+    falsk nej nei epätosi ei fałsz nie nepravda ne hamis nem yanlış yanliş hayır
+    hayir ложь нет ψευδές όχι 아니오 아니요 거짓 いいえ 否 假
+"""
+_BOOLEANS = dict.fromkeys(_TRUE.casefold().split(), True) | dict.fromkeys(_FALSE.casefold().split(), False)
+_BOOLEANS |= {"αληθεσ": True, "ψευδεσ": False}  # capitals have no accents
 _LARGEST_STORED = 2**31 - 1  # of a Postgres integer, and ample for minutes and weights
 _LARGEST_WHOLE = 10**18  # fits a frame's 64 bits
 _FLOAT_RESIDUE = 1e-6
@@ -48,6 +65,7 @@ class CellRule:
         self.required = column in REQUIRED[table]
         self.takes_wildcard = column in wildcard_columns(table)
         self.date_means_end_of_day = column == "due_at"  # for a date without a time
+        self._least = LEAST.get(column, 0)
         self._table, self._importing = table, importing
 
     def is_placeholder(self, text: str) -> bool:
@@ -79,6 +97,15 @@ class CellRule:
             raise ValueError(f"is not one of {', '.join(STATUSES[self._table])}")
         return status
 
+    def boolean(self, text: str) -> bool:
+        """Whether the text says yes. -1 does, as Access and Visual Basic write it."""
+        word = unicodedata.normalize("NFKC", text).strip().casefold()
+        if number := re.fullmatch(r"(-?1|0)([.,]0+)?", word):
+            return number[1] != "0"
+        if word not in _BOOLEANS:
+            raise ValueError("is neither yes nor no")
+        return _BOOLEANS[word]
+
     def number(self, number: float | Decimal) -> float:
         """The value of a number written without a unit: an int in a column of whole numbers."""
         if self.content == "minutes":
@@ -105,6 +132,8 @@ class CellRule:
     def _check_range(self, number: float | Decimal) -> None:
         if self._importing and not 0 <= number <= _LARGEST_STORED:
             raise ValueError("is negative" if number < 0 else f"is more than {_LARGEST_STORED:,}")
+        if self._importing and number < self._least - _FLOAT_RESIDUE:
+            raise ValueError(f"is less than {self._least}. Leave the cell empty for no limit")
 
 
 def is_blank(text: str) -> bool:

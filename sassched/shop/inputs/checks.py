@@ -87,12 +87,14 @@ def process_times(snapshot: Snapshot, machines: Collection[str], findings: list[
 
 
 def setup_rules(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
-    """One row for each rule, with its `seconds`."""
+    """One row for each rule, with its `seconds`. Either side may name a family."""
     usable = _row_filter(snapshot, "setup_time", findings)
     usable.drop_unknown(machines)
     usable.add_seconds()
     rows = usable.rows
-    no_change = (rows["from_product"] == rows["to_product"]) & (rows["to_product"] != ANY)
+    no_change = (rows["from_product"] == rows["to_product"]) & ~rows["to_product"].isin(
+        [ANY, *snapshot.product["family"].dropna()]
+    )
     fault = "there is no setup between lots of one product"
     usable.drop(no_change & (rows["seconds"] > 0), "minutes", fault, "warning")
     usable.keep_longest()

@@ -1,18 +1,20 @@
 """The lot table: which lots belong to the week, and what is wrong with any of them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from sassched.problem import limits
-from sassched.shop.inputs.cell_rules import status_choices
+from sassched.shop.inputs.cell_rules import LEAST, status_choices
 from sassched.shop.inputs.cells import ANY, FAR, YEARS, cells, records, shown_instant
 from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.products import LotRules, Product, checked_products
 from sassched.shop.inputs.snapshot import STATUSES, Snapshot
 
 OVER = ("done", "cancelled")
+_NO_ROW = Product()
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,17 @@ class LiveLot:
     weight: float
     standing: Literal["week", "later", "hold"]
     fault: str | None
+    rules: LotRules = _NO_ROW.rules
 
 
-def live_lots(snapshot: Snapshot, horizon: float, findings: list[Finding]) -> dict[str, LiveLot]:
-    """The live lots by id, in order of id."""
+def live_lots(
+    snapshot: Snapshot, horizon: float, findings: list[Finding], products: Mapping[str, Product] | None = None
+) -> dict[str, LiveLot]:
+    """The live lots by id, in order of id, each with the rules and the faults of its product.
+
+    `products` are the snapshot's, if they have been checked already.
+    """
+    products = checked_products(snapshot, findings) if products is None else products
     frame = cells(snapshot, "lot")
     frame = frame[~frame["status"].isin(OVER).groupby(frame["lot_id"]).transform("all")]
     if nameless := int((frame["lot_id"] == ANY).sum()):
@@ -65,7 +74,7 @@ def live_lots(snapshot: Snapshot, horizon: float, findings: list[Finding]) -> di
             faults["lot_id"] = "it is listed more than once, with different values"
         findings += [Finding("error", "lot", row.lot_id, column, fault) for column, fault in faults.items()]
         if row.lot_id not in lots or lots[row.lot_id].standing != "week":
-            lots[row.lot_id] = _lot(row, faults, horizon, snapshot.now)
+            lots[row.lot_id] = _lot(row, faults, products.get(row.product, _NO_ROW), horizon, snapshot.now)
     return lots
 
 
@@ -91,6 +100,8 @@ def _faults(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
             yield column, f"it has no {column}"
         elif not 0 <= value <= limit:
             yield column, f"its {column} is {value:,.12g}, not between 0 and {limit:,}"
+    if row.max_machines < (least := LEAST["max_machines"]):
+        yield "max_machines", f"its max_machines is {row.max_machines:,.0f}, less than {least}"
     if math.isnan(row.due_at):
         yield "due_at", "it has no due date"
     elif row.due_at < -FAR:
@@ -107,9 +118,10 @@ def _warnings(row: Any, now: datetime) -> Iterator[tuple[str, str]]:
         yield "release_at", "it is released after its due date"
 
 
-def _lot(row: Any, faults: dict[str, str], horizon: float, now: datetime) -> LiveLot:
+def _lot(row: Any, faults: dict[str, str], product: Product, horizon: float, now: datetime) -> LiveLot:
     due = 0 if "due_at" in faults else row.due_at
     countable = faults.keys().isdisjoint(("quantity", "quantity_done"))
+    rules, product_faults = product.for_lot(row.max_machines)
     return LiveLot(
         id=row.lot_id,
         product=row.product,
@@ -119,5 +131,6 @@ def _lot(row: Any, faults: dict[str, str], horizon: float, now: datetime) -> Liv
         release=math.ceil(row.release_at) if row.release_at > 0 else 0,
         weight=1.0 if "weight" in faults else row.weight,
         standing="hold" if row.status == "hold" else "week" if due <= min(horizon, FAR) else "later",
-        fault="; ".join(faults.values()) or None,
+        fault="; ".join([*faults.values(), *product_faults]) or None,
+        rules=rules,
     )

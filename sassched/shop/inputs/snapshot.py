@@ -11,7 +11,7 @@ from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.history import LearnedTime, Stop
 from sassched.shop.inputs.variability import Variability
 
-Kind = Literal["text", "whole", "number", "instant", "time"]
+Kind = Literal["text", "whole", "number", "instant", "time", "boolean"]
 
 # The input tables of the contract. A "time" is a time of day, held as seconds after midnight.
 COLUMNS: dict[str, dict[str, Kind]] = {
@@ -33,12 +33,23 @@ COLUMNS: dict[str, dict[str, Kind]] = {
         "weight": "number",
         "status": "text",
         "completed_at": "instant",
+        "max_machines": "whole",
     },
     "process_time": {"machine_id": "text", "product": "text", "minutes": "number"},
     "setup_time": {"machine_id": "text", "from_product": "text", "to_product": "text", "minutes": "number"},
     "downtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant", "reason": "text"},
     "shift": {"machine_id": "text", "weekday": "whole", "start_time": "time", "end_time": "time"},
     "pin": {"lot_id": "text", "machine_id": "text"},
+    "product": {
+        "product": "text",
+        "family": "text",
+        "min_batch": "whole",
+        "batch_multiple": "whole",
+        "max_machines": "whole",
+        "lot_setup_minutes": "number",
+        "unbroken": "boolean",
+        "tool_id": "text",
+    },
     "job_log": {
         "machine_id": "text",
         "product": "text",
@@ -57,6 +68,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "downtime": ("machine_id", "starts_at"),
     "shift": ("machine_id", "weekday", "start_time"),
     "pin": ("lot_id", "machine_id"),
+    "product": ("product",),
     "job_log": ("machine_id", "product", "started_at", "ended_at"),
 }
 
@@ -69,6 +81,7 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "downtime": ("starts_at", "ends_at"),
     "shift": ("weekday", "start_time", "end_time"),
     "pin": ("lot_id", "machine_id"),
+    "product": ("product",),
     "job_log": ("machine_id", "product", "quantity", "started_at", "ended_at"),
 }
 
@@ -77,6 +90,7 @@ STATUSES = {"machine": ("up", "down"), "lot": ("open", "hold", "done", "cancelle
 DEFAULTS: dict[str, dict[str, object]] = {
     "machine": {"status": "up"},
     "lot": {"quantity_done": 0, "weight": 1, "status": "open"},
+    "product": {"unbroken": False},
 }
 
 DTYPES: dict[Kind, str] = {
@@ -85,6 +99,7 @@ DTYPES: dict[Kind, str] = {
     "number": "float64",
     "instant": "datetime64[us, UTC]",
     "time": "Int64",
+    "boolean": "boolean",
 }
 
 
@@ -110,6 +125,7 @@ class Snapshot:
     shift: pd.DataFrame
     pin: pd.DataFrame
     job_log: pd.DataFrame = field(default_factory=lambda: table("job_log"))
+    product: pd.DataFrame = field(default_factory=lambda: table("product"))
     findings: tuple[Finding, ...] = ()
     completions: Mapping[str, datetime] = field(default_factory=dict)
     variability: Variability = field(default_factory=Variability)
