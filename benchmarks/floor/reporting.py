@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.floor.clock import ALWAYS, MINUTE, instant
 from benchmarks.floor.shops import Shop
-from benchmarks.floor.simulation import Floor, Jobs, LotState, Machine
+from benchmarks.floor.simulation import Floor, Jobs, LotState, Machine, Setup
 from sassched.shop.inputs.snapshot import Snapshot, table
 
 Row = dict[str, Any]
@@ -38,6 +38,7 @@ def machine_row(floor: Floor, machine: Machine) -> Row:
     """The machine as it is now. During a setup it still names the product that it held before."""
     down, jobs = machine.breakdown, machine.doing
     lot = started = None
+    setup = jobs if isinstance(jobs, Setup) else None
     if isinstance(jobs, Jobs):
         lot = jobs.of.lot.id
         # A piece that follows one which ended with the shift counts as begun.
@@ -51,6 +52,8 @@ def machine_row(floor: Floor, machine: Machine) -> Row:
         "current_product": machine.product,
         "current_lot_id": lot,
         "job_started_at": started,
+        "next_product": setup.product if setup else None,
+        "setup_started_at": instant(floor.shop.shifts.start(setup.since)) if setup else None,
     }
 
 

@@ -12,6 +12,8 @@ PARTS = (
     "job_log",
     "product",
     "learned_times",
+    "overtime",
+    "setup_under_way",
 )
 
 

@@ -26,7 +26,7 @@ class DownMachine(NamedTuple):
 def mark_down(engine: Engine, machine_id: str, until: datetime | None, reason: str | None) -> None:
     """Mark a machine down until a time, or with None until further notice. No `reason` keeps the old one.
 
-    Its job is cleared, to be planned again. Left there, it would pass for running once the machine is up.
+    Its job or setup is cleared, to be planned again. Left there, it would resume once the machine is up.
     """
     with explained(engine), engine.begin() as connection:
         if until and until <= postgres.clock(connection):
@@ -39,6 +39,8 @@ def mark_down(engine: Engine, machine_id: str, until: datetime | None, reason: s
             down_reason=func.coalesce(reason, _machine.down_reason),
             current_lot_id=None,
             job_started_at=None,
+            next_product=None,
+            setup_started_at=None,
         )
 
 

@@ -50,7 +50,8 @@ from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot, from_frames
 _FIRST_INSTANT, _LAST_INSTANT = datetime(1, 1, 3, tzinfo=UTC), datetime(9999, 12, 29, tzinfo=UTC)
 
 # Which of their rows bear on a plan depends on the other tables, so these are read last, in this order.
-_WITH_HISTORY = ("lot", "job_log", "downtime")
+_DATED = ("downtime", "overtime")
+_WITH_HISTORY = ("lot", "job_log", *_DATED)
 
 
 def read_snapshot(engine: Engine, now: datetime | None, settings: Settings | None = None) -> Snapshot:
@@ -74,9 +75,10 @@ def read_snapshot(engine: Engine, now: datetime | None, settings: Settings | Non
 
 
 def with_learning(snapshot: Snapshot, timezone: ZoneInfo) -> Snapshot:
-    """The snapshot with what its history teaches, and without the old downtime read only for that."""
-    downtime = _downtime_since(snapshot.downtime, _since({"machine": snapshot.machine}, snapshot.now))
-    return replace(learn(snapshot, timezone), downtime=downtime)
+    """The snapshot with what its history teaches, and without the old windows read only for that."""
+    since = _since({"machine": snapshot.machine}, snapshot.now)
+    downtime, overtime = _ending_after(snapshot.downtime, since), _ending_after(snapshot.overtime, since)
+    return replace(learn(snapshot, timezone), downtime=downtime, overtime=overtime)
 
 
 def no_machines(reading: Reading, settings: Settings | None) -> str | None:
@@ -175,11 +177,11 @@ def _selected(column: ColumnElement[Any], kind: Kind) -> ColumnElement[Any]:
 def _bears_on_plan(
     name: str, before: Mapping[str, pd.DataFrame], now: datetime, lots: Collection[str]
 ) -> ColumnElement[bool]:
-    """The condition that leaves out old downtime, and finished lots that no machine or pin names."""
+    """The condition that leaves out old downtime and overtime, and finished lots that no row names."""
     if name == "lot":
         named = tables.lot.c.lot_id == any_(literal([*_named_lots(before), *lots], ARRAY(Text)))
         return or_(tables.lot.c.status.not_in(sorted(OVER)), named)
-    return tables.downtime.c.ends_at > _since(before, now) if name == "downtime" else true()
+    return tables.INPUTS[name].c.ends_at > _since(before, now) if name in _DATED else true()
 
 
 def _drop_history(reading: Reading, mapped: Collection[str], now: datetime, lots: Collection[str]) -> None:
@@ -195,12 +197,13 @@ def _drop_history(reading: Reading, mapped: Collection[str], now: datetime, lots
         wanted = {*lot["lot_id"][live].dropna(), *_named_lots(frames), *lots}
         frames["lot"] = lot[live | lot["lot_id"].isin(wanted)].reset_index(drop=True)
         reading.findings = [f for f in reading.findings if f.table != "lot" or not f.row or f.row in wanted]
-    if "downtime" in mapped and (downtime := frames.get("downtime")) is not None:
-        frames["downtime"] = _downtime_since(downtime, _since(frames, now))
+    for name in _DATED:
+        if name in mapped and name in frames:
+            frames[name] = _ending_after(frames[name], _since(frames, now))
 
 
-def _downtime_since(downtime: pd.DataFrame, since: datetime) -> pd.DataFrame:
-    return downtime[~(downtime["ends_at"] <= since)].reset_index(drop=True)
+def _ending_after(windows: pd.DataFrame, since: datetime) -> pd.DataFrame:
+    return windows[~(windows["ends_at"] <= since)].reset_index(drop=True)
 
 
 def _named_lots(frames: Mapping[str, pd.DataFrame]) -> list[str]:
@@ -209,11 +212,12 @@ def _named_lots(frames: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def _since(frames: Mapping[str, pd.DataFrame], now: datetime) -> datetime:
-    """The time back to which downtime is kept: a week ago, or the start of an older running job.
+    """The time back to which downtime and overtime are kept: a week, or to an older job or setup under way.
 
-    With a job log among the frames, it is kept as far back as the log is learned from.
+    With a job log among the frames, they are kept as far back as the log is learned from.
     """
-    starts = frames["machine"]["job_started_at"].dropna() if "machine" in frames else ()
+    columns = ("job_started_at", "setup_started_at") if "machine" in frames else ()
+    starts = [at for column in columns for at in frames["machine"][column].dropna()]
     return min(
         [
             now - (WINDOW if "job_log" in frames else timedelta(days=7)),

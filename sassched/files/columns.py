@@ -23,7 +23,7 @@ from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Shown, Unreadable, quoted, text_of
 from sassched.files.times import Duration, minute_readings, time_of_day, weekday
-from sassched.shop.inputs.cell_rules import CellRule, is_blank
+from sassched.shop.inputs.cell_rules import CellRule, has_fraction, is_blank
 from sassched.shop.inputs.cells import DAY
 from sassched.shop.inputs.snapshot import COLUMNS, DTYPES
 
@@ -36,6 +36,7 @@ class Column:
     name: str
     options: FileOptions
     readings: dict[int, Mapping[str, Any]] = field(default_factory=dict)  # by code, then by convention
+    _written: dict[int, float] = field(default_factory=dict)  # quantities before rounding, by code
     _faults: dict[int, str] = field(default_factory=dict)
     _notes: dict[str, Cell] = field(default_factory=dict)  # each with the first cell that gave rise to it
 
@@ -78,9 +79,10 @@ class Column:
             cell = sheet.values[code]
             try:
                 left = narrowed(readings, *evidence)
-                values[code] = self._final(
-                    cell, next(iter(left)) if len(left) == 1 else self._customary(cell, left)
-                )
+                value = next(iter(left)) if len(left) == 1 else self._customary(cell, left)
+                values[code] = self._final(cell, value)
+                if self._rule.rounds:
+                    self._note_rounding(code, float(value))
             except ValueError as fault:
                 self._faults[code] = str(fault)
 
@@ -97,6 +99,16 @@ class Column:
         dtype = DTYPES[COLUMNS[self.part.table][self.name]]
         distinct = pd.Series([values.get(code) for code in self._distinct.tolist()], dtype=dtype)
         return distinct.take(self._inverse).reset_index(drop=True)
+
+    def as_written(self) -> NDArray[np.float64]:
+        """The quantities of `series` before they were rounded, or NaN."""
+        return np.array([self._written.get(code, np.nan) for code in self._distinct.tolist()])[self._inverse]
+
+    def _note_rounding(self, code: int, quantity: float) -> None:
+        self._written[code] = quantity
+        if has_fraction(quantity):
+            note = f"a fraction, such as {{}}, is rounded {self._rule.rounds} to whole jobs"
+            self._notes.setdefault(note, self.part.sheet.values[code])
 
     def _is_empty(self, cell: Cell) -> bool:
         if not isinstance(cell, str):

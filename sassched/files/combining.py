@@ -10,6 +10,7 @@ from sassched.files.conventions import shared
 from sassched.files.options import FileOptions
 from sassched.files.part import Part
 from sassched.files.remarks import LISTED, Remarks
+from sassched.shop.inputs.cell_rules import all_done
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS
 
 
@@ -37,6 +38,7 @@ def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks
                 frame[key] = pd.Series(value, index=frame.index, dtype="str")
                 meaning = f"are for machine {value!r}, by the name" if value else f"hold for any {key}"
                 remarks.note(part.sheet.place(), f"there is no column {key}, so the rows {meaning}")
+        _keep_finished(frame, {column.name: column for column in own})
         _check_rows(part, frame, remarks)
         faulty = np.logical_or.reduce([column.faulty for column in own])
         frames[part] = frame.loc[~faulty, [name for name in COLUMNS[part.table] if name in frame]]
@@ -85,14 +87,21 @@ def combined(table: str, frames: dict[Part, pd.DataFrame], remarks: Remarks) -> 
     return rows[~rows.duplicated(keys)].reset_index(drop=True)
 
 
+def _keep_finished(frame: pd.DataFrame, columns: dict[str, Column]) -> None:
+    """Raise `quantity_done`, in place, where only the rounding of fractions has left a lot a job."""
+    if "quantity" in columns and "quantity_done" in columns:
+        finished = all_done(columns["quantity"].as_written(), columns["quantity_done"].as_written())
+        frame.loc[finished, "quantity_done"] = frame.loc[finished, ["quantity", "quantity_done"]].max(axis=1)
+
+
 def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
     """Report faults that involve several cells: a span that ends before it starts, or a row of sums."""
-    if part.table == "downtime":
+    if part.table in ("downtime", "overtime"):
         rows, columns = part.cells["ends_at"]
         early = (frame["ends_at"] < frame["starts_at"]).to_numpy()
         remarks.cell_faults(part.sheet, rows[early], columns[early], lambda *_: "ends_at is before starts_at")
         if (empty := (frame["ends_at"] == frame["starts_at"]).to_numpy()).any():
-            text = "the downtime ends as it starts. A date without a time is the start of that day"
+            text = f"the {part.table} ends as it starts. A date without a time is the start of that day"
             remarks.note(part.sheet.place(int(rows[empty][0])), text)
     elif part.table == "job_log":
         rows, columns = part.cells["ended_at"]

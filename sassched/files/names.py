@@ -17,6 +17,7 @@ _SYNONYMS = {
     "release_at": "release, release date, release time",
     "completed_at": "completion date",
     "job_started_at": "job started, job start",
+    "setup_started_at": "setup started, setup start",
     "current_lot_id": "current lot",
     "status": "상태",
     "minutes": "min, mins, time min, time minutes, duration min, duration minutes, minutes per job, "

@@ -24,6 +24,7 @@ process_time: minutes for one job. An empty cell means that the machine cannot m
 setup_time: minutes to change from the product on the left to the product on top. Either may be a family.
 downtime: maintenance and holidays. It may have no rows.
 shift: working hours. With no rows, the machines always work.
+overtime: extra working hours on a date, on top of the shifts. It may have no rows.
 pin: lots that may run only on certain machines. It may have no rows.
 product: families, batch sizes and other rules. A product without any needs no row.
 job_log: jobs as they really ran, from which job times are learned. It may have no rows.
@@ -51,6 +52,8 @@ _NOTES = {
         "current_product": "The product it is set up for, if any.",
         "current_lot_id": "The lot of the job it is running, if any.",
         "job_started_at": "When that job started.",
+        "next_product": "The product that it is being set up for now, if any.",
+        "setup_started_at": "When that setup started.",
     },
     "process_time": {"product": "Products down, machines across, and minutes for one job in the cells."},
     "setup_time": {
@@ -68,6 +71,11 @@ _NOTES = {
         "weekday": "The day on which the shift starts.",
         "start_time": "When it starts, such as 06:00.",
         "end_time": "When it ends. At or before the start means the next day.",
+    },
+    "overtime": {
+        "machine_id": "Empty: all machines.",
+        "starts_at": "When the extra work starts. Required.",
+        "ends_at": "When it ends. Downtime in between still holds. Required.",
     },
     "pin": {"lot_id": "The lot.", "machine_id": "A machine it may run on. One row for each."},
     "product": {
@@ -145,6 +153,7 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
         ],
         "downtime": [[*COLUMNS["downtime"]], ["SAW-1", day(2, 10), day(2, 13), "Spindle service"]],
         "shift": [[*COLUMNS["shift"]], *shifts],
+        "overtime": [[*COLUMNS["overtime"]], ["SAW-3", day(3, 22), day(3, 23)]],
         "pin": [[*COLUMNS["pin"]], ["0107", "SAW-1"]],
         "product": [
             [*COLUMNS["product"]],

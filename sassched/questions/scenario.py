@@ -8,14 +8,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from sassched._errors import InputError
-from sassched.problem import limits
-from sassched.questions.overtime import seconds_gained
+from sassched.problem import Calendar, limits
 from sassched.questions.present import Present, require_known, with_new_lot
 from sassched.shop.build.calendars import Window
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR, YEARS, some
 from sassched.shop.inputs.lots import OVER
-from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.inputs.snapshot import Snapshot, table
 from sassched.shop.plan import wording
 
 LONGEST_OVERTIME = timedelta(days=366)
@@ -47,7 +46,6 @@ class Supposed:
     """The inputs as the scenario has them, with each change in words, and notes for its reader."""
 
     snapshot: Snapshot
-    overtime: dict[str, list[Window]] = field(default_factory=dict)
     changes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     lot_ids: list[str] = field(default_factory=list)  # the lots that it names
@@ -114,16 +112,22 @@ def _add_overtime(supposed: Supposed, present: Present, week: Week, overtime: Ov
         raise InputError(f"Overtime from {when} should end after it starts, and within a year.")
     _check_ahead(present, ends_at, "The overtime would end")
     start, end = (max(0, int((moment - week.now).total_seconds())) for moment in (starts_at, ends_at))
-    for name in names:
-        supposed.overtime.setdefault(name, []).append((start, end))
+    rows = pd.concat([supposed.snapshot.overtime, table("overtime", [overtime._asdict()])], ignore_index=True)
+    supposed.snapshot = replace(supposed.snapshot, overtime=rows)
     supposed.changes.append(f"{machine_id or 'every machine'} works overtime from {when}")
     if not any(week.calendars.pattern(name) for name in names):
         who = machine_id or "The shop"
         supposed.notes.append(f"{who} has no shifts and works around the clock, so overtime adds nothing.")
-    elif idle := [name for name in names if not seconds_gained(week, name, (start, end))]:
+    elif idle := [name for name in names if not _opens_time(week, name, (start, end))]:
         supposed.notes.append(
             f"Overtime from {when} adds nothing on {some(idle)}: that is on shift already, or downtime."
         )
+
+
+def _opens_time(week: Week, machine: str, window: Window) -> bool:
+    """Whether overtime in this window adds to the machine's working time."""
+    downtime = Calendar(week.calendars.downtime(machine))
+    return any(downtime.working_between(*off) for off in week.calendars.off_shift(machine, *window))
 
 
 def _set_lot(supposed: Supposed, lot_id: str, column: str, value: datetime | float) -> None:

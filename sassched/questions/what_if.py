@@ -7,7 +7,6 @@ from typing import Literal
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
 from sassched.problem.schedule import sequences_of
-from sassched.questions.overtime import with_overtime
 from sassched.questions.present import Present, Show, batches_of, fitted
 from sassched.questions.scenario import Scenario, suppose, without_running_jobs
 from sassched.runs import searching
@@ -51,7 +50,7 @@ def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -
 
     without = _side(unfrozen(present.snapshot), present.snapshot, settings, present.old)
     supposed = suppose(present, without.unfrozen, scenario)
-    week = with_overtime(unfrozen(supposed.snapshot), supposed.overtime)
+    week = unfrozen(supposed.snapshot)
     with_it = _side(_priced_like(without.unfrozen, week), supposed.snapshot, settings, present.old)
     sides, notes = [without, with_it], supposed.notes
     if present.old is None:

@@ -45,7 +45,8 @@ def drift(old: Snapshot, plan: Plan, new: Snapshot, last_drift: datetime | None 
     left, running, was_running = _jobs_left(new), _running(new), _running(old)
     counts = bool(new.lot["quantity_done"][new.lot["lot_id"].isin(_unfinished(left))].gt(0).any())
     progressed = any(left.get(lot_id, 0) != jobs for lot_id, jobs in _jobs_left(old).items())
-    if not progressed and running == was_running:
+    setups, old_setups = _in_setup(new), _in_setup(old)
+    if not progressed and running == was_running and setups == old_setups:
         already_rerun = last_drift is not None and last_drift >= plan.planned_from
         if already_rerun or not (counts or running):
             return []
@@ -53,6 +54,7 @@ def drift(old: Snapshot, plan: Plan, new: Snapshot, last_drift: datetime | None 
     return [
         *_off_pace(plan, timed, left, counts=counts),
         *_on_other_lots(timed, left, running, was_running),
+        *_in_other_setups(timed, left, setups, old_setups),
         *_out_of_work(timed, left, running, new),
     ]
 
@@ -71,6 +73,14 @@ def _running(snapshot: Snapshot) -> dict[str, tuple[str, str]]:
     rows = snapshot.machine[snapshot.machine["status"] == "up"].dropna(subset="current_lot_id")
     jobs = zip(rows["current_lot_id"], map(str, rows["job_started_at"]), strict=True)
     return dict(zip(rows["machine_id"], jobs, strict=True))
+
+
+def _in_setup(snapshot: Snapshot) -> dict[str, str]:
+    """The product that each working machine is being set up for, by machine. A running job rules that out."""
+    rows = snapshot.machine[snapshot.machine["status"] == "up"].dropna(subset="next_product")
+    busy = rows["current_lot_id"].isin(_unfinished(_jobs_left(snapshot)))
+    rows = rows[~busy & (rows["next_product"].str.strip() != "")]
+    return dict(zip(rows["machine_id"], rows["next_product"], strict=True))
 
 
 def _timed(plan: Plan, now: datetime) -> list[_Timed]:
@@ -130,6 +140,19 @@ def _on_other_lots(
             yield f"{machine} runs lot {lot_id} out of plan"
 
 
+def _in_other_setups(
+    timed: list[_Timed], left: Mapping[str, int], setups: Mapping[str, str], old_setups: Mapping[str, str]
+) -> Iterator[str]:
+    """Yield the machines that have begun a setup for a product that is planned neither next nor soon."""
+    ahead = [each for each in timed if left.get(each.batch.lot_id)]
+    expected = {*old_setups.items(), *{e.batch.machine_id: e.batch.product for e in reversed(ahead)}.items()}
+    soon = TOLERANCE.total_seconds()
+    expected |= {(each.batch.machine_id, each.batch.product) for each in ahead if each.to_start <= soon}
+    for machine, product in setups.items():
+        if (machine, product) not in expected:
+            yield f"{machine} is being set up for {product} out of plan"
+
+
 def _out_of_work(
     timed: list[_Timed], left: Mapping[str, int], running: Mapping[str, tuple[str, str]], new: Snapshot
 ) -> Iterator[str]:
@@ -138,6 +161,7 @@ def _out_of_work(
     idle = {each.batch.machine_id for each in timed if each.to_end > soon}
     idle -= {each.batch.machine_id for each in timed if left.get(each.batch.lot_id)}
     idle -= {machine for machine, (lot_id, _) in running.items() if left.get(lot_id)}
+    idle -= _in_setup(new).keys()
     waiting = [each.batch for each in timed if each.to_start > soon and left.get(each.batch.lot_id)]
     for machine in sorted(idle):
         makes = set(new.process_time["product"][new.process_time["machine_id"] == machine])

@@ -25,7 +25,15 @@ HISTORY = ("job_log",)
 WATCHED = tuple(name for name in COLUMNS if name not in HISTORY)
 # Columns in which the floor reports how far it has come, and in what state its machines are.
 REPORTED = {
-    "machine": ("status", "down_until", "current_product", "current_lot_id", "job_started_at"),
+    "machine": (
+        "status",
+        "down_until",
+        "current_product",
+        "current_lot_id",
+        "job_started_at",
+        "next_product",
+        "setup_started_at",
+    ),
     "lot": ("quantity_done", "completed_at"),
 }
 _PRODUCT_COLUMNS = ("product", "from_product", "to_product")
@@ -142,7 +150,11 @@ def _bears_on(rows: pd.DataFrame, lots: Collection[str], new: Snapshot, until: d
     A row cannot if it names another lot, a product that is neither wanted nor held, an unknown machine, or a
     stretch of time outside the plan.
     """
-    wanted = {*new.lot["product"][new.lot["lot_id"].isin(lots)], *new.machine["current_product"]}
+    wanted = {
+        *new.lot["product"][new.lot["lot_id"].isin(lots)],
+        *new.machine["current_product"],
+        *new.machine["next_product"],
+    }
     unwanted = {*new.process_time["product"].dropna()} - wanted
     idle = pd.Series(False, index=rows.index)
     for column in rows.columns.intersection(list(_PRODUCT_COLUMNS)):

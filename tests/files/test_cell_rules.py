@@ -21,8 +21,10 @@ def outcome(column, method, cell, importing):
     ("column", "method", "cell", "in_a_file", "in_a_source"),
     [
         ("quantity", "number", Decimal("2e1"), 20, 20),
-        ("quantity", "number", 7.25, "is not a whole number", "is not a whole number"),
-        ("quantity", "number", 11.999999999, 12, "is not a whole number"),
+        ("quantity", "number", 7.25, 8, 8),
+        ("quantity_done", "number", 7.75, 7, 7),
+        ("quantity_done", "number", 6.9999999, 7, 7),
+        ("quantity", "number", 11.999999999, 12, 12),
         ("quantity", "number", 1e19, "is more than 2,147,483,647", "is too large"),
         ("weight", "number", -1.5, "is negative", -1.5),
         ("minutes", "number", 42.499999999, 42.5, 42.499999999),

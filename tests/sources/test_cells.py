@@ -91,7 +91,7 @@ def test_a_cell_that_cannot_be_read_costs_only_its_row_and_replays(engine, direc
     insert_snapshot(engine, hand_shop())
     settings = here(
         lot=f"""SELECT * FROM (VALUES ('L1', 'A', '4', '2027-03-02', '1', 'open'),
-            ('L2', 'A', '2.5', '2027-03-02', '1', 'open'), ('L3', 'A', '2', 'ASAP', 'high', 'open'),
+            ('L2', 'A', '-2.5', '2027-03-02', '1', 'open'), ('L3', 'A', '2', 'ASAP', 'high', 'open'),
             ('L4', 'A', 'many', NULL, NULL, 'Done')) t(lot_id, product, quantity, due_at, weight, status)
             ORDER BY 1 {direction}""",
         process_time="""SELECT * FROM (VALUES ('M1', 'A', '30'), ('M2', 'A', '42:30'))
@@ -103,7 +103,7 @@ def test_a_cell_that_cannot_be_read_costs_only_its_row_and_replays(engine, direc
         ("L2", "unplanned"),
         ("L3", "unplanned"),
     ]
-    assert outcome.plan.forecasts[1].reason == "its quantity, '2.5', is not a whole number"
+    assert outcome.plan.forecasts[1].reason == "its quantity, '-2.5', is not a whole number"
     assert sql(
         engine, "SELECT table_name, row_key, column_name FROM sassched.current_finding ORDER BY 1, 2, 3"
     ) == [

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from sassched.analysis.learning.working_time import SINCE, span_of
+from sassched.analysis.learning.working_time import SINCE
 from sassched.problem import Calendar
+from sassched.shop.build.calendars import span_of
 from sassched.shop.inputs.history import WINDOW, Stop
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.inputs.variability import Variability

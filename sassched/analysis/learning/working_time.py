@@ -2,25 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sassched.problem import Calendar
-from sassched.shop.build.calendars import Calendars, Window
+from sassched.shop.build.calendars import Calendars, Window, span_of
 from sassched.shop.inputs import checks
-from sassched.shop.inputs.history import WINDOW, Stop
+from sassched.shop.inputs.history import WINDOW
 from sassched.shop.inputs.snapshot import Snapshot
 
 SINCE = -int(WINDOW.total_seconds())  # the start of the history, in seconds from now
 
 
 def planned_calendars(snapshot: Snapshot, machines: Sequence[str], timezone: ZoneInfo) -> dict[str, Calendar]:
-    """By machine, its time off shift and its downtime from `SINCE` on, in seconds from now."""
+    """By machine, its downtime and its time with neither shift nor overtime from `SINCE` on."""
     shifts, downtimes = checks.shifts(snapshot, machines, []), checks.downtimes(snapshot, machines, [])
-    planned = Calendars(snapshot.now, timezone, shifts, downtimes)
+    planned = Calendars(snapshot.now, timezone, shifts, downtimes, checks.overtimes(snapshot, machines, []))
     return {machine: Calendar(planned.down(machine, SINCE, 0)) for machine in machines}
 
 
@@ -32,12 +31,6 @@ def actual_calendars(snapshot: Snapshot, planned: Mapping[str, Calendar]) -> dic
     return {
         name: Calendar([*own.windows, *stops[name]]) if stops[name] else own for name, own in planned.items()
     }
-
-
-def span_of(stop: Stop, now: datetime) -> Window:
-    """The stop's start and end in seconds from now. One that goes on ends at 0."""
-    start, end = (round(at.timestamp() - now.timestamp()) for at in (stop.starts_at, stop.ends_at or now))
-    return start, end
 
 
 def working_seconds(

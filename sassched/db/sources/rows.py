@@ -11,7 +11,7 @@ from sassched._errors import InputError
 from sassched._spelling import closest, did_you_mean
 from sassched.db.cells import frame_of
 from sassched.db.sources import cells as source_cells
-from sassched.shop.inputs.cell_rules import WILDCARD, CellRule
+from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, all_done, has_fraction
 from sassched.shop.inputs.cells import LISTED
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
@@ -49,6 +49,8 @@ def convert_rows(
     ]
     kept: dict[str, list[Any]] = {column: [] for column in places}
     unreadable: set[Finding] = set()
+    counted = {column: at for column, at in places.items() if CellRule(name, column).rounds}
+    notes: dict[object, Finding] = {}
     for row in rows:
         cells: list[object] = []
         faults = {}
@@ -62,12 +64,39 @@ def convert_rows(
         if faults:
             key = _key(name, dict(zip(places, cells, strict=True)), {c: row[at] for c, at in places.items()})
             unreadable.update(_finding(name, key, column, fault) for column, fault in faults.items())
+        elif any(not (row[at] or "0").isdigit() for at in counted.values()):
+            values = dict(zip(places, cells, strict=True))
+            written = {c: float(row[at] or 0) for c, at in counted.items() if values[c] is not None}
+            for note in _rounded(name, values, written):
+                notes.setdefault((note.row, note.column), note)
+            cells = list(values.values())
         if not faults or name in _KEPT_WITH_FAULTS:
             for column_cells, cell in zip(kept.values(), cells, strict=True):
                 column_cells.append(cell)
+    findings += _listed(name, unreadable)
+    findings += sorted(notes.values(), key=lambda note: (note.row or "", note.column))
     empty = [None] * len(kept[REQUIRED[name][0]])
     frame = frame_of(name, {column: kept.get(column, empty) for column in kinds})
-    return frame.sort_values(list(kinds), ignore_index=True), findings + _listed(name, unreadable)
+    return frame.sort_values(list(kinds), ignore_index=True), findings
+
+
+def _rounded(name: str, values: dict[str, Any], written: dict[str, float]) -> list[Finding]:
+    """Warnings about the row's quantities that were `written` with a fraction. Only a lot's name their row.
+
+    A lot that is finished as written stays so: its `quantity_done` in `values` is raised, in place.
+    """
+    if written.keys() >= {"quantity", "quantity_done"} and all_done(**written):
+        values["quantity_done"] = max(values["quantity"], values["quantity_done"])
+    columns = [column for column, number in written.items() if has_fraction(number)]
+    if name != "lot":
+        return [
+            Finding("warning", name, None, column, "fractions are rounded up to whole jobs")
+            for column in columns
+        ]
+    return [
+        Finding("warning", name, values["lot_id"], c, f"its {c}, {written[c]:.12g}, counts as {values[c]}")
+        for c in columns
+    ]
 
 
 def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Finding]]:

@@ -1,12 +1,12 @@
-"""Weekly shifts in plant time, and downtime, as down windows in seconds from now."""
+"""Weekly shifts in plant time, overtime, downtime and past stops, as down windows in seconds from now."""
 
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from copy import copy
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -14,6 +14,7 @@ import pandas as pd
 
 from sassched.problem import Calendar
 from sassched.shop.inputs.cells import ANY, DAY, FAR, records
+from sassched.shop.inputs.history import Stop
 
 WEEK = 7 * DAY
 Window = tuple[int, int]
@@ -23,11 +24,25 @@ Pattern = tuple[tuple[int, int, int], ...]  # ISO weekday, then start and end in
 class Calendars:
     """When each machine of the shop does not work. Shifts repeat for ever, so they are unrolled on demand."""
 
-    def __init__(self, now: datetime, timezone: ZoneInfo, shifts: pd.DataFrame, downtimes: pd.DataFrame):
+    def __init__(
+        self,
+        now: datetime,
+        timezone: ZoneInfo,
+        shifts: pd.DataFrame,
+        downtimes: pd.DataFrame,
+        overtimes: pd.DataFrame,
+        stops: Iterable[Stop] = (),
+    ):
+        """The frames are the checked tables. `stops` are past, and bear only on work begun before now."""
         self._now = int(now.timestamp())
         self._timezone = timezone
         self._off_shift: dict[tuple[Pattern, int, int], list[Window]] = {}
-        self._overtime: Mapping[str, Sequence[Window]] = {}
+        self._overtime = downtime_by_machine(overtimes)
+        self._stops: dict[str, list[Window]] = {}
+        for stop in stops:
+            start, end = span_of(stop, now)
+            if start < min(end, 0):
+                self._stops.setdefault(stop.machine_id, []).append((start, min(end, 0)))
 
         weekly = defaultdict(set)
         for row in records(shifts):
@@ -39,12 +54,6 @@ class Calendars:
         self._coming: dict[str, list[tuple[int, int, str]]] = {}
         for row in records(downtimes[downtimes["ends_at"] > 0]):
             self._coming.setdefault(row.machine_id, []).append((*_window(row), row.reason))
-
-    def with_overtime(self, overtime: Mapping[str, Sequence[Window]]) -> "Calendars":
-        """Return a copy in which each machine also works in its `overtime` windows. Downtime still holds."""
-        longer = copy(self)
-        longer._overtime = overtime
-        return longer
 
     def downtime(self, machine: str) -> list[Window]:
         """Return the machine's own and the plant's downtime windows, one for each row, unmerged."""
@@ -59,8 +68,9 @@ class Calendars:
         return self._patterns.get(machine) or self._patterns.get(ANY, ())
 
     def down(self, machine: str, since: int, until: int) -> tuple[Window, ...]:
-        """The merged down windows from `since` on: all downtime, and time off shift up to `until`."""
-        downtime = [(max(start, since), end) for start, end in self.downtime(machine) if end > since]
+        """The merged down windows from `since` on: downtime, stops, and time off shift up to `until`."""
+        dated = [*self.downtime(machine), *self._stops.get(machine, ())]
+        downtime = [(max(start, since), end) for start, end in dated if end > since]
         return Calendar(downtime + self.off_shift(machine, since, until)).windows
 
     def off_shift(self, machine: str, since: int, until: int) -> list[Window]:
@@ -70,10 +80,8 @@ class Calendars:
             if (pattern, since, until) not in self._off_shift:
                 self._off_shift[pattern, since, until] = self._unroll(pattern, since, until)
             off = self._off_shift[pattern, since, until]
-        for opens, closes in self._overtime.get(machine, ()):
-            parts = (((start, min(end, opens)), (max(start, closes), end)) for start, end in off)
-            off = [(start, end) for both in parts for start, end in both if start < end]
-        return off
+        overtime = downtime_of(self._overtime, machine)
+        return _without(off, overtime) if off and overtime else off
 
     def after(self, machine: str, start: int, work: int) -> int:
         """Return when `work` seconds of work end on the machine, if begun at `start`.
@@ -106,8 +114,23 @@ class Calendars:
         return [*gaps, (covered, until)] if covered < until else gaps
 
 
+def _without(windows: Sequence[Window], taken: Sequence[Window]) -> list[Window]:
+    """Return what `taken` leaves of the `windows`, which are in order and apart."""
+    first, last = windows[0][0], windows[-1][1]
+    between = [(end, start) for (_, end), (start, _) in pairwise(windows) if end < start]
+    within = [(max(start, first), min(end, last)) for start, end in taken if start < last and end > first]
+    edges = [first, *(edge for window in Calendar(between + within).windows for edge in window), last]
+    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+
+
+def span_of(stop: Stop, now: datetime) -> Window:
+    """The stop's start and end in seconds from now. One that goes on ends at 0."""
+    start, end = (round(at.timestamp() - now.timestamp()) for at in (stop.starts_at, stop.ends_at or now))
+    return start, end
+
+
 def downtime_by_machine(downtimes: pd.DataFrame) -> dict[str, list[Window]]:
-    """Group the checked downtime rows into windows by machine id. The plant's rows are under `ANY`."""
+    """Group the checked downtime or overtime rows into windows by machine id. The plant's are under `ANY`."""
     windows: dict[str, list[Window]] = {}
     for row in records(downtimes):
         windows.setdefault(row.machine_id, []).append(_window(row))

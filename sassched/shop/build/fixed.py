@@ -1,4 +1,4 @@
-"""Batches that are fixed at the head of a machine before the search starts: the running jobs."""
+"""What is fixed at the head of a machine before the search starts: a running job, or a setup."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -10,7 +10,7 @@ from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.inputs.machines import MachineState
 
-_CLOCK_SKEW = 60  # a start this little after now is no cause for a warning
+CLOCK_SKEW = 60  # a start this little after now is no cause for a warning
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,19 @@ class PlacedBatch:
     setup_seconds: int
     run_seconds: int
     running: bool = False
+
+
+@dataclass(frozen=True)
+class SetupUnderWay:
+    """The rest of a setup for `product`: `seconds` of work from `resumes` to `end`, in seconds from now.
+
+    All three are 0 if the setup should be over by now.
+    """
+
+    product: str
+    resumes: int
+    end: int
+    seconds: int
 
 
 def running_jobs(
@@ -67,7 +80,7 @@ def running_jobs(
             message = f"it runs lot {lot.id} but has no job time for {lot.product}; the slowest known is used"
             warn(machine, "current_lot_id", message)
         start = machine.job_started
-        if start is None or not -FAR <= start <= _CLOCK_SKEW:
+        if start is None or not -FAR <= start <= CLOCK_SKEW:
             message = f"the start of its job is empty, in the future or over {YEARS} years ago; now is used"
             warn(machine, "job_started_at", message)
             start = 0

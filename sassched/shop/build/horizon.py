@@ -8,7 +8,7 @@ starting it now leaves less than a horizon of slack.
 import heapq
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from sassched.problem import Calendar, limits
 from sassched.shop.build.calendars import WEEK, Calendars
-from sassched.shop.build.fixed import PlacedBatch, lots_after, machines_after
+from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after
 from sassched.shop.inputs.cells import ANY, DAY, FAR
 from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.inputs.machines import MachineState
@@ -42,6 +42,7 @@ class Shop:
     setup_rules: pd.DataFrame
     calendars: Calendars
     families: Mapping[str, str]  # by product
+    setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
 
 
 class _Route(NamedTuple):

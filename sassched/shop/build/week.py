@@ -1,6 +1,6 @@
 """From a snapshot to the week's Problem, with all else that its Plan will need."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -11,9 +11,10 @@ from sassched.problem import Lot, Problem, Sequences, limits, values
 from sassched.problem.objective import Target
 from sassched.shop.build.assembly import assemble
 from sassched.shop.build.calendars import Calendars
-from sassched.shop.build.fixed import PlacedBatch, lots_after, machines_after, running_jobs
+from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after, running_jobs
 from sassched.shop.build.horizon import Shop, early_lots
 from sassched.shop.build.obstacles import coming_obstacles, obstacle
+from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
 from sassched.shop.inputs.findings import Finding
@@ -22,6 +23,7 @@ from sassched.shop.inputs.machines import MachineState, machine_states
 from sassched.shop.inputs.products import checked_products, doubtful_names, families_of
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.inputs.variability import Variability
+from sassched.shop.inputs.working_hours import needless_overtime, shifts_meant_as_overtime
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,7 @@ class Week:
     lots_on_hold: int
     variability: Variability
     targets: Mapping[str, Target] = field(default_factory=dict)  # by lot; empty under the plain objective
+    setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
 
     def target(self, lot: LiveLot) -> Target:
@@ -127,6 +130,7 @@ def build_week(
         lots_later=sum(lot.standing == "later" for lot in lots.values()),
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
         variability=snapshot.variability,
+        setups_under_way=shop.setups_under_way,
     )
 
 
@@ -169,8 +173,7 @@ def _checked(
     for row in records(checks.process_times(snapshot, machines, findings)):
         job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
     findings += doubtful_names(snapshot, products, job_times)
-    shifts = checks.shifts(snapshot, machines, findings)
-    calendars = Calendars(snapshot.now, timezone, shifts, checks.downtimes(snapshot, machines, findings))
+    calendars = _calendars(snapshot, timezone, machines, findings)
     for machine in machines.values():
         if not machine.out and calendars.after(machine.id, machine.ready, 1) > FAR:
             machines[machine.id] = replace(machine, out=f"has downtime for the next {YEARS} years or more")
@@ -178,9 +181,26 @@ def _checked(
     running = running_jobs(machines, lots, job_times, calendars, findings)
     rules = checks.setup_rules(snapshot, machines, findings)
     shop = Shop(lots, machines, running, job_times, pins, rules, calendars, families_of(products))
+    under_way = setups_under_way(shop, findings)
+    shop = replace(shop, machines=machines_set_up(machines, under_way), setups_under_way=under_way)
     early = set() if snapshot.first_release else early_lots(shop, horizon_days * DAY, planned_early)
     taken_in = {name: replace(lots[name], standing="week") for name in early}
     return as_read, replace(shop, lots=lots | taken_in)
+
+
+def _calendars(
+    snapshot: Snapshot, timezone: ZoneInfo, machines: Collection[str], findings: list[Finding]
+) -> Calendars:
+    shifts = checks.shifts(snapshot, machines, findings)
+    downtimes = checks.downtimes(snapshot, machines, findings)
+    overtimes = checks.overtimes(snapshot, machines, findings)
+    calendars = Calendars(snapshot.now, timezone, shifts, downtimes, overtimes, snapshot.stops)
+    if not snapshot.first_release:
+        findings += shifts_meant_as_overtime(shifts)
+    findings += needless_overtime(
+        overtimes, [name for name in machines if calendars.pattern(name)], snapshot.now
+    )
+    return calendars
 
 
 def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:

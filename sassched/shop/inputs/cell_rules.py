@@ -4,10 +4,11 @@ A reader parses its own notation (a decimal comma, an Excel date, a Postgres int
 number or a count of seconds. The column's `CellRule` then says which value that is, or refuses it.
 """
 
+import math
 import re
 import unicodedata
 from decimal import Decimal
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
@@ -46,7 +47,9 @@ _BOOLEANS = dict.fromkeys(_TRUE.casefold().split(), True) | dict.fromkeys(_FALSE
 _BOOLEANS |= {"αληθεσ": True, "ψευδεσ": False}  # capitals have no accents
 _LARGEST_STORED = 2**31 - 1  # of a Postgres integer, and ample for minutes and weights
 _LARGEST_WHOLE = 10**18  # fits a frame's 64 bits
-_FLOAT_RESIDUE = 1e-6
+_FLOAT_RESIDUE, _MOST_RESIDUE = 1e-6, 1e-3  # as a share of the number, and of one job
+# A part of a job is a job to do, and not one that is done.
+_ROUNDED = {"quantity": "up", "quantity_done": "down"}
 _LONGEST_ID = 200
 _CONTROL = re.compile(r"[\0-\x1f\x7f]")
 
@@ -66,6 +69,7 @@ class CellRule:
         self.takes_wildcard = column in wildcard_columns(table)
         self.date_means_end_of_day = column == "due_at"  # for a date without a time
         self._least = LEAST.get(column, 0)
+        self.rounds = _ROUNDED.get(column)  # which way a fraction goes; None if it is refused
         self._table, self._importing = table, importing
 
     def is_placeholder(self, text: str) -> bool:
@@ -124,16 +128,31 @@ class CellRule:
     def _whole(self, number: float | Decimal) -> int:
         if not -_LARGEST_WHOLE <= number <= _LARGEST_WHOLE:
             raise ValueError("is too large")
-        whole = round(number)
-        if number != whole and not (self._importing and abs(float(number) - whole) <= _FLOAT_RESIDUE):
+        if not has_fraction(number):
+            return round(number)
+        if not self.rounds or number < 0:
             raise ValueError("is not a whole number")
-        return whole
+        return math.ceil(number) if self.rounds == "up" else math.floor(number)
 
     def _check_range(self, number: float | Decimal) -> None:
         if self._importing and not 0 <= number <= _LARGEST_STORED:
             raise ValueError("is negative" if number < 0 else f"is more than {_LARGEST_STORED:,}")
         if self._importing and number < self._least - _FLOAT_RESIDUE:
             raise ValueError(f"is less than {self._least}. Leave the cell empty for no limit")
+
+
+def has_fraction(number: float | Decimal) -> bool:
+    """Whether the number is further from a whole one than float residue, as in 11.999999999, explains."""
+    whole = round(number)
+    return abs(float(number - whole)) > min(_FLOAT_RESIDUE * max(1, abs(whole)), _MOST_RESIDUE)
+
+
+def all_done(quantity: Any, quantity_done: Any) -> Any:
+    """Whether a lot is finished by its quantities as written. Takes numbers, or arrays of them.
+
+    Its `quantity_done` is then rounded up like its `quantity`: 7.25 done of 7.25 leaves no job.
+    """
+    return quantity_done >= quantity - _FLOAT_RESIDUE
 
 
 def is_blank(text: str) -> bool:

@@ -103,7 +103,15 @@ def setup_rules(snapshot: Snapshot, machines: Collection[str], findings: list[Fi
 
 def downtimes(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
     """The usable downtimes, in seconds from now."""
-    usable = _row_filter(snapshot, "downtime", findings)
+    return _windows(_row_filter(snapshot, "downtime", findings), machines)
+
+
+def overtimes(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
+    """The usable overtime, in seconds from now."""
+    return _windows(_row_filter(snapshot, "overtime", findings), machines)
+
+
+def _windows(usable: _RowFilter, machines: Collection[str]) -> pd.DataFrame:
     usable.drop_unknown(machines)
     usable.drop_empty("starts_at", "ends_at")
     usable.drop(usable.rows["ends_at"] < usable.rows["starts_at"], "ends_at", "it ends before it starts")

@@ -24,6 +24,8 @@ class MachineState:
     running_lot: str | None = None
     job_started: int | None = None
     out: str | None = None
+    next_product: str | None = None
+    setup_started: int | None = None
 
 
 def machine_states(snapshot: Snapshot, findings: list[Finding]) -> dict[str, MachineState]:
@@ -52,11 +54,23 @@ def machine_states(snapshot: Snapshot, findings: list[Finding]) -> dict[str, Mac
 def _state(row: Any, findings: list[Finding]) -> MachineState:
     product = row.current_product or None
     if row.status == "up":
-        started = None if math.isnan(row.job_started_at) else math.floor(row.job_started_at)
-        return MachineState(row.machine_id, 0, product, row.current_lot_id or None, started)
+        if not row.next_product and not math.isnan(row.setup_started_at):
+            message = "a setup has a start but no next_product, so it does not count"
+            findings.append(Finding("warning", "machine", row.machine_id, "next_product", message))
+        return MachineState(
+            row.machine_id,
+            product=product,
+            running_lot=row.current_lot_id or None,
+            job_started=_second(row.job_started_at),
+            next_product=row.next_product or None,
+            setup_started=_second(row.setup_started_at),
+        )
     if row.status != "down":
         fault = f"has the status '{row.status}', not {status_choices('machine')}"
         return _unusable(row, "status", fault, findings)
+    if row.next_product:
+        message = f"it is down, so its setup for {row.next_product} does not count until it is back"
+        findings.append(Finding("warning", "machine", row.machine_id, "next_product", message))
     if 0 < row.down_until < FAR:
         return MachineState(row.machine_id, math.ceil(row.down_until), product)
     if row.down_until <= 0:
@@ -64,6 +78,10 @@ def _state(row: Any, findings: list[Finding]) -> MachineState:
         findings.append(Finding("warning", "machine", row.machine_id, "down_until", message))
         return MachineState(row.machine_id, out="is still down after its return time")
     return MachineState(row.machine_id, out="is down with no return time")
+
+
+def _second(moment: float) -> int | None:
+    return None if math.isnan(moment) else math.floor(moment)
 
 
 def _unusable(row: Any, column: str, fault: str, findings: list[Finding]) -> MachineState:

@@ -22,6 +22,8 @@ COLUMNS: dict[str, dict[str, Kind]] = {
         "current_product": "text",
         "current_lot_id": "text",
         "job_started_at": "instant",
+        "next_product": "text",
+        "setup_started_at": "instant",
     },
     "lot": {
         "lot_id": "text",
@@ -39,6 +41,7 @@ COLUMNS: dict[str, dict[str, Kind]] = {
     "setup_time": {"machine_id": "text", "from_product": "text", "to_product": "text", "minutes": "number"},
     "downtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant", "reason": "text"},
     "shift": {"machine_id": "text", "weekday": "whole", "start_time": "time", "end_time": "time"},
+    "overtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant"},
     "pin": {"lot_id": "text", "machine_id": "text"},
     "product": {
         "product": "text",
@@ -67,6 +70,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "setup_time": ("machine_id", "from_product", "to_product"),
     "downtime": ("machine_id", "starts_at"),
     "shift": ("machine_id", "weekday", "start_time"),
+    "overtime": ("machine_id", "starts_at"),
     "pin": ("lot_id", "machine_id"),
     "product": ("product",),
     "job_log": ("machine_id", "product", "started_at", "ended_at"),
@@ -80,6 +84,7 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "setup_time": ("minutes",),
     "downtime": ("starts_at", "ends_at"),
     "shift": ("weekday", "start_time", "end_time"),
+    "overtime": ("starts_at", "ends_at"),
     "pin": ("lot_id", "machine_id"),
     "product": ("product",),
     "job_log": ("machine_id", "product", "quantity", "started_at", "ended_at"),
@@ -126,6 +131,7 @@ class Snapshot:
     pin: pd.DataFrame
     job_log: pd.DataFrame = field(default_factory=lambda: table("job_log"))
     product: pd.DataFrame = field(default_factory=lambda: table("product"))
+    overtime: pd.DataFrame = field(default_factory=lambda: table("overtime"))
     findings: tuple[Finding, ...] = ()
     completions: Mapping[str, datetime] = field(default_factory=dict)
     variability: Variability = field(default_factory=Variability)

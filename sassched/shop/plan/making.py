@@ -12,7 +12,7 @@ from sassched.problem.objective import rank_outcome, setup_cost, tardiness
 from sassched.problem.schedule import sequences_of
 from sassched.problem.timing import timeline
 from sassched.shop.build.calendars import further
-from sassched.shop.build.fixed import PlacedBatch
+from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay
 from sassched.shop.build.obstacles import TOO_LONG
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
@@ -37,6 +37,7 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
         }
         batches = placed(week, sequences)
     batches = _joined(sorted([*week.fixed, *batches], key=attrgetter("machine")))
+    batches = list(_with_setups_under_way(week, batches))
     pauses, load = pauses_and_load(week, batches)
     return Plan(
         planned_from=week.now,
@@ -54,9 +55,11 @@ def rank_plan(week: Week, plan: Plan) -> tuple[int, float]:
     """A sort key for plans of the week, the best first."""
     second = timedelta(seconds=1)
     ends = {lot.lot_id: (lot.finishes_at - week.now) // second for lot in plan.forecasts if lot.finishes_at}
-    return rank_outcome(
-        map(week.target, week.lots), ends, setup_cost(week.problem, plan.setup_seconds, len(plan.assignments))
-    )
+    # A setup under way is done in every plan, though only some show it.
+    firsts = (batch for batch in plan.assignments if batch.position == 1)
+    begun = sum(setup.seconds for b in firsts if (setup := _under_way(week, b.machine_id, b.product)))
+    setups = setup_cost(week.problem, plan.setup_seconds - begun, len(plan.assignments))
+    return rank_outcome(map(week.target, week.lots), ends, setups)
 
 
 def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
@@ -103,6 +106,23 @@ def _joined(batches: Sequence[PlacedBatch]) -> list[PlacedBatch]:
         else:
             joined.append(batch)
     return joined
+
+
+def _with_setups_under_way(week: Week, batches: Sequence[PlacedBatch]) -> Iterator[PlacedBatch]:
+    """The batches, with the rest of each setup under way added to the first batch, if it is for that."""
+    for machine, (first, *others) in groupby(batches, attrgetter("machine")):
+        if setup := _under_way(week, machine, first.product):
+            first = replace(
+                first, setup_start=setup.resumes, setup_seconds=setup.seconds + first.setup_seconds
+            )
+        yield first
+        yield from others
+
+
+def _under_way(week: Week, machine: str, product: str) -> SetupUnderWay | None:
+    """The machine's setup under way, if it is for this product and some of it is left."""
+    setup = week.setups_under_way.get(machine)
+    return setup if setup and setup.seconds and setup.product == product else None
 
 
 def _first_past_far(batches: Sequence[PlacedBatch]) -> set[str]:

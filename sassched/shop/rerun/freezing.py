@@ -51,11 +51,14 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
     in_window = {name: [(b.lot, b.left) for b in own if b.start < window] for name, own in kept.items()}
     for batch in placed(week, in_window):
         retimed[batch.machine].append(batch)
-    busy = {job.machine for job in week.fixed}
+    busy = {job.machine for job in week.fixed} | week.setups_under_way.keys()
 
     def frozen_jobs(machine: Machine) -> Iterator[int]:
         """Yield the number of frozen jobs in each of the machine's first batches."""
         if machine.ready and machine.id not in busy:  # it is down
+            return
+        setup, ahead = week.setups_under_way.get(machine.id), kept[machine.id]
+        if setup and ahead and lots[ahead[0].lot].product != setup.product:  # freezing would undo the setup
             return
         calendar, foreseen = calendar_of(machine), set(downtime_of(known, machine.id))
         stops = [stop for stop in week.calendars.downtime(machine.id) if stop[1] > 0]
