@@ -51,4 +51,5 @@ def test_only_rules_and_calendars_have_wildcards():
         "setup_time": {"machine_id", "from_product", "to_product"},
         "downtime": {"machine_id"},
         "shift": {"machine_id"},
+        "overtime": {"machine_id"},
     }

@@ -55,7 +55,7 @@ def test_then_the_file_then_the_setting(lots, tmp_path):
     assert values(text_file(path, "lot,weight\nL1,1.125\n")) == [1.125]
 
 
-@pytest.mark.parametrize("cell", ["2.5", "-1", "1e10", "1e999", "inf", "1,2,3", "1_0", "12 34", "five", ""])
+@pytest.mark.parametrize("cell", ["-2.5", "-1", "1e10", "1e999", "inf", "1,2,3", "1_0", "12 34", "five", ""])
 def test_impossible_quantities(lots, cell):
     assert "row 2, column B: quantity:" in faults(lots("qty;product", f"{cell};A"))
 

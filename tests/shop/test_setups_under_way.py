@@ -92,3 +92,14 @@ def test_a_setup_out_of_plan_is_drift_and_the_rerun_uses_it():
     assert drift(*first, later) == ["M1 is being set up for B out of plan"]
     assert frozen(first, later) == []
     assert rerun(first, later).assignments[0].lot_id == "LB"
+
+
+def test_a_lot_setup_under_way_is_not_paid_twice():
+    tables = {"product": [{"product": "A", "lot_setup_minutes": 60}], "lot": [lot("L1"), lot("L2", due=700)]}
+    now = shop(machine=[setting_up(held="A")], **tables)
+    assert spans(laid_out(now, M1=[("L1", 1), ("L2", 1)])[1]) == [
+        ("M1", "L1", 1, 15, 35),
+        ("M1", "L2", 1, 95, 115),
+    ]
+    first = laid_out(shop(-45, machine=[machine(current_product="A")], **tables), M1=[("L2", 1), ("L1", 1)])
+    assert frozen(first, now) == [("M1", "L2", 1, 15, 35)]

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sassched.problem import Calendar
+from sassched.problem import Calendar, Problem
+from sassched.problem.model import job_time
 from sassched.shop.build.fixed import CLOCK_SKEW, SetupUnderWay
 from sassched.shop.build.horizon import Shop
 from sassched.shop.build.setups import machine_setups
@@ -62,11 +63,34 @@ def machines_set_up(
     return {**machines, **after}
 
 
+def with_lots_set_up(
+    problem: Problem, setups: Mapping[str, SetupUnderWay], firsts: Mapping[str, str]
+) -> Problem:
+    """Return the problem in which each setup under way is also the lot setup of one lot of its product.
+
+    The machine table does not say which. It is the one that `firsts` names for the machine, else the one due
+    first. Lots that no other setup serves are preferred.
+    """
+    served: dict[str, str] = {}
+    for machine in (machine for machine in problem.machines if machine.id in setups):
+        lots = [
+            (lot.id != firsts.get(machine.id), lot.id in served.values(), lot.due, lot.id)
+            for lot in problem.lots
+            if lot.lot_setup and lot.product == machine.product and job_time(problem, machine, lot)
+        ]
+        if lots:
+            served[machine.id] = min(lots)[-1]
+    if not served:
+        return problem
+    return replace(problem, machines=[replace(m, lot=served.get(m.id, m.lot)) for m in problem.machines])
+
+
 def _length(shop: Shop, machine: MachineState, product: str, findings: list[Finding]) -> int:
-    """The working seconds of the machine's whole change to `product`, by the setup rules."""
+    """The working seconds of the machine's whole change to `product`, by the setup rules and the lot setup."""
+    least = max((lot.rules.lot_setup for lot in shop.lots.values() if lot.product == product), default=0)
     products: Sequence[str] = list(dict.fromkeys([product, machine.product or product]))
     makes = np.array([[each == product for each in products]])
     setups = machine_setups(shop.setup_rules, products, shop.families, [machine], makes, findings)[machine.id]
     if setups.matrix is None or setups.first is None:
-        return 0
-    return int(setups.matrix[-1, 0]) if machine.product else setups.first[0]
+        return least
+    return max(least, int(setups.matrix[-1, 0]) if machine.product else setups.first[0])

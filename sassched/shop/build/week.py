@@ -14,7 +14,7 @@ from sassched.shop.build.calendars import Calendars
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after, running_jobs
 from sassched.shop.build.horizon import Shop, early_lots
 from sassched.shop.build.obstacles import coming_obstacles, obstacle
-from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way
+from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way, with_lots_set_up
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
 from sassched.shop.inputs.findings import Finding
@@ -116,6 +116,7 @@ def build_week(
     problem, reach = assemble(
         to_plan, working, job_times, shop.setup_rules, shop.families, calendars, findings
     )
+    problem = with_lots_set_up(problem, shop.setups_under_way, {})
     return Week(
         now=snapshot.now,
         timezone=timezone,

@@ -12,6 +12,7 @@ from sassched.problem import Machine, Problem
 from sassched.problem.model import calendar_of, job_time
 from sassched.shop.build.calendars import downtime_by_machine, downtime_of
 from sassched.shop.build.fixed import PlacedBatch
+from sassched.shop.build.setups_under_way import with_lots_set_up
 from sassched.shop.build.week import Week
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.snapshot import Snapshot
@@ -45,6 +46,9 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
         m.id: [b for b in left.get(m.id, ()) if b.lot in lots and job_time(problem, m, lots[b.lot])]
         for m in problem.machines
     }
+    firsts = {name: own[0].lot for name, own in kept.items() if own}
+    problem = with_lots_set_up(problem, week.setups_under_way, firsts)
+    week = replace(week, problem=problem)
     then = replace(snapshot, now=week.now, downtime=old.downtime)
     known = downtime_by_machine(checks.downtimes(then, kept, []))
     retimed: dict[str, list[PlacedBatch]] = {name: [] for name in kept}
