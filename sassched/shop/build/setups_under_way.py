@@ -86,7 +86,7 @@ def with_lots_set_up(
 
 
 def _length(shop: Shop, machine: MachineState, product: str, findings: list[Finding]) -> int:
-    """The working seconds of the machine's whole change to `product`, by the setup rules and the lot setup."""
+    """The working seconds of the machine's whole setup for `product`, by the rules and the lot setup."""
     least = max((lot.rules.lot_setup for lot in shop.lots.values() if lot.product == product), default=0)
     products: Sequence[str] = list(dict.fromkeys([product, machine.product or product]))
     makes = np.array([[each == product for each in products]])
