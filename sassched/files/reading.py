@@ -180,6 +180,9 @@ class _Reader:
     def _part(self, sheet: Sheet, table: str, machine: str | None, remarks: Remarks) -> Part | None:
         headings = self._headings[table]
         top = heading_row(sheet, headings)
+        if table == "product" and not self._table and not headings.places(sheet.texts(top)):
+            remarks.note(sheet.place(), "skipped, since it has none of the headings of product")
+            return None  # many workbooks have a sheet of this name for their own use
         grid = find_grid(sheet, headings, could_be_list=not missing_columns(sheet, top, headings))
         part = grid_part(sheet, grid, table, remarks) if grid else list_part(sheet, top, headings, remarks)
         if part is None or machine is None or table != "setup_time":

@@ -155,6 +155,7 @@ def _bears_on(rows: pd.DataFrame, lots: Collection[str], new: Snapshot, until: d
         *new.machine["current_product"],
         *new.machine["next_product"],
     }
+    wanted |= {*new.product["family"][new.product["product"].isin(wanted)]}  # which a setup rule may name
     unwanted = {*new.process_time["product"].dropna()} - wanted
     idle = pd.Series(False, index=rows.index)
     for column in rows.columns.intersection(list(_PRODUCT_COLUMNS)):

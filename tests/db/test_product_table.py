@@ -22,7 +22,7 @@ SETTINGS = Settings(timezone="UTC", seconds=None, iterations=2000, threads=1)
 def sassched(*arguments):
     done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert done.exit_code == 0
-    return done.stdout
+    return done.output
 
 
 def imported(text, name="Products.csv"):
@@ -54,13 +54,45 @@ def test_imported_rules_shape_the_plan_and_are_kept_for_its_replay(engine):
     assert sizes(outcome.plan) == [10, 16]
     assert {batch.setup_seconds for batch in outcome.plan.assignments} == {450}
     assert "1 changed" in imported("product,unbroken,batch_multiple\nA,,")
-    assert sql(engine, "SELECT family, batch_multiple, unbroken FROM sassched.product") == [("F", None, False)]
+    assert sql(engine, "SELECT family, batch_multiple, unbroken FROM sassched.product") == [
+        ("F", None, False)
+    ]
     assert "matches its replay" in sassched("replay", outcome.plan_id)
 
 
 def test_yes_and_no_are_read_as_people_and_spreadsheets_write_them(engine):
-    yes = ["TRUE", "yes", "Y", "1", "1.0", "-1", "x", "X", "WAHR", "VRAI", "VERDADERO", "Sí", "ИСТИНА", "DOĞRU", "예"]
-    no = ["FALSE", "No", "0", "", "-", "FALSCH", "FAUX", "FAŁSZ", "ЛОЖЬ", "EPÄTOSI", "YANLIŞ", "ΨΕΥΔΕΣ", "아니오"]
+    yes = [
+        "TRUE",
+        "yes",
+        "Y",
+        "1",
+        "1.0",
+        "-1",
+        "x",
+        "X",
+        "WAHR",
+        "VRAI",
+        "VERDADERO",
+        "Sí",
+        "ИСТИНА",
+        "DOĞRU",
+        "예",
+    ]
+    no = [
+        "FALSE",
+        "No",
+        "0",
+        "",
+        "-",
+        "FALSCH",
+        "FAUX",
+        "FAŁSZ",
+        "ЛОЖЬ",
+        "EPÄTOSI",
+        "YANLIŞ",
+        "ΨΕΥΔΕΣ",
+        "아니오",
+    ]
     imported("\n".join(["product,unbroken", *(f"P{n:02},{word}" for n, word in enumerate(yes + no))]))
     stored = sql(engine, "SELECT unbroken FROM sassched.product ORDER BY product")
     assert stored == [(True,)] * len(yes) + [(False,)] * len(no)
@@ -68,7 +100,11 @@ def test_yes_and_no_are_read_as_people_and_spreadsheets_write_them(engine):
 
 @pytest.mark.parametrize(
     ("column", "cell", "fault"),
-    [("unbroken", "2", "neither yes nor no"), ("max_machines", "0", "less than 1"), ("min_batch", "-1", "negative")],
+    [
+        ("unbroken", "2", "neither yes nor no"),
+        ("max_machines", "0", "less than 1"),
+        ("min_batch", "-1", "negative"),
+    ],
 )
 def test_a_bad_value_is_refused_by_the_import_and_by_the_table(engine, column, cell, fault):
     with pytest.raises(InputError, match=f"row 2, column B.*{column}.*{fault}"):
@@ -107,6 +143,9 @@ def test_the_watcher_counts_the_rules_of_products_that_the_plan_has(engine):
         sql(engine, statement)
         return input_changes(old, plan, read_snapshot(engine, NOW), SETTINGS)
 
-    assert after("INSERT INTO sassched.process_time VALUES ('M1', 'B', 5); INSERT INTO sassched.product VALUES ('B')") == []
-    assert after("INSERT INTO sassched.product (product, unbroken) VALUES ('A', true)") == ["product has changed"]
+    assert after("INSERT INTO sassched.process_time VALUES ('M1', 'B', 5)") == []
+    assert after("INSERT INTO sassched.product VALUES ('B')") == []
+    assert after("INSERT INTO sassched.product (product, unbroken) VALUES ('A', true)") == [
+        "product has changed"
+    ]
     assert after("UPDATE sassched.lot SET max_machines = 1")[0] == "lot L has a new max_machines"

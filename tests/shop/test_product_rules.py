@@ -11,7 +11,18 @@ from sassched._errors import InputError
 from sassched.problem.model import setup_time
 from sassched.runs import searching
 from sassched.shop.inputs.snapshot import COLUMNS, snapshot_of
-from tests.shop.building import job, machine, minutes, places, reasons, rule, shifts, simple_plan, spans, week_of
+from tests.shop.building import (
+    job,
+    machine,
+    minutes,
+    places,
+    reasons,
+    rule,
+    shifts,
+    simple_plan,
+    spans,
+    week_of,
+)
 from tests.shop.rerunning import SETTINGS
 
 MONDAY = datetime(2027, 3, 1, 8, tzinfo=UTC)
@@ -34,7 +45,9 @@ def overtime(start, end):
 
 
 def searched(settings=SETTINGS, **tables):
-    snapshot = snapshot_of(MONDAY, **{"machine": [machine()], "lot": [lot()], "process_time": [job()]} | tables)
+    snapshot = snapshot_of(
+        MONDAY, **{"machine": [machine()], "lot": [lot()], "process_time": [job()]} | tables
+    )
     week, request = searching.prepare(snapshot, settings, None, "manual")
     return searching.plan_of(week, request.run().schedule)
 
@@ -53,7 +66,9 @@ def setups(families, rules):
         setup_time=rules,
     )
     pairs = itertools.product([None, *families], families)
-    return {pair: setup_time(week.problem, week.problem.machines[0], *pair) / 60 for pair in pairs}, week.findings
+    return {
+        pair: setup_time(week.problem, week.problem.machines[0], *pair) / 60 for pair in pairs
+    }, week.findings
 
 
 def test_81_products_in_3_families_take_6_rules():
@@ -74,7 +89,8 @@ def test_rules_rank_by_fields_then_products_then_machine_to_and_from():
 
 
 @pytest.mark.parametrize(
-    ("both_sides", "expected"), [([], 0), (["A A"], 1), (["A A", "a1 A"], 2), (["A A", "a1 a2"], 2), (["a2 a1"], 0)]
+    ("both_sides", "expected"),
+    [([], 0), (["A A"], 1), (["A A", "a1 A"], 2), (["A A", "a1 a2"], 2), (["a2 a1"], 0)],
 )
 def test_within_a_family_only_rules_that_name_both_sides_apply(both_sides, expected):
     rules = [rule("M1", None, "a2", 50), rule("M1", "A", None, 60), rule(None, None, None, 70)]
@@ -184,7 +200,10 @@ def test_overtime_makes_room_for_as_many_unbroken_jobs_as_fit(day):
 
 
 def test_overtime_on_two_machines_does_not_help_a_lot_that_must_stay_on_one():
-    shop = TWO | {"process_time": [job(name, minutes=540) for name in ("M1", "M2")], "overtime": [overtime(480, 540)]}
+    shop = TWO | {
+        "process_time": [job(name, minutes=540) for name in ("M1", "M2")],
+        "overtime": [overtime(480, 540)],
+    }
     assert sizes(unbroken(9, **shop, lot=[lot(quantity=2)])) == [1, 1]
     assert "max_machines" in reasons(unbroken(9, **shop, lot=[lot(quantity=2, max_machines=1)]))["L1"]
 
@@ -230,7 +249,11 @@ def test_junk_in_the_product_table_gives_a_plan_whatever_the_order_of_rows(seed)
         "boolean": [None, True, False],
     }
     rows = [{name: chance.choice(junk[kind]) for name, kind in COLUMNS["product"].items()} for _ in range(3)]
-    shop = {"lot": [lot(quantity=5), lot("L2", "B")], "process_time": [job(), job(product="B")], "shift": DAYS}
+    shop = {
+        "lot": [lot(quantity=5), lot("L2", "B")],
+        "process_time": [job(), job(product="B")],
+        "shift": DAYS,
+    }
     one, other = (simple_plan(week_of(MONDAY, **shop, product=each)) for each in (rows, rows[::-1]))
     assert one == other
     assert len(one.forecasts) == 2

@@ -1,14 +1,16 @@
 """Lots that can be planned and machines that can work, put together as a Problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from sassched.problem import Lot, Machine, Problem, limits, values
-from sassched.shop.build.calendars import WEEK, Calendars
+from sassched.problem.splitting import further_machines, is_limited, smallest_batch
+from sassched.shop.build.calendars import WEEK, Calendars, Pattern
 from sassched.shop.build.setups import Setups, machine_setups
+from sassched.shop.build.stretches import jobs_a_week, weekly_stretches
 from sassched.shop.inputs.cells import FAR
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.machines import MachineState
@@ -38,10 +40,13 @@ def assemble(
         times = job_times.get(product, {})
         seconds[:, number] = [times.get(machine.id, 0) for machine in machines]
 
-    makes, run_share, lot_share = _shares(lots, machines, products, seconds)
+    makes, run_share, lot_share = _shares(lots, machines, products, seconds, calendars)
     setups = machine_setups(setup_rules, products, families, machines, makes, findings)
     loads = [run_share[i] + lot_share[i] * _longest(setups[m.id]) for i, m in enumerate(machines)]
-    reach = _reach(machines, loads, max((lot.release for lot in lots), default=0), calendars)
+    since = max(
+        [0, *(lot.release for lot in lots), *_overtime_relied_on(lots, machines, job_times, calendars)]
+    )
+    reach = _reach(machines, loads, since, calendars)
     built = [
         Machine(
             machine.id,
@@ -58,36 +63,70 @@ def assemble(
 
 
 def _shares(
-    lots: Sequence[Lot], machines: Sequence[MachineState], products: Sequence[str], seconds: NDArray[np.int64]
+    lots: Sequence[Lot],
+    machines: Sequence[MachineState],
+    products: Sequence[str],
+    seconds: NDArray[np.int64],
+    calendars: Calendars,
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64], NDArray[np.float64]]:
     """Estimate the machines' load, as if every lot were split over all its machines in proportion to speed.
 
     `seconds` is the job time by [machine, product], or 0 if not qualified. Returns whether each machine may
-    get each product, each machine's run time, and its number of lots.
+    get each product, each machine's run time, and its number of lots. The run time includes lot setups, the
+    waits of unbroken jobs, and the longest batch of a lot that may not be split so widely.
     """
     rows = {machine.id: row for row, machine in enumerate(machines)}
     columns = {product: column for column, product in enumerate(products)}
     makes = np.zeros(seconds.shape, np.bool_)
     run_share, lot_share = np.zeros(len(machines)), np.zeros(len(machines))
+    longest_batch = np.zeros(len(machines))
     for lot in lots:
         column = columns[lot.product]
         own = [rows[name] for name in lot.machines] if lot.machines else np.flatnonzero(seconds[:, column])
         makes[own, column] = True
-        run_share[own] += lot.quantity / (1 / seconds[own, column]).sum()
+        each = seconds[own, column]
+        if lot.unbroken:
+            patterns = (calendars.pattern(machines[row].id) for row in own)
+            each = np.array([_with_waits(*pair) for pair in zip(patterns, each, strict=True)])
+        run_share[own] += lot.quantity / (1 / each).sum() + lot.lot_setup / len(own)
+        most = max(1, min(further_machines(lot), lot.quantity // smallest_batch(lot)))
+        if is_limited(lot) and most < len(own):
+            longest_batch[own] = np.maximum(longest_batch[own], lot.quantity * each / most)
         lot_share[own] += 1 / len(own)
-    return makes, run_share, lot_share
+    return makes, run_share + longest_batch, lot_share
+
+
+def _with_waits(pattern: Pattern, each: float) -> float:
+    """The working time that an unbroken job takes up on average, with the ends of stretches left unused."""
+    stretches = weekly_stretches(pattern)
+    return sum(stretches) / jobs if stretches and (jobs := jobs_a_week(pattern, each)) else each
+
+
+def _overtime_relied_on(
+    lots: Sequence[Lot],
+    machines: Sequence[MachineState],
+    job_times: Mapping[str, Mapping[str, float]],
+    calendars: Calendars,
+) -> Iterator[int]:
+    """Yield the due dates and the ends of overtime, wherever a lot's unbroken jobs fit into overtime only.
+
+    Past the reach, any job seems to fit. So the reach must lie behind both, where the lot is very late.
+    """
+    for lot in (lot for lot in lots if lot.unbroken):
+        times = job_times[lot.product]
+        for name in lot.machines or (machine.id for machine in machines if machine.id in times):
+            if not jobs_a_week(calendars.pattern(name), times[name]):
+                yield max([lot.due, *(end for _, end in calendars.overtime(name))])
 
 
 def _longest(setups: Setups) -> int:
     return 0 if setups.matrix is None else int(setups.matrix.max(initial=0))
 
 
-def _reach(
-    machines: Sequence[MachineState], loads: Sequence[float], released: int, calendars: Calendars
-) -> int:
+def _reach(machines: Sequence[MachineState], loads: Sequence[float], since: int, calendars: Calendars) -> int:
     """Return the time up to which shifts are unrolled for the search, in seconds from now.
 
-    It lets each machine do twice its estimated load (`loads`), starting at the last release (`released`). A
+    It lets each machine do twice its estimated load (`loads`), starting at `since`. A
     bound for every possible schedule would be years of shifts. This one only guides the search: `make_plan`
     unrolls further for a schedule that passes it.
     """
@@ -95,7 +134,7 @@ def _reach(
     if not shifts_a_week:
         return FAR
     ends = (
-        calendars.after(machine.id, max(machine.ready, released), int(2 * load))
+        calendars.after(machine.id, max(machine.ready, since), int(2 * load))
         for machine, load in zip(machines, loads, strict=True)
         if load
     )

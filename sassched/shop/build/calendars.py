@@ -63,6 +63,10 @@ class Calendars:
         """The start, end and reason of the machine's downtime that is not over, in order."""
         return sorted([*self._coming.get(ANY, ()), *self._coming.get(machine, ())])
 
+    def overtime(self, machine: str) -> list[Window]:
+        """Return the machine's own and the plant's overtime windows, one for each row, unmerged."""
+        return downtime_of(self._overtime, machine)
+
     def pattern(self, machine: str) -> Pattern:
         """Return the machine's own weekly shifts, or else the plant's. With none it always works."""
         return self._patterns.get(machine) or self._patterns.get(ANY, ())

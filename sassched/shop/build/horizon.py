@@ -133,8 +133,10 @@ def _loaded(
     held = [machine.product for machine in machines]
     set_up: set[tuple[int, str, int]] = set()
     queues: list[list[_Part]] = [[] for _ in machines]
-    for lot, route in routed:
+    for lot, widest in routed:
+        route = _within_max_machines(lot, widest, free, stretch)
         size = max(math.ceil(part_seconds / route.fastest), lot.jobs_left // (8 * len(route.machines)))
+        size = max(size, lot.rules.min_batch, lot.rules.batch_multiple)
         pace, day = route.seconds * stretch[route.machines], lot.due // DAY
         for done in range(0, lot.jobs_left, size):
             jobs = min(size, lot.jobs_left - done)
@@ -142,6 +144,8 @@ def _loaded(
             for index in (free[route.machines] + jobs * pace).argsort(kind="stable")[:_MACHINES_TRIED]:
                 m = int(route.machines[index])
                 setup = 0 if held[m] == lot.product or (m, lot.product, day) in set_up else setups[m]
+                if not queues[m] or queues[m][-1].lot is not lot:
+                    setup = max(setup, lot.rules.lot_setup)
                 work = math.ceil(ALLOWANCE * (setup + jobs * int(route.seconds[index])))
                 choices.append((calendars[m].after(int(free[m]), work), m, work))
                 if choices[-1][0] <= lot.due:
@@ -153,6 +157,17 @@ def _loaded(
                 work += queues[m].pop().work
             queues[m].append(_Part(lot, work))
     return queues
+
+
+def _within_max_machines(
+    lot: LiveLot, route: _Route, free: NDArray[np.int64], stretch: NDArray[np.float64]
+) -> _Route:
+    """The route with no more machines than the lot may run on: those where its share would end first."""
+    if (most := lot.rules.max_machines) is None or most >= len(route.machines):
+        return route
+    ends = free[route.machines] + lot.jobs_left / most * route.seconds * stretch[route.machines]
+    chosen = ends.argsort(kind="stable")[:most]
+    return route._replace(machines=route.machines[chosen], seconds=route.seconds[chosen])
 
 
 def _routed(

@@ -1,15 +1,20 @@
 """Why a lot cannot be planned, in a planner's words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from sassched._spelling import loosely
-from sassched.problem import limits
+from sassched.problem import Lot, limits
+from sassched.problem.splitting import further_machines, smallest_batch
+from sassched.shop.build.calendars import Calendars
+from sassched.shop.build.stretches import jobs_that_fit, weekly_stretches
 from sassched.shop.inputs.cells import FAR, YEARS, some
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.inputs.machines import MachineState
 
 TOO_LONG = f"it cannot finish within {YEARS} years; check its quantity, job times, shifts and downtime"
+NO_STRETCH_LEFT = "its jobs are unbroken, and the plan has no stretch of work left that they fit into"
 
 
 def obstacle(
@@ -49,6 +54,42 @@ def obstacle(
         return f"no machine that can make {lot.product} is working: {some(reasons)}"
     findings.append(Finding("error", "lot", lot.id, "product", _unqualified_reason(lot, spellings)))
     return findings[-1].message
+
+
+def where_it_fits(
+    lot: Lot, times: Mapping[str, float], machines: Mapping[str, MachineState], calendars: Calendars
+) -> Lot | str:
+    """Return the lot without the machines on which its unbroken jobs fit into no stretch of work.
+
+    If those that are left cannot run it within its limits on splitting, return the reason. `times` are its
+    product's job times by machine.
+    """
+    if not lot.unbroken:
+        return lot
+    room = {
+        name: jobs_that_fit(calendars, name, max(machines[name].ready, lot.release), times[name])
+        for name in sorted(lot.machines or times)
+        if not machines[name].out
+    }
+    fitting = [name for name, jobs in room.items() if jobs >= min(smallest_batch(lot), lot.quantity)]
+    further = sorted((room[name] for name in fitting if name not in lot.machines_used), reverse=True)
+    used = [room[name] for name in fitting if name in lot.machines_used]
+    if sum([*used, *further[: further_machines(lot)]]) >= lot.quantity:
+        return lot if len(fitting) == len(room) else replace(lot, machines=fitting)
+    too_long = some(
+        [
+            f"a job takes {times[name] / 60:g} minutes on {name}, whose shifts run for at most "
+            f"{max(weekly_stretches(calendars.pattern(name))) / 60:g}"
+            for name, jobs in room.items()
+            if jobs < lot.quantity
+        ]
+    )
+    if not (in_overtime := sum(room.values())):
+        return f"its jobs are unbroken, and fit into no stretch of work: {too_long}"
+    if in_overtime < lot.quantity:
+        return f"its jobs are unbroken, and only {in_overtime:,} of them fit, into overtime: {too_long}"
+    rule = "min_batch or batch_multiple" if len(fitting) < sum(map(bool, room.values())) else "max_machines"
+    return f"its jobs are unbroken, and fit into overtime only if it is split past its {rule}: {too_long}"
 
 
 def coming_obstacles(

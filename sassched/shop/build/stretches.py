@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 
 from sassched.problem import Calendar
 from sassched.problem.timing import FITS
@@ -24,7 +25,7 @@ def weekly_stretches(pattern: Pattern) -> tuple[int, ...]:
 
 
 def jobs_a_week(pattern: Pattern, each: float) -> float:
-    """How many unbroken jobs of `each` seconds fit into a week of these shifts; infinite if they never end."""
+    """How many unbroken jobs of `each` seconds fit into a week of the shifts. Infinite with no pause."""
     stretches = weekly_stretches(pattern)
     return sum(_fitting(stretch, each) for stretch in stretches) if stretches else math.inf
 
@@ -42,7 +43,7 @@ def jobs_that_fit(calendars: Calendars, machine: str, since: int, each: float) -
     down = Calendar([(-1, since), *calendars.down(machine, 0, further(overtime.windows[-1][1]))]).windows
     return sum(
         _fitting(end - start, each)
-        for (_, start), (end, _) in zip(down, down[1:], strict=False)
+        for (_, start), (end, _) in pairwise(down)
         if overtime.working_between(start, end) < end - start  # its windows are the overtime
     )
 

@@ -13,7 +13,7 @@ from sassched.shop.build.assembly import assemble
 from sassched.shop.build.calendars import Calendars
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after, running_jobs
 from sassched.shop.build.horizon import Shop, early_lots
-from sassched.shop.build.obstacles import coming_obstacles, obstacle
+from sassched.shop.build.obstacles import coming_obstacles, obstacle, where_it_fits
 from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way, with_lots_set_up
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
@@ -94,18 +94,20 @@ def build_week(
             unplanned[lot.id] = reason
         elif lot.jobs_left:
             only = [name for name in pinned if name in times and not machines[name].out] or None
-            to_plan.append(
-                Lot(
-                    lot.id,
-                    lot.product,
-                    lot.jobs_left,
-                    lot.due,
-                    release=lot.release,
-                    weight=lot.weight,
-                    machines=only,
-                    **asdict(lot.rules),
-                )
+            whole = Lot(
+                lot.id,
+                lot.product,
+                lot.jobs_left,
+                lot.due,
+                release=lot.release,
+                weight=lot.weight,
+                machines=only,
+                **asdict(lot.rules),
             )
+            if isinstance(fitted := where_it_fits(whole, times, machines, calendars), str):
+                unplanned[lot.id] = fitted
+            else:
+                to_plan.append(fitted)
 
     for lot in lots.values():
         if lot.standing != "week" and not lot.fault:

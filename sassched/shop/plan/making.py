@@ -13,7 +13,7 @@ from sassched.problem.schedule import sequences_of
 from sassched.problem.timing import timeline
 from sassched.shop.build.calendars import further
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay
-from sassched.shop.build.obstacles import TOO_LONG
+from sassched.shop.build.obstacles import NO_STRETCH_LEFT, TOO_LONG
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
 from sassched.shop.plan.load import pauses_and_load
@@ -30,7 +30,11 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
     unplanned = dict(week.unplanned)
     batches = placed(week, sequences)
     while endless := _first_past_far(batches):
-        unplanned |= dict.fromkeys(endless, TOO_LONG)
+        unplanned |= {
+            lot.id: NO_STRETCH_LEFT if lot.unbroken else TOO_LONG
+            for lot in week.problem.lots
+            if lot.id in endless
+        }
         sequences = {
             machine: [(lot, quantity) for lot, quantity in sequence if lot not in endless]
             for machine, sequence in sequences.items()
