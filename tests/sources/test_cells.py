@@ -10,6 +10,7 @@ from sassched._settings import Settings
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_snapshot
 from sassched.db.reading import read_snapshot, read_tables
+from sassched.db.sources.rows import Column, convert_rows
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
 from sassched.shop.inputs import checks
@@ -129,3 +130,11 @@ def test_history_is_left_out_alike_for_tables_and_sources(engine):
     for mapped in (["machine", "pin"], ["lot", "downtime"]):
         settings = here(**{name: f"TABLE sassched.{name}" for name in mapped})
         assert_same(read_snapshot(engine, NOW, settings), expected)
+
+
+def test_an_extra_column_like_a_newer_one_is_only_a_warning():
+    columns = [Column("machine_id", "text"), Column("next_product_id", "text")]
+    frame, (found,) = convert_rows("machine", columns, [["M1", "A"]], ZoneInfo("UTC"))
+    assert frame["next_product"].isna().all()
+    assert found.severity == "warning"
+    assert "Did you mean next_product?" in found.message

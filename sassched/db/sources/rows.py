@@ -17,6 +17,8 @@ from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
 
 _MISSPELT = 0.8  # how like an absent column an unknown one must be to pass for it
+# A query written before these existed may yield a column like them, and must not fail for it.
+_NEVER_MISSPELT = ("next_product", "setup_started_at")
 _SHOWN_LETTERS = 40
 _KEPT_WITH_FAULTS = ("lot", "machine", "product")  # tables whose rows others depend on
 
@@ -105,7 +107,8 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
     places = {column: names.index(column) for column in kinds if column in names}
     absent = [column for column in kinds if column not in places]
     unknown = [column.name for column, plain in zip(result, names, strict=True) if plain not in kinds]
-    misspelt = {given: close for given in unknown if (close := closest(given, absent, _MISSPELT))}
+    likely = [column for column in absent if column not in _NEVER_MISSPELT]
+    misspelt = {given: close for given in unknown if (close := closest(given, likely, _MISSPELT))}
 
     faults = [f"Its column {given} is unknown. Did you mean {close}?" for given, close in misspelt.items()]
     if missing := [c for c in REQUIRED[name] if c in absent and c not in misspelt.values()]:
