@@ -11,9 +11,11 @@ from sassched._mappings import Source
 from sassched._settings import Settings
 from sassched.cli import app
 from sassched.db.reading import read_snapshot
+from sassched.questions.present import read_present, with_new_lot
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
 from sassched.service.input_changes import input_changes
+from sassched.shop.build.week import build_week
 from tests.db.samples import NOW, sql
 
 SETTINGS = Settings(timezone="UTC", seconds=None, iterations=2000, threads=1)
@@ -58,6 +60,13 @@ def test_imported_rules_shape_the_plan_and_are_kept_for_its_replay(engine):
         ("F", None, False)
     ]
     assert "matches its replay" in sassched("replay", outcome.plan_id)
+
+
+def test_a_new_lot_in_a_question_gets_its_products_rules(engine):
+    imported("product,min_batch,lot_setup_minutes\nA,10,15")
+    supposed, lot_id = with_new_lot(read_present(engine, SETTINGS, NOW), "RUSH", "A", quantity=12, due_at=NOW)
+    new = next(lot for lot in build_week(supposed, timezone=SETTINGS.zone).problem.lots if lot.id == lot_id)
+    assert (new.min_batch, new.lot_setup, new.max_machines) == (10, 900, None)
 
 
 def test_yes_and_no_are_read_as_people_and_spreadsheets_write_them(engine):

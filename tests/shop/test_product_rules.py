@@ -164,6 +164,7 @@ def test_an_unbroken_job_of_9_hours_is_unplanned_and_the_rest_is_planned():
         "a job takes 540 minutes on M1, whose shifts run for at most 480"
     }
     assert spans(plan) == [("M1", "L2", 1, 0, 60)]
+    assert ("warning", "lot", "L1", "product") in places(plan)
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def _shares(
         makes[own, column] = True
         each = seconds[own, column]
         if lot.unbroken:
-            patterns = (calendars.pattern(machines[row].id) for row in own)
+            patterns = (calendars.pattern(machines[int(row)].id) for row in own)
             each = np.array([_with_waits(*pair) for pair in zip(patterns, each, strict=True)])
         run_share[own] += lot.quantity / (1 / each).sum() + lot.lot_setup / len(own)
         most = max(1, min(further_machines(lot), lot.quantity // smallest_batch(lot)))

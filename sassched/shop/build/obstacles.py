@@ -69,7 +69,7 @@ def where_it_fits(
     room = {
         name: jobs_that_fit(calendars, name, max(machines[name].ready, lot.release), times[name])
         for name in sorted(lot.machines or times)
-        if not machines[name].out
+        if name in times and not machines[name].out
     }
     fitting = [name for name, jobs in room.items() if jobs >= min(smallest_batch(lot), lot.quantity)]
     further = sorted((room[name] for name in fitting if name not in lot.machines_used), reverse=True)

@@ -105,14 +105,14 @@ def _rules_by_machine(
     The longest is taken over all its rules, also those for other products. A name that is both a product's
     and a family's gives a rule for each.
     """
-    names = {_ANYTHING: [ANY], _FAMILY: families, _PRODUCT: products}
+    names = {_ANYTHING: [ANY], _FAMILY: [*families], _PRODUCT: [*products]}
     origins, targets = (
         {level: pd.Index(names[level], dtype=object).get_indexer(pd.Index(rules[end])) for level in _LEVELS}
         for end in ("from_product", "to_product")
     )
     seconds = rules["seconds"].to_numpy()
-    for machine, rows in rules.groupby("machine_id").indices.items():
-        parts = []
+    for machine, indices in rules.groupby("machine_id").indices.items():
+        rows, parts = np.asarray(indices), []
         for origin, target in itertools.product(_LEVELS, _LEVELS):
             own = rows[(origins[origin][rows] >= 0) & (targets[target][rows] >= 0)]
             columns = origin, origins[origin][own], target, targets[target][own], seconds[own]

@@ -106,6 +106,7 @@ def build_week(
             )
             if isinstance(fitted := where_it_fits(whole, times, machines, calendars), str):
                 unplanned[lot.id] = fitted
+                findings.append(Finding("warning", "lot", lot.id, "product", fitted))
             else:
                 to_plan.append(fitted)
 
