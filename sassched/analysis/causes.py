@@ -53,7 +53,7 @@ def _main_cause(week: Week, lot: LiveLot, lasts: dict[Lane, Assignment]) -> str:
 def _delays(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[tuple[str, _Cause]]:
     """Each kind of delay that the lot meets in the lane, which is retimed without it up to `last`."""
     count, machine, finish = last.position, lane.machine, lane.time(last.ends_at)
-    setups, runs, releases = lane.setups[:count], lane.runs[:count], lane.releases[:count]
+    setups, runs, releases = lane.setups[:count], (lane.waits + lane.runs)[:count], lane.releases[:count]
     own = lane.lot_numbers[:count] == lane.lot_numbers[count - 1]
 
     def saving(setups: NDArray[np.int64], runs: NDArray[np.int64], releases: NDArray[np.int64]) -> int:
@@ -68,9 +68,12 @@ def _delays(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[
     if lot.release > 0 and not last.running:
         phrase = f"not released until {moment(week.at(lot.release), week.timezone)}"
         yield "release", _Cause(saving(setups, runs, releases * ~own), lot.release, phrase)
-    elif idle := int((lane.starts[:count] - lane.marks[:count, 1])[own].sum()):
+    elif idle := int((lane.starts[:count] - lane.marks[:count, 1] - lane.waits[:count])[own].sum()):
         phrase = f"waits {duration(idle)} on {machine} until it may start"
         yield "release", _Cause(saving(setups, runs, releases * ~own), idle, phrase)
+    if (lost := (lane.waits + lane.gaps)[:count] * own).any():
+        phrase = f"{machine} is idle for {duration(lost.sum())}, as its jobs may not pause"
+        yield "unbroken", _Cause(saving(setups, runs - lost, releases), int(lost.sum()), phrase)
     if not own.all() and (found := split(lane, lot, last, most_ahead=2)).parts.other_lots:
         yield (
             "lots",
@@ -86,7 +89,7 @@ def _shortfalls(lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[_Cause]:
     because of a delay counts for that delay.
     """
     numbers = lane.lot_numbers[: last.position]
-    run, left = int(lane.runs[: last.position][numbers == numbers[-1]].sum()), max(0, lot.due)
+    run, left = int((lane.runs - lane.gaps)[: last.position][numbers == numbers[-1]].sum()), max(0, lot.due)
     if lot.due < 0:
         yield _Cause(-lot.due, -lot.due, f"already {duration(-lot.due)} overdue when planned")
     if run > left:

@@ -6,8 +6,9 @@ from collections import defaultdict
 import numpy as np
 
 from sassched.problem import Calendar, Machine, Problem
+from sassched.problem.capacity import jobs_within, shared_out
 from sassched.problem.model import job_time, product_number, setup_time
-from sassched.problem.timing import start_on_clock
+from sassched.problem.timing import run_time, start_on_clock
 from sassched.shop.build.calendars import further
 from sassched.shop.build.week import Week
 
@@ -15,7 +16,8 @@ from sassched.shop.build.week import Week
 def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
     """A lower bound, in seconds from now: the lot's finish with all machines that may run it to itself.
 
-    Only the running jobs of `week` may be fixed, since another plan could move frozen ones.
+    It keeps the lot's rules. Only the running jobs of `week` may be fixed, since another plan could move
+    frozen ones.
     """
     problem = week.problem
     running = max((job.end for job in week.fixed if job.lot == lot_id), default=0)
@@ -27,13 +29,18 @@ def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
         if each := job_time(problem, machine, lot):
             calendar = Calendar(week.calendars.down(machine.id, 0, further(planned_finish)))
             changeover = _quickest_change(problem, machine, lot.product, makers[None] | makers[machine.id])
+            changeover = max(changeover, 0 if machine.lot == lot.id else lot.lot_setup)
             start = start_on_clock(calendar.clock(machine.ready), changeover, calendar.clock(lot.release))
-            offers.append((calendar, start, each))
+            offers.append((machine.id, calendar, start, each))
 
-    def jobs_done(time: int) -> int:
-        return sum(max(0, calendar.clock(time) - start) // each for calendar, start, each in offers)
+    def can_end_by(time: int) -> bool:
+        room = {
+            name: jobs_within(calendar, start, calendar.clock(time), each, unbroken=lot.unbroken)
+            for name, calendar, start, each in offers
+        }
+        return shared_out(lot, room) is not None
 
-    return max(running, bisect_left(range(planned_finish), lot.quantity, key=jobs_done))
+    return max(running, bisect_left(range(planned_finish), True, key=can_end_by))
 
 
 def _makers(problem: Problem) -> dict[str | None, set[int]]:
@@ -55,7 +62,7 @@ def _quickest_change(problem: Problem, machine: Machine, product: str, on_hand: 
         return 0
     target = product_number(problem, product)
     steps = [number for number in sorted(on_hand - {target}) if machine.process[number]]
-    jobs = np.array([machine.process[number] for number in steps], float)
+    jobs = np.array([run_time(machine.process[number] or 1, 1) for number in steps], float)
     done = jobs + [setup_time(problem, machine, machine.product, problem.products[n]) for n in steps]
     left = np.ones(len(steps), bool)
     while (left & (done < best)).any():

@@ -25,6 +25,8 @@ class Lane:
     which the machine works. `marks` has three readings for each batch: when the machine is free for it, when
     its setup is over, and when it ends. `starts` has the reading at which its first job starts,
     `releases` the one before which it may not start, and `setups` and `runs` have working seconds.
+    Where a batch is `unbroken`, the machine stands idle before pauses: for `waits` before its first job, and
+    for `gaps` of its run. `pauses` has the readings at which the machine pauses.
     """
 
     def __init__(
@@ -43,11 +45,15 @@ class Lane:
             np.array([batch.lot_id for batch in batches], object), return_inverse=True
         )
         self.setups, self.runs = self.marks[:, 1] - free, ends - self.starts
+        self.unbroken = np.array([batch.lot_id in week.unbroken and not batch.running for batch in batches])
+        put_off = self.unbroken & np.isin(self.starts, self.pauses)
         self._not_before = [
             self._earliest(batch, releases.get(batch.lot_id, 0), waits)
-            for batch, waits in zip(batches, self.starts > self.marks[:, 1], strict=True)
+            for batch, waits in zip(batches, (self.starts > self.marks[:, 1]) & ~put_off, strict=True)
         ]
         self.releases = np.array([self.calendar.clock(time) for time in self._not_before])
+        self.waits = put_off * (self.starts - np.maximum(self.marks[:, 1], self.releases)).clip(min=0)
+        self.gaps = self.unbroken * (self.runs - [batch.run_seconds for batch in batches]).clip(min=0)
 
     @cached_property
     def shifts(self) -> Calendar:
@@ -71,7 +77,7 @@ class Lane:
         """Convert working-clock readings to the first times at which they are reached, capped at `FAR`."""
         while self._until < FAR and readings.max() > self.calendar.clock(self._until):
             self._unroll(self._until)
-        lost: NDArray[np.int64] = self._lost[np.searchsorted(self._stops, readings)]
+        lost: NDArray[np.int64] = self._lost[np.searchsorted(self.pauses, readings)]
         return (readings + lost).clip(max=FAR)
 
     def _earliest(self, batch: Assignment, release: int, waits: bool) -> int:
@@ -85,7 +91,7 @@ class Lane:
         self.calendar = Calendar([self._repair, *self._week.calendars.down(self.machine, 0, self._until)])
         starts, ends = np.array(self.calendar.windows, np.int64).reshape(-1, 2).T
         self._lost = np.concatenate([[0], np.cumsum(ends - starts)])
-        self._stops = starts - self._lost[:-1]
+        self.pauses = starts - self._lost[:-1]
 
 
 def lanes_of(week: Week, plan: Plan) -> Iterator[Lane]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sassched.analysis.lanes import Lane
 from sassched.problem import Lot, Machine
 from sassched.problem.model import calendar_of, job_time
+from sassched.problem.splitting import smallest_batch
 from sassched.shop.build.week import Week
 
 _HELPERS = 2  # the most machines that take jobs of one batch
@@ -27,7 +28,11 @@ class Repairs:
         self._problem, self._rng = week.problem, rng
         self._lots = {lot.id: lot for lot in week.problem.lots}
         self._dues = {lot.id: lot.due for lot in week.lots}
-        self._able: dict[object, list[tuple[Machine, int]]] = {}
+        self._able: dict[object, list[tuple[Machine, float]]] = {}
+        self._used = {lot.id: {*lot.machines_used} for lot in week.problem.lots if lot.max_machines}
+        for lane in lanes:
+            for lot_id in self._used.keys() & {*lane.lots}:
+                self._used[lot_id].add(lane.machine)
         setups = [int(setup) for lane in lanes for setup in lane.setups if setup]
         self._setup = sum(setups) / max(1, len(setups))  # what a change of plan loses
         self.delays = dict.fromkeys((machine.id for machine in week.machines), np.zeros(runs))
@@ -58,18 +63,28 @@ class Repairs:
             slower = each * batch.quantity / max(1, batch.run_seconds)
             behind = (self.delays[helper] - self._idle.get(helper, math.inf)).clip(min=0)
             moved = np.minimum((delay - behind - self._setup).clip(min=0) / (1 + slower), run)
+            if (smallest := smallest_batch(lot)) > 1:  # both parts must be large enough
+                least = smallest * batch.run_seconds / batch.quantity
+                moved = np.minimum(moved, run - least)
+                moved = np.where(moved >= least, moved, 0)
             delay, run = delay - moved, run - moved
             self.delays[helper] = self.delays[helper] + slower * moved
         return delay
 
-    def _helpers(self, own: str, lot: Lot, start: int, end: int) -> list[tuple[str, int]]:
-        """A few other machines that may run the lot and work between these times, with their job times."""
+    def _helpers(self, own: str, lot: Lot, start: int, end: int) -> list[tuple[str, float]]:
+        """A few other machines that may run the lot and work between these times, with their job times.
+
+        They keep the lot within its `max_machines`.
+        """
         problem = self._problem
         if (key := (lot.product, lot.machines)) not in self._able:
             self._able[key] = [(m, each) for m in problem.machines if (each := job_time(problem, m, lot))]
         able, found = self._able[key], []
         for number in self._rng.permutation(len(able)):
             machine, each = able[number]
+            used = self._used.get(lot.id)
+            if used and len({*used, machine.id, *dict(found)}) > (lot.max_machines or math.inf):
+                continue
             if machine.id != own and calendar_of(machine).working_between(max(start, machine.ready), end) > 0:
                 found.append((machine.id, each))
                 if len(found) == _HELPERS:

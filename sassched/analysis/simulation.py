@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sassched.analysis.lanes import Lane
 from sassched.analysis.repairs import Repairs, Seconds
-from sassched.problem.timing import start_on_clock
+from sassched.problem.timing import FITS, start_on_clock
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.variability import Variability
 
@@ -38,13 +38,41 @@ def simulated_finishes(
             errors[pair] = _factors(floor.time_error, rng).astype(np.float32)
         setup = batch.setup_seconds + _stops(batch.setup_seconds / between, repair, rng)
         start = start_on_clock(free + repairs.delays[lane.machine], setup, lane.releases[index])
-        run = _factors(floor.job_spread / batch.quantity**0.5, rng) * errors[pair] * lane.runs[index]
-        delay = start + run + _stops(run / between, repair, rng) - end
+        work = lane.runs[index] - lane.gaps[index]
+        run = _factors(floor.job_spread / batch.quantity**0.5, rng) * errors[pair] * work
+        stopped = _stops(run / between, repair, rng)
+        delay = (
+            _unbroken_delay(lane, index, start, run + stopped)
+            if lane.unbroken[index]
+            else start + run + stopped - end
+        )
         if not batch.running:
             delay += _stops(rush_share * (end - free) / rush, rush, rng)
         ends = lane.times(np.rint(end + repairs.repaired(lane, index, delay, run)).astype(np.int64))
         finishes[batch.lot_id] = np.maximum(ends, finishes.get(batch.lot_id, 0)).astype(np.int32)
     return {lot.id: finishes[lot.id] for lot in week.lots if lot.id in finishes}
+
+
+def _unbroken_delay(lane: Lane, index: int, start: Seconds, run: Seconds) -> Seconds:
+    """How late a batch of unbroken jobs ends if it may begin at `start`, and its jobs take `run` in all.
+
+    A job is started if it would end before the next pause in its planned time. One that overruns pauses.
+    """
+    batch = lane.batches[index]
+    planned = max(1, batch.run_seconds) / batch.quantity
+    # The plan itself is timed along as the last run, so that rounding is no delay.
+    time = np.append(start, lane.starts[index] - lane.waits[index]).astype(np.float64)
+    each = np.append(run / batch.quantity, planned).clip(min=_LEAST_SPREAD)
+    left = np.full(len(time), float(batch.quantity))
+    for pause in lane.pauses[np.searchsorted(lane.pauses, time.min(), "right") :]:
+        jobs = (np.floor((pause - time - planned) / each + FITS) + 1).clip(0, left)
+        time, left = time + jobs * each, left - jobs
+        if not left.any():
+            break
+        time = np.where(left > 0, np.maximum(time, pause), time)
+    ends = time + left * each
+    delays: Seconds = ends[:-1] - ends[-1]
+    return delays
 
 
 def _factors(spread: float, rng: np.random.Generator) -> Seconds:

@@ -19,6 +19,7 @@ class Parts:
     other_lots: int
     setups: int
     own_run: int
+    unbroken: int  # idle before pauses, as its next job would not end in time and may not pause
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,15 @@ def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = N
     held = np.bincount(numbers, np.where(own, 0, ends - set_up)).astype(np.int64)
     longest = np.argsort(-held, kind="stable")[: np.count_nonzero(held)][:most_ahead]
     not_down = lane.downtime.working_between(since, finish)
+    waits, gaps = (int(idle[: last.position][own].sum()) for idle in (lane.waits, lane.gaps))
     parts = Parts(
-        release=since + int((starts - set_up)[own].sum()),
+        release=since + int((starts - set_up)[own].sum()) - waits,
         down=finish - since - not_down,
         off_shift=not_down - (final - first),
         other_lots=int(held.sum()),
         setups=int((set_up - free).sum()),
-        own_run=int((ends - starts)[own].sum()),
+        own_run=int((ends - starts)[own].sum()) - gaps,
+        unbroken=waits + gaps,
     )
     return Split(lane.machine, parts, tuple(zip(lane.lots[longest], held[longest].tolist(), strict=True)))
 

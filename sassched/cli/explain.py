@@ -24,6 +24,7 @@ _PARTS = {
     "other_lots": "Other lots ahead",
     "setups": "Setups",
     "own_run": "Its own run",
+    "unbroken": "Idle, as its jobs may not pause",
 }
 _FORECAST = "product", "quantity", "due_at", "finishes_at", "cause", "late_chance", "finishes_p90_at"
 
@@ -93,14 +94,19 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
     return [about, *lines]
 
 
+def _parts(split: "Split") -> dict[str, int]:
+    """The seconds of each part. That for unbroken jobs is left out unless they cost time."""
+    return {name: seconds for name, seconds in asdict(split.parts).items() if seconds or name != "unbroken"}
+
+
 def _print_split(split: "Split", shares_machines: bool) -> None:
     from rich.table import Table
 
     from sassched.shop.plan.wording import count
 
-    parts, rows = asdict(split.parts), []
+    parts, rows = _parts(split), []
     for name, label in _PARTS.items():
-        if name != "other_lots" or shares_machines:
+        if name in parts and (name != "other_lots" or shares_machines):
             rows.append((label, parts[name]))
         if name == "other_lots":
             rows += [(f"  {lot_id}", seconds) for lot_id, seconds in split.ahead[:MOST_AHEAD]]
@@ -133,7 +139,7 @@ def _plain(found: "Explanation") -> dict[str, object]:
         "unavoidable_minutes": span(found.unavoidable_seconds),
         "earliest_finish_at": found.earliest_finish_at,
         "machine_id": split and split.machine,
-        "parts": split and {f"{name}_minutes": span(part) for name, part in asdict(split.parts).items()},
+        "parts": split and {f"{name}_minutes": span(part) for name, part in _parts(split).items()},
         "lots_ahead": [
             {"lot_id": lot_id, "minutes": span(seconds)} for lot_id, seconds in (split.ahead if split else ())
         ],

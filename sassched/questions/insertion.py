@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sassched.problem import Lot, Machine, Problem, Schedule, Sequences, limits, timed
+from sassched.problem.capacity import jobs_within, shared_out
 from sassched.problem.model import calendar_of, job_time
 from sassched.problem.timing import Front, first_front, front_after, next_batch
 
@@ -20,7 +21,8 @@ class _Slot(NamedTuple):
 def inserted(problem: Problem, sequences: Sequences, lot: Lot, latest: Mapping[str, int]) -> Schedule:
     """The lot taken out and put back, in at most one batch a machine, so that it ends earliest.
 
-    It goes ahead of a batch only if that and all later ones then end by their lot's time in `latest`.
+    It keeps its limits on splitting. It goes ahead of a batch only if that and all later ones then end
+    by their lot's time in `latest`.
     """
     lots = {each.id: each for each in problem.lots}
     others = {m.id: [b for b in sequences.get(m.id, ()) if b[0] != lot.id] for m in problem.machines}
@@ -33,16 +35,18 @@ def inserted(problem: Problem, sequences: Sequences, lot: Lot, latest: Mapping[s
     def room(by: int) -> Iterator[tuple[int, int, str]]:
         """The most jobs that each machine can finish by then, with the last position that allows it."""
         for machine, each, slots in able:
-            between = calendar_of(machine).working_between
-            jobs = ((between(s.start, max(s.start, min(by, s.latest))) // each, s.position) for s in slots)
+            own = calendar_of(machine)
+            spans = ((own.clock(s.start), own.clock(min(by, s.latest)), s.position) for s in slots)
+            jobs = ((jobs_within(own, a, b, each, unbroken=lot.unbroken), place) for a, b, place in spans)
             yield *max(jobs), machine.id
 
-    finish = bisect_left(range(limits.INSTANT), lot.quantity, key=lambda by: sum(r[0] for r in room(by)))
-    left = lot.quantity
-    for jobs, position, name in sorted(room(finish), reverse=True):
-        if jobs := min(jobs, left):
-            others[name].insert(position, (lot.id, jobs))
-            left -= jobs
+    def sizes(by: int) -> dict[str, int]:
+        return shared_out(lot, {name: jobs for jobs, _, name in sorted(room(by), reverse=True)}) or {}
+
+    finish = bisect_left(range(limits.INSTANT), True, key=lambda by: bool(sizes(by)))
+    positions = {name: position for _, position, name in room(finish)}
+    for name, jobs in sizes(finish).items():
+        others[name].insert(positions[name], (lot.id, jobs))
     return timed(problem, others)
 
 

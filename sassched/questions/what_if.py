@@ -16,6 +16,7 @@ from sassched.shop.plan.making import make_plan, rank_plan
 from sassched.shop.plan.model import Change, Plan
 from sassched.shop.rerun.changes import change_from
 from sassched.shop.rerun.freezing import OldPlan, continued
+from sassched.shop.rerun.under_way import with_lots_under_way
 from sassched.solver import Result
 from sassched.solver.spread import Request
 
@@ -46,7 +47,8 @@ def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -
 
     def unfrozen(snapshot: Snapshot) -> Week:
         early = present.old.planned_early if present.old else {}
-        return searching.prepare(snapshot, settings, None, "manual", early)[0]
+        week = searching.prepare(snapshot, settings, None, "manual", early)[0]
+        return with_lots_under_way(week, snapshot, present.old.assignments) if present.old else week
 
     without = _side(unfrozen(present.snapshot), present.snapshot, settings, present.old)
     supposed = suppose(present, without.unfrozen, scenario)

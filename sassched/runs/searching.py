@@ -56,7 +56,7 @@ def previous_of(problem: Problem, sequences: Sequences, settings: Settings, trig
     move_cost, reorder_cost = seconds * settings.move_cost_minutes, seconds * settings.reorder_cost_minutes
     if settings.objective == "plain":
         return Previous(sequences, move_cost, reorder_cost)
-    milliseconds = {lot: round(1000 * time) for lot, time in fastest_job_times(problem).items()}
+    milliseconds = {lot: max(1, round(1000 * time)) for lot, time in fastest_job_times(problem).items()}
     return Previous(sequences, move_cost / 3_600_000, reorder_cost, work=milliseconds, neighbours_only=False)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from sassched.problem import Calendar
+from sassched.problem.capacity import jobs_within
 from sassched.shop.inputs.lots import OVER
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import Assignment, Plan
@@ -24,11 +25,18 @@ class _Timed:
     batch: Assignment
     to_start: int
     to_end: int
+    calendar: Calendar
+    first: int  # the calendar's readings when its first job starts,
+    now: int  # and now
 
     def jobs_ended(self, seconds: float) -> int:
         """How many of its jobs are planned to have ended after so many working seconds from now."""
         job = max(self.batch.run_seconds, 1) / self.batch.quantity
         seconds = math.copysign(max(abs(seconds), JOB_SHARE * job), seconds)
+        if not self.batch.running and self.now + self.to_end - self.first > self.batch.run_seconds:
+            # The plan leaves time unused before pauses, so the jobs are unbroken.
+            jobs = jobs_within(self.calendar, self.first, self.now + int(seconds), job, unbroken=True)
+            return self.batch.quantity if seconds >= self.to_end else min(self.batch.quantity, jobs)
         return self.batch.quantity - min(
             self.batch.quantity, max(0, math.ceil((self.to_end - seconds) / job))
         )
@@ -98,7 +106,12 @@ def _timed(plan: Plan, now: datetime) -> list[_Timed]:
 
     return [
         _Timed(
-            batch, working(batch.machine_id, batch.setup_starts_at), working(batch.machine_id, batch.ends_at)
+            batch,
+            working(batch.machine_id, batch.setup_starts_at),
+            working(batch.machine_id, batch.ends_at),
+            calendars[batch.machine_id],
+            calendars[batch.machine_id].clock(seconds(batch.starts_at)),
+            calendars[batch.machine_id].clock(seconds(now)),
         )
         for batch in plan.assignments
     ]

@@ -22,7 +22,7 @@ _MOST_SHIFTS = 100_000  # unrolled for the search, over all machines
 def assemble(
     lots: Sequence[Lot],
     machines: Sequence[MachineState],
-    job_times: Mapping[str, Mapping[str, int]],
+    job_times: Mapping[str, Mapping[str, float]],
     setup_rules: pd.DataFrame,
     families: Mapping[str, str],
     calendars: Calendars,
@@ -35,7 +35,7 @@ def assemble(
     """
     products = sorted({lot.product for lot in lots} | {m.product for m in machines if m.product})
     values.at_most(len(products), "products", limits.PRODUCTS)
-    seconds = np.zeros((len(machines), len(products)), np.int64)  # 0: not qualified
+    seconds = np.zeros((len(machines), len(products)))  # 0: not qualified
     for number, product in enumerate(products):
         times = job_times.get(product, {})
         seconds[:, number] = [times.get(machine.id, 0) for machine in machines]
@@ -50,7 +50,7 @@ def assemble(
     built = [
         Machine(
             machine.id,
-            [time or None for time in process],
+            [time if time % 1 else int(time) or None for time in process],
             setup=setups[machine.id].matrix,
             first_setup=setups[machine.id].first,
             ready=machine.ready,
@@ -66,7 +66,7 @@ def _shares(
     lots: Sequence[Lot],
     machines: Sequence[MachineState],
     products: Sequence[str],
-    seconds: NDArray[np.int64],
+    seconds: NDArray[np.float64],
     calendars: Calendars,
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64], NDArray[np.float64]]:
     """Estimate the machines' load, as if every lot were split over all its machines in proportion to speed.

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from sassched.shop.build.calendars import Calendars
+from sassched.problem.timing import run_time
+from sassched.shop.build.calendars import Calendars, Window
 from sassched.shop.inputs.cells import FAR, YEARS
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot
@@ -27,6 +28,7 @@ class PlacedBatch:
     setup_seconds: int
     run_seconds: int
     running: bool = False
+    idle: tuple[Window, ...] = ()  # between its start and end, while an unbroken job waits for a pause to end
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class SetupUnderWay:
 def running_jobs(
     machines: Mapping[str, MachineState],
     lots: Mapping[str, LiveLot],
-    job_times: Mapping[str, Mapping[str, int]],
+    job_times: Mapping[str, Mapping[str, float]],
     calendars: Calendars,
     findings: list[Finding],
 ) -> list[PlacedBatch]:
@@ -84,7 +86,7 @@ def running_jobs(
             message = f"the start of its job is empty, in the future or over {YEARS} years ago; now is used"
             warn(machine, "job_started_at", message)
             start = 0
-        start, seconds = min(start, 0), times.get(machine.id) or max(times.values())
+        start, seconds = min(start, 0), run_time(times.get(machine.id) or max(times.values()), 1)
         if (end := max(0, calendars.after(machine.id, start, seconds))) > FAR:
             warn(machine, "current_lot_id", f"its job of lot {lot.id} would never end, and is planned again")
             continue

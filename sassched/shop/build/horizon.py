@@ -37,7 +37,7 @@ class Shop:
     lots: Mapping[str, LiveLot]
     machines: Mapping[str, MachineState]
     running: Sequence[PlacedBatch]
-    job_times: Mapping[str, Mapping[str, int]]  # by product, then machine
+    job_times: Mapping[str, Mapping[str, float]]  # by product, then machine
     pins: Mapping[str, Sequence[str]]
     setup_rules: pd.DataFrame
     calendars: Calendars
@@ -49,8 +49,8 @@ class _Route(NamedTuple):
     """The working machines that a lot may use, by number, with its job time on each and the least of them."""
 
     machines: NDArray[np.int64]
-    seconds: NDArray[np.int64]
-    fastest: int
+    seconds: NDArray[np.float64]
+    fastest: float
 
 
 class _Part(NamedTuple):
@@ -127,7 +127,7 @@ def _loaded(
     """
     routed = list(_routed(shop, lots, machines))
     total = sum(lot.jobs_left * route.fastest for lot, route in routed)
-    part_seconds = max(_SHORTEST_PART, total // _MOST_PARTS)
+    part_seconds = max(_SHORTEST_PART, int(total) // _MOST_PARTS)
     setups, stretch = _mean_setups(shop.setup_rules, machines), ALLOWANCE / np.array(duties)
     free = np.array([calendar.next_working(m.ready) for m, calendar in zip(machines, calendars, strict=True)])
     held = [machine.product for machine in machines]
@@ -146,7 +146,7 @@ def _loaded(
                 setup = 0 if held[m] == lot.product or (m, lot.product, day) in set_up else setups[m]
                 if not queues[m] or queues[m][-1].lot is not lot:
                     setup = max(setup, lot.rules.lot_setup)
-                work = math.ceil(ALLOWANCE * (setup + jobs * int(route.seconds[index])))
+                work = math.ceil(ALLOWANCE * (setup + jobs * float(route.seconds[index])))
                 choices.append((calendars[m].after(int(free[m]), work), m, work))
                 if choices[-1][0] <= lot.due:
                     break
@@ -183,8 +183,10 @@ def _routed(
             own = sorted(
                 (numbers[name], times[name]) for name in pins or times if name in times and name in numbers
             )
-            columns = np.array(own, np.int64).reshape(-1, 2).T
-            routes[key] = _Route(columns[0], columns[1], min((time for _, time in own), default=1))
+            columns = np.array(own, np.float64).reshape(-1, 2).T
+            routes[key] = _Route(
+                columns[0].astype(np.int64), columns[1], min((time for _, time in own), default=1)
+            )
         if lot.jobs_left * routes[key].fastest <= FAR * len(routes[key].machines):
             yield lot, routes[key]
 

@@ -20,7 +20,7 @@ NO_STRETCH_LEFT = "its jobs are unbroken, and the plan has no stretch of work le
 def obstacle(
     lot: LiveLot,
     pins: Sequence[str],
-    times: Mapping[str, int],
+    times: Mapping[str, float],
     machines: Mapping[str, MachineState],
     spellings: Mapping[str, str],
     findings: list[Finding],
@@ -95,7 +95,7 @@ def where_it_fits(
 def coming_obstacles(
     lot: LiveLot,
     pins: Sequence[str],
-    times: Mapping[str, int],
+    times: Mapping[str, float],
     machines: Mapping[str, MachineState],
     spellings: Mapping[str, str],
 ) -> Iterator[Finding]:

@@ -15,6 +15,7 @@ from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, ma
 from sassched.shop.build.horizon import Shop, early_lots
 from sassched.shop.build.obstacles import coming_obstacles, obstacle, where_it_fits
 from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way, with_lots_set_up
+from sassched.shop.build.started import with_started
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
 from sassched.shop.inputs.findings import Finding
@@ -50,6 +51,7 @@ class Week:
     targets: Mapping[str, Target] = field(default_factory=dict)  # by lot; empty under the plain objective
     setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
+    unbroken: frozenset[str] = frozenset()  # the lots whose jobs may not pause, frozen ones too
 
     def target(self, lot: LiveLot) -> Target:
         """Return what the lot's cost depends on in this week."""
@@ -120,6 +122,8 @@ def build_week(
         to_plan, working, job_times, shop.setup_rules, shop.families, calendars, findings
     )
     problem = with_lots_set_up(problem, shop.setups_under_way, {})
+    jobs = [job for job in fixed if job.running]
+    problem = with_started(problem, [(j.lot, j.machine) for j in jobs], {j.machine: j.lot for j in jobs})
     return Week(
         now=snapshot.now,
         timezone=timezone,
@@ -135,6 +139,7 @@ def build_week(
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
         variability=snapshot.variability,
         setups_under_way=shop.setups_under_way,
+        unbroken=frozenset(lot.id for lot in problem.lots if lot.unbroken),
     )
 
 
@@ -173,9 +178,11 @@ def _checked(
         raise SasschedError("there are open lots but the machine table is empty, so no plan was made")
 
     pins = checks.pins(snapshot, machines, findings)
-    job_times: dict[str, dict[str, int]] = {}
+    job_times: dict[str, dict[str, float]] = {}
     for row in records(checks.process_times(snapshot, machines, findings)):
-        job_times.setdefault(row.product, {})[row.machine_id] = row.seconds
+        job_times.setdefault(row.product, {})[row.machine_id] = (
+            row.seconds if row.seconds % 1 else int(row.seconds)
+        )
     findings += doubtful_names(snapshot, products, job_times)
     calendars = _calendars(snapshot, timezone, machines, findings)
     for machine in machines.values():

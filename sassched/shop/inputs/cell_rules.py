@@ -50,6 +50,7 @@ _LARGEST_WHOLE = 10**18  # fits a frame's 64 bits
 _FLOAT_RESIDUE, _MOST_RESIDUE = 1e-6, 1e-3  # as a share of the number, and of one job
 # A part of a job is a job to do, and not one that is done.
 _ROUNDED = {"quantity": "up", "quantity_done": "down"}
+_MOST_DROPPED = 0.00025  # of a job time
 _LONGEST_ID = 200
 _CONTROL = re.compile(r"[\0-\x1f\x7f]")
 
@@ -123,7 +124,9 @@ class CellRule:
 
     def _minutes(self, minutes: float) -> float:
         self._check_range(minutes)
-        return whole_seconds(minutes) / 60 if self._importing else minutes  # else the checks round it
+        if not self._importing:
+            return minutes  # the checks round it
+        return (job_seconds(minutes) if self._table == "process_time" else whole_seconds(minutes)) / 60
 
     def _whole(self, number: float | Decimal) -> int:
         if not -_LARGEST_WHOLE <= number <= _LARGEST_WHOLE:
@@ -169,6 +172,18 @@ def whole_seconds(minutes: Minutes) -> Minutes:
     """A number or a column of minutes as seconds, rounded half up."""
     # Rounding to microseconds first keeps an exact half second from falling either way in binary.
     return (round(minutes * 60, 6) + 0.5) // 1
+
+
+def job_seconds(minutes: float) -> float:
+    """A job's minutes as seconds, which keep a real fraction and are an int if they have none.
+
+    What only comes of writing seconds as minutes is dropped: 0.3333 is 20 s, and 0.023333 is 1.4 s.
+    """
+    seconds = 60 * minutes
+    for near, tolerance in ((round(seconds), 0.0025), (round(seconds, 3), 0.00005)):
+        if abs(near - seconds) <= min(tolerance, _MOST_DROPPED * seconds):
+            return near
+    return seconds
 
 
 def status_choices(table: str) -> str:

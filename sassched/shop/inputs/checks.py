@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sassched.shop.inputs.cell_rules import whole_seconds
+from sassched.problem import limits
+from sassched.shop.inputs.cell_rules import job_seconds, whole_seconds
 from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells, records
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import KEYS, Snapshot
@@ -45,13 +46,12 @@ class _RowFilter:
         unknown = ~self.rows["machine_id"].isin([*machines, ANY])
         self.drop(unknown, "machine_id", "there is no such machine", "warning")
 
-    def add_seconds(self) -> None:
-        """Round `minutes`, once, to whole `seconds`."""
+    def add_seconds(self, *, whole: bool = True) -> None:
+        """Turn `minutes` into `seconds`, which are rounded once if they are to be `whole`."""
         self.drop(self.rows["minutes"].isna(), "minutes", "minutes is empty or not a number")
         self.drop(self.rows["minutes"] < 0, "minutes", "minutes is negative")
         self.drop(self.rows["minutes"] > LONGEST / 60, "minutes", "minutes is more than a year")
-        seconds = whole_seconds(self.rows["minutes"])
-        self.rows = self.rows.assign(seconds=seconds.astype(np.int64))
+        self.rows = self.rows.assign(seconds=_seconds(self.rows["minutes"], whole=whole))
 
     def keep_longest(self) -> None:
         """Keep the longest time of rows that share a key, with an error if their times differ."""
@@ -68,22 +68,22 @@ class _RowFilter:
 def process_times(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
     """One row for each qualified `machine_id` and `product`, with the `minutes` and `seconds` of a job.
 
-    A time that the snapshot has learned replaces the table's.
+    A time that the snapshot has learned replaces the table's. Only the first release rounded the seconds.
     """
     usable = _row_filter(snapshot, "process_time", findings)
     usable.drop_empty("machine_id", "product")
     usable.drop_unknown(machines)
-    usable.add_seconds()
-    usable.drop(usable.rows["seconds"] == 0, "minutes", "the job time is 0 or rounds to 0 seconds")
+    usable.add_seconds(whole=snapshot.first_release)
+    too_short = usable.rows["seconds"] < limits.SHORTEST_JOB
+    usable.drop(too_short, "minutes", "the job time is 0 or rounds to 0 seconds")
     usable.keep_longest()
     if not snapshot.learned_times:
         return usable.rows
     learned = {(each.machine_id, each.product): each.learned_minutes for each in snapshot.learned_times}
     times = [learned.get((row.machine_id, row.product), row.minutes) for row in records(usable.rows)]
     minutes = pd.Series(times, usable.rows.index, np.float64)
-    return usable.rows.assign(
-        minutes=minutes, seconds=whole_seconds(minutes).clip(1, LONGEST).astype(np.int64)
-    )
+    seconds = _seconds(minutes, whole=False).clip(limits.SHORTEST_JOB, LONGEST)
+    return usable.rows.assign(minutes=minutes, seconds=seconds)
 
 
 def setup_rules(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
@@ -142,6 +142,13 @@ def pins(snapshot: Snapshot, machines: Collection[str], findings: list[Finding])
     for lot, machine in sorted(set(zip(usable.rows["lot_id"], usable.rows["machine_id"], strict=True))):
         pinned.setdefault(lot, []).append(machine)
     return pinned
+
+
+def _seconds(minutes: "pd.Series[float]", *, whole: bool) -> "pd.Series[float]":
+    if whole:
+        return whole_seconds(minutes).astype(np.int64)
+    distinct, places = np.unique(minutes.to_numpy(), return_inverse=True)
+    return pd.Series(np.array([*map(job_seconds, distinct.tolist())], np.float64)[places], minutes.index)
 
 
 def _row_filter(snapshot: Snapshot, table: str, findings: list[Finding]) -> _RowFilter:

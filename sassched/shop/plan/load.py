@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from sassched.problem import Calendar
@@ -93,6 +93,12 @@ def _stops(week: Week, machine: MachineState, end: int) -> Iterator[_Stop]:
             yield _Stop(start, stop, "off_shift")
 
 
+def _busy(batch: PlacedBatch) -> Iterator[Window]:
+    """The batch's time from start to end, without its idle times."""
+    edges = [batch.start, *chain(*batch.idle), batch.end]
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
 def _load(
     week: Week, machine: str, days: Sequence[_Day], stops: Sequence[_Stop], batches: Sequence[PlacedBatch]
 ) -> Iterator[MachineDay]:
@@ -105,7 +111,7 @@ def _load(
         [(stop.start, stop.end) for stop in stops if stop.kind != "off_shift"],
         paused,
         setups,
-        [(batch.start, batch.end) for batch in batches],
+        [window for batch in batches for window in _busy(batch)],
     ]
     taken: list[Window] = []
     layers = []

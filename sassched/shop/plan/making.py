@@ -6,12 +6,12 @@ from datetime import timedelta
 from itertools import groupby
 from operator import attrgetter
 
-from sassched.problem import Schedule, Sequences, verify
-from sassched.problem.model import calendar_of
+from sassched.problem import Batch, Calendar, Schedule, Sequences, verify
+from sassched.problem.model import calendar_of, job_time
 from sassched.problem.objective import rank_outcome, setup_cost, tardiness
 from sassched.problem.schedule import sequences_of
-from sassched.problem.timing import timeline
-from sassched.shop.build.calendars import further
+from sassched.problem.timing import FITS, run_time, timeline
+from sassched.shop.build.calendars import Window, further
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay
 from sassched.shop.build.obstacles import NO_STRETCH_LEFT, TOO_LONG
 from sassched.shop.build.week import Week
@@ -69,7 +69,7 @@ def rank_plan(week: Week, plan: Plan) -> tuple[int, float]:
 def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
     """The sequences, timed. A machine that works past its unrolled shifts gets more, and is timed again."""
     problem = week.problem
-    products = {lot.id: lot.product for lot in problem.lots}
+    lots = {lot.id: lot for lot in problem.lots}
     reach = {machine.id: week.reach for machine in problem.machines}
     while True:
         timed = list(timeline(problem, sequences))
@@ -82,21 +82,37 @@ def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
             for m in problem.machines
         ]
         problem = replace(problem, machines=machines)
-    calendars = {machine.id: calendar_of(machine) for machine in problem.machines}
-    return [
-        PlacedBatch(
-            machine=batch.machine,
-            lot=batch.lot,
-            product=products[batch.lot],
-            quantity=batch.quantity,
-            setup_start=setup.start,
-            start=batch.start,
-            end=batch.end,
-            setup_seconds=setup.length,
-            run_seconds=calendars[batch.machine].working_between(batch.start, batch.end),
+    by_id, batches = {machine.id: machine for machine in problem.machines}, []
+    for setup, batch in timed:
+        lot, calendar = lots[batch.lot], calendar_of(by_id[batch.machine])
+        each = job_time(problem, by_id[batch.machine], lot)
+        idle = tuple(_idle(calendar, batch, each)) if lot.unbroken and each else ()
+        batches.append(
+            PlacedBatch(
+                machine=batch.machine,
+                lot=batch.lot,
+                product=lot.product,
+                quantity=batch.quantity,
+                setup_start=setup.start,
+                start=batch.start,
+                end=batch.end,
+                setup_seconds=setup.length,
+                run_seconds=calendar.working_between(batch.start, batch.end)
+                - sum(calendar.working_between(*window) for window in idle),
+                idle=idle,
+            )
         )
-        for setup, batch in timed
-    ]
+    return batches
+
+
+def _idle(calendar: Calendar, batch: Batch, each: float) -> Iterator[Window]:
+    """The times before pauses that are too short for the next of the batch's unbroken jobs."""
+    start, end = calendar.clock(batch.start), calendar.clock(batch.end)
+    while (pause := calendar.next_pause(start)) is not None and pause < end:
+        jobs = int((pause - start) / each + FITS)
+        if (free := start + (jobs and run_time(each, jobs))) < pause:
+            yield calendar.leaving(free), calendar.reaching(pause)
+        start = pause
 
 
 def _joined(batches: Sequence[PlacedBatch]) -> list[PlacedBatch]:
@@ -106,7 +122,8 @@ def _joined(batches: Sequence[PlacedBatch]) -> list[PlacedBatch]:
         last = joined[-1] if joined else None
         if last and not last.running and (last.machine, last.lot) == (batch.machine, batch.lot):
             quantity, seconds = last.quantity + batch.quantity, last.run_seconds + batch.run_seconds
-            joined[-1] = replace(last, quantity=quantity, end=batch.end, run_seconds=seconds)
+            idle = (*last.idle, (last.end, batch.start), *batch.idle)
+            joined[-1] = replace(last, quantity=quantity, end=batch.end, run_seconds=seconds, idle=idle)
         else:
             joined.append(batch)
     return joined

@@ -1,24 +1,31 @@
 """Preparing a rerun: the old plan's next jobs are frozen, and its other batches are the search's start."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import chain
 
 import pandas as pd
 
-from sassched.problem import Machine, Problem
+from sassched.problem import Calendar, Lot, Machine, Problem
+from sassched.problem.capacity import jobs_within
 from sassched.problem.model import calendar_of, job_time
+from sassched.problem.splitting import conforming, is_limited, smallest_batch
+from sassched.problem.timing import run_time, unbroken_run
 from sassched.shop.build.calendars import downtime_by_machine, downtime_of
 from sassched.shop.build.fixed import PlacedBatch
 from sassched.shop.build.setups_under_way import with_lots_set_up
+from sassched.shop.build.started import with_started
 from sassched.shop.build.week import Week
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.making import placed
 from sassched.shop.plan.model import Assignment
 from sassched.shop.rerun.progress import OldBatch, batches_left
+from sassched.shop.rerun.under_way import with_lots_under_way
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +46,7 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
     Jobs that the old plan starts within `freeze_minutes` move from `problem` to `fixed`. Its other batches
     that may still run where they were become `carried`, from which the search starts.
     """
+    week = with_lots_under_way(week, snapshot, old.assignments)
     problem, window = week.problem, math.ceil(60 * freeze_minutes)
     lots = {lot.id: lot for lot in problem.lots}
     left = batches_left(week, old.assignments)
@@ -46,6 +54,7 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
         m.id: [b for b in left.get(m.id, ()) if b.lot in lots and job_time(problem, m, lots[b.lot])]
         for m in problem.machines
     }
+    kept = _within_limits(kept, lots)
     firsts = {name: own[0].lot for name, own in kept.items() if own}
     problem = with_lots_set_up(problem, week.setups_under_way, firsts)
     week = replace(week, problem=problem)
@@ -71,10 +80,11 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
                 return
             # No job is held across or behind downtime that the old plan did not have it wait for.
             unforeseen = (stop[0] for stop in stops if stop not in foreseen or stop[0] >= planned.end)
-            each = batch.run_seconds // batch.quantity
-            fitting = calendar.working_between(batch.start, min([week.reach, *unforeseen])) // each
-            reached = max(1, math.ceil(calendar.working_between(batch.start, window) / each))
-            if (jobs := min(batch.quantity, fitting, reached)) > 0:
+            lot, start = lots[batch.lot], calendar.clock(batch.start)
+            each, until = job_time(problem, machine, lot) or 1, calendar.clock(min([week.reach, *unforeseen]))
+            fitting = jobs_within(calendar, start, until, each, unbroken=lot.unbroken)
+            reached = _started_before(calendar, start, calendar.clock(window), each, lot)
+            if (jobs := _cut(lot, batch.quantity, reached, fitting)) > 0:
                 yield jobs
             if jobs < batch.quantity:
                 return
@@ -87,6 +97,39 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
         fixed=(*week.fixed, *fixed),
         carried={name: [(b.lot, b.left) for b in own if b.left] for name, own in kept.items()},
     )
+
+
+def _within_limits(kept: Mapping[str, list[OldBatch]], lots: Mapping[str, Lot]) -> dict[str, list[OldBatch]]:
+    """Resize the batches, in place, where progress or a new rule has left them past a limit on splitting."""
+    limited: dict[str, list[OldBatch]] = {}
+    for batch in chain(*kept.values()):
+        if is_limited(lots[batch.lot]):
+            limited.setdefault(batch.lot, []).append(batch)
+    for name, own in limited.items():
+        for batch, jobs in zip(own, conforming(lots[name], [(b.machine, b.left) for b in own]), strict=True):
+            batch.left = jobs
+    return {machine: [batch for batch in own if batch.left] for machine, own in kept.items()}
+
+
+def _started_before(calendar: Calendar, start: int, end: int, each: float, lot: Lot) -> int:
+    """How many jobs of a batch start between these readings of the clock, and at least one."""
+    ended = jobs_within(calendar, start, end - 1, each, unbroken=lot.unbroken)
+    if lot.unbroken and unbroken_run(calendar, start, each, ended + 1)[1] - run_time(each, 1) >= end:
+        return max(1, ended)
+    return ended + 1
+
+
+def _cut(lot: Lot, size: int, wanted: int, most: int) -> int:
+    """How many of a batch's `size` jobs to freeze, so that both they and the rest are of a valid size.
+
+    That is the fewest from `wanted` on or, if those are more than `most`, as many as may be.
+    """
+    step, smallest = lot.batch_multiple, smallest_batch(lot)
+    cuts = range(-(-smallest // step) * step, size - smallest + 1, step)
+    above, within = bisect_left(cuts, wanted), bisect_right(cuts, most)
+    if (jobs := cuts[above] if above < len(cuts) else size) <= most:
+        return jobs
+    return cuts[within - 1] if within else 0
 
 
 def _take(batches: Sequence[OldBatch], counts: Sequence[int]) -> list[tuple[str, int]]:
@@ -118,4 +161,8 @@ def _after(problem: Problem, frozen: Sequence[PlacedBatch]) -> Problem:
         for lot in problem.lots
         if lot.quantity > jobs[lot.id]
     ]
-    return replace(problem, machines=machines, lots=lots)
+    return with_started(
+        replace(problem, machines=machines, lots=lots),
+        [(batch.lot, batch.machine) for batch in frozen],
+        {name: batch.lot for name, batch in lasts.items()},
+    )

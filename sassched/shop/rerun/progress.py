@@ -8,6 +8,7 @@ from datetime import timedelta
 from functools import cache
 
 from sassched.problem import Calendar
+from sassched.problem.capacity import jobs_within
 from sassched.shop.build.week import Week
 from sassched.shop.plan.model import Assignment
 
@@ -22,24 +23,34 @@ class OldBatch:
     lot: str
     start: int
     end: int
-    job_seconds: int
+    job_seconds: float
+    unbroken: bool
     was_running: bool
+    quantity: int
     left: int
 
 
 def batches_left(week: Week, assignments: Iterable[Assignment]) -> dict[str, list[OldBatch]]:
-    """Return what is still to start of the old plan's `assignments`, by machine and in running order.
+    """Return what is still to start of the old plan's `assignments`, by machine and in running order."""
+    by_machine: dict[str, list[OldBatch]] = {}
+    for batch in old_batches(week, assignments):
+        if batch.left:
+            by_machine.setdefault(batch.machine, []).append(batch)
+    return by_machine
 
-    Jobs that are done or running are taken off, and lots that are not in the week are dropped.
-    """
+
+def old_batches(week: Week, assignments: Iterable[Assignment]) -> list[OldBatch]:
+    """Return the old plan's batches of the week's lots, with the jobs that are done or running taken off."""
     batches = [
         OldBatch(
             machine=batch.machine_id,
             lot=batch.lot_id,
             start=(batch.starts_at - week.now) // _SECOND,
             end=(batch.ends_at - week.now) // _SECOND,
-            job_seconds=max(1, batch.run_seconds // batch.quantity),
+            job_seconds=max(1, batch.run_seconds) / batch.quantity,
+            unbroken=batch.lot_id in week.unbroken,
             was_running=batch.running,
+            quantity=batch.quantity,
             left=batch.quantity,
         )
         for batch in assignments
@@ -60,11 +71,7 @@ def batches_left(week: Week, assignments: Iterable[Assignment]) -> dict[str, lis
     for lot in week.lots:
         _take_progress(by_lot[lot.id], lot.jobs_left, running[lot.id], calendar)
     of_week = {lot.id for lot in week.lots}
-    by_machine: dict[str, list[OldBatch]] = {}
-    for batch in batches:
-        if batch.left and batch.lot in of_week:
-            by_machine.setdefault(batch.machine, []).append(batch)
-    return by_machine
+    return [batch for batch in batches if batch.lot in of_week]
 
 
 def _take_progress(
@@ -98,8 +105,11 @@ def _take_earliest(batches: Sequence[OldBatch], jobs: int, calendar: Callable[[s
     def ended(batch: OldBatch, time: int) -> int:
         if time >= batch.end:
             return batch.left
-        worked = calendar(batch.machine).working_between(batch.start, max(time, batch.start))
-        return min(batch.left, worked // batch.job_seconds)
+        own = calendar(batch.machine)
+        jobs = jobs_within(
+            own, own.clock(batch.start), own.clock(time), batch.job_seconds, unbroken=batch.unbroken
+        )
+        return min(batch.left, jobs)
 
     if not batches:
         return
