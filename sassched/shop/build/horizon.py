@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sassched.problem import Calendar, limits
+from sassched.problem.capacity import jobs_within
 from sassched.shop.build.calendars import WEEK, Calendars
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after
 from sassched.shop.inputs.cells import ANY, DAY, FAR
@@ -133,7 +135,11 @@ def _loaded(
     held = [machine.product for machine in machines]
     set_up: set[tuple[int, str, int]] = set()
     queues: list[list[_Part]] = [[] for _ in machines]
+    unbroken_time = cache(lambda m, each: _unbroken_time(calendars[m], each))
     for lot, widest in routed:
+        if lot.rules.unbroken:
+            times = map(unbroken_time, widest.machines.tolist(), widest.seconds.tolist())
+            widest = widest._replace(seconds=np.array([*times]))
         route = _within_max_machines(lot, widest, free, stretch)
         size = max(math.ceil(part_seconds / route.fastest), lot.jobs_left // (8 * len(route.machines)))
         size = max(size, lot.rules.min_batch, lot.rules.batch_multiple)
@@ -168,6 +174,13 @@ def _within_max_machines(
     ends = free[route.machines] + lot.jobs_left / most * route.seconds * stretch[route.machines]
     chosen = ends.argsort(kind="stable")[:most]
     return route._replace(machines=route.machines[chosen], seconds=route.seconds[chosen])
+
+
+def _unbroken_time(calendar: Calendar, each: float) -> float:
+    """The working time that an unbroken job takes up, with its share of what is left unused before pauses."""
+    start, end = calendar.clock(0), calendar.clock(4 * WEEK)
+    jobs = jobs_within(calendar, start, end, each, unbroken=True)
+    return (end - start) / jobs if jobs else each
 
 
 def _routed(

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, astuple, dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError, SasschedError
@@ -51,7 +52,11 @@ class Week:
     targets: Mapping[str, Target] = field(default_factory=dict)  # by lot; empty under the plain objective
     setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
-    unbroken: frozenset[str] = frozenset()  # the lots whose jobs may not pause, frozen ones too
+
+    @cached_property
+    def unbroken(self) -> frozenset[str]:
+        """The ids of the lots whose jobs may not pause."""
+        return frozenset(lot.id for lot in self.lots if lot.rules.unbroken)
 
     def target(self, lot: LiveLot) -> Target:
         """Return what the lot's cost depends on in this week."""
@@ -139,7 +144,6 @@ def build_week(
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
         variability=snapshot.variability,
         setups_under_way=shop.setups_under_way,
-        unbroken=frozenset(lot.id for lot in problem.lots if lot.unbroken),
     )
 
 
