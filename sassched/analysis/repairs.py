@@ -79,7 +79,8 @@ class Repairs:
         problem = self._problem
         if (key := (lot.product, lot.machines)) not in self._able:
             self._able[key] = [(m, each) for m in problem.machines if (each := job_time(problem, m, lot))]
-        able, found = self._able[key], []
+        able = self._able[key]
+        found: list[tuple[str, float]] = []
         for number in self._rng.permutation(len(able)):
             machine, each = able[number]
             used = self._used.get(lot.id)

@@ -86,7 +86,7 @@ def test_a_bad_row_that_nothing_depends_on_costs_only_a_finding(table, row, plac
     assert (spans(plan), places(plan)) == (UNHARMED, [(place[0], table, *place[1:])])
 
 
-@pytest.mark.parametrize("given", [0, 0.008, -1, nan, inf, -inf, 1e300])
+@pytest.mark.parametrize("given", [0, 1e-9, -1, nan, inf, -inf, 1e300])
 def test_an_impossible_job_time_is_a_named_error_and_other_machines_do_the_work(given):
     plan = plan_of(machine=[machine("M0"), machine()], process_time=[job("M0", "A", given), job()])
     assert (spans(plan), places(plan)) == (UNHARMED, [("error", "process_time", "M0, A", "minutes")])

@@ -97,10 +97,12 @@ def test_each_part_of_a_split_lot_is_timed_by_its_own_quantity():
     assert plan.forecasts[0].finishes_at == at(200)
 
 
-@pytest.mark.parametrize(("given", "seconds"), [(42.5, 2550), (42.499999999, 2550), (0.01, 1), (1.025, 62)])
-def test_minutes_are_rounded_once_to_the_second(given, seconds):
+@pytest.mark.parametrize(
+    ("given", "seconds"), [(42.5, 2550), (42.499999999, 2550), (0.01, 0.6), (1.025, 61.5)]
+)
+def test_a_job_time_keeps_a_real_fraction_of_a_second(given, seconds):
     plan = plan_of(lot=[lot(quantity=100)], process_time=[job(minutes=given)])
-    assert plan.assignments[0].run_seconds == 100 * seconds
+    assert plan.assignments[0].run_seconds == round(100 * seconds)
 
 
 def test_a_machine_that_is_down_returns_at_down_until():

@@ -144,7 +144,7 @@ def pins(snapshot: Snapshot, machines: Collection[str], findings: list[Finding])
     return pinned
 
 
-def _seconds(minutes: "pd.Series[float]", *, whole: bool) -> "pd.Series[float]":
+def _seconds(minutes: "pd.Series[float]", *, whole: bool) -> "pd.Series[int] | pd.Series[float]":
     if whole:
         return whole_seconds(minutes).astype(np.int64)
     distinct, places = np.unique(minutes.to_numpy(), return_inverse=True)
