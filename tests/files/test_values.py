@@ -123,11 +123,12 @@ def test_impossible_dates(lots, cell):
     assert "row 2, column B: due_at:" in faults(lots("due", cell))
 
 
-def test_durations_are_rounded_once_to_the_second(tmp_path):
-    cells = ["0:42:30", "42.499999999", "00:42:29.6", "42 min 30 s", "42분 30초", "42.5 min", "26:00:00", "0"]
+def test_job_times_keep_only_a_real_fraction_of_a_second(tmp_path):
+    cells = ["0:42:30", "42.499999999", "42 min 30 s", "42분 30초", "42.5 min", "26:00:00", "0"]
+    cells += ["00:42:29.6", "1.4 s", "0:00:01.4", "0.023333"]
     text = "machine,product,minutes\n" + "".join(f"M1,P{n},{cell}\n" for n, cell in enumerate(cells))
     path = text_file(tmp_path / "process_time.csv", text)
-    assert values(path) == [*[42.5] * 6, 1560, 0]
+    assert values(path) == [*[42.5] * 5, 1560, 0, 2549.6 / 60, *[1.4 / 60] * 3]
     assert "could be hours and minutes, or minutes and seconds" in faults(
         text_file(path, text + "M1,Q,42:30")
     )

@@ -67,13 +67,13 @@ def test_the_types_of_a_production_database(engine):
         assert list(tables["lot"][column]) == [expected], cell
 
 
-def test_intervals_are_rounded_once_to_the_second(engine):
+def test_intervals_keep_a_fraction_of_a_second(engine):
     times = """SELECT 'M' AS machine_id, n AS product, span::interval AS minutes FROM
-        unnest(ARRAY['0:42:30', '29.4999 s', '29.5 s', '1 day 2 hours', '1 day -1 hour'])
+        unnest(ARRAY['0:42:30', '1.4 s', '29.5 s', '1 day 2 hours', '1 day -1 hour'])
         WITH ORDINALITY t(span, n)"""
     shift = "SELECT 1 AS weekday, interval '6 hours' AS start_time, interval '1 day' AS end_time"
     snapshot = read_snapshot(engine, NOW, here(process_time=times, shift=shift))
-    assert list(checks.process_times(snapshot, ["M"], []).seconds) == [2550, 29, 30, 93_600, 82_800]
+    assert list(checks.process_times(snapshot, ["M"], []).seconds) == [2550, 1.4, 29.5, 93_600, 82_800]
     assert snapshot.shift[["start_time", "end_time"]].values.tolist() == [[21_600, 86_400]]
 
 
