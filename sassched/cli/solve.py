@@ -35,6 +35,7 @@ def solve(
     """Solve a problem file, with no database. Ctrl-C stops early and writes the best plan so far."""
     from sassched import solver
     from sassched.problem import read_problem, verify, write_schedule
+    from sassched.problem.model import has_rules
     from sassched.problem.schedule import finishes
     from sassched.solver.api import search
     from sassched.solver.options import checked_options
@@ -48,7 +49,7 @@ def solve(
     if output.is_file() and output.samefile(file):
         raise InputError(f"--output {output} is the problem file itself; choose another name")
     with waiting("Loading the solver; the first run compiles it") as relabel:
-        solver.warm_up(method)
+        solver.warm_up(method, has_rules(problem))
         with _stop_on_signal() as stop:
             relabel("Searching")
             result = search(

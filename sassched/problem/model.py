@@ -153,6 +153,19 @@ class Problem:
     def _product_numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.products)}
 
+    @cached_property
+    def _has_rules(self) -> bool:
+        ruled = (
+            it.lot_setup or it.unbroken or it.max_machines or it.min_batch * it.batch_multiple > 1
+            for it in self.lots
+        )
+        return any(ruled) or any(float in map(type, machine.process) for machine in self.machines)
+
+
+def has_rules(problem: Problem) -> bool:
+    """Whether any lot has a limit on splitting, a lot setup or unbroken jobs, or any job time a fraction."""
+    return problem._has_rules
+
 
 def calendar_of(machine: Machine) -> Calendar:
     return machine._calendar

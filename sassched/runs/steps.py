@@ -13,6 +13,7 @@ from sassched.db import publishing
 from sassched.db.lock import Lock
 from sassched.db.plans import load_plan, load_table
 from sassched.db.reading import read_snapshot
+from sassched.problem.model import has_rules
 from sassched.runs import searching
 from sassched.runs.run import Run
 from sassched.shop.build.week import Week
@@ -61,6 +62,8 @@ def solve(run: Run, inputs: Inputs) -> Solved:
     """Apply the shop's rules, search for the best schedule and verify it."""
     run.show("Searching")
     week, request = searching.prepare(inputs.snapshot, run.settings, inputs.old, run.trigger)
+    if has_rules(week.problem):
+        warm_up(run.settings.method, rules=True)
     result = searching.search(run, request)
     plan = searching.plan_to_publish(week, result.schedule, run.settings)
     if current := inputs.current:
@@ -105,13 +108,13 @@ def alert(run: Run) -> DeliveryReport:
     return report
 
 
-def warm_up(method: str) -> None:
+def warm_up(method: str, rules: bool = False) -> None:
     """Compile or load the search. It has a thread of its own, as the compiler would swallow a Ctrl-C."""
     done: Future[None] = Future()
 
     def compile_search() -> None:
         try:
-            solver.warm_up(method)
+            solver.warm_up(method, rules)
         except BaseException as error:
             done.set_exception(error)
         else:

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from sassched.problem import Problem, Schedule
+from sassched.problem.model import has_rules
 from sassched.problem.objective import Previous
 from sassched.solver import methods
 from sassched.solver.annealing.budget import Budget, Limit
@@ -62,7 +63,7 @@ def search(
     stop: threading.Event | None = None,
 ) -> Result:
     methods.check_method(options.method, problem)
-    methods.warm_up(options.method)
+    methods.warm_up(options.method, has_rules(problem))
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
         schedule = methods.run(

@@ -24,7 +24,7 @@ from sassched.solver.tuned import Tuned
 METHODS = ("tuned", "paper", "job-sa", "descent")
 
 _compiling = threading.Lock()
-_compiled: set[str] = set()
+_compiled: set[tuple[str, bool]] = set()
 
 
 @dataclass(frozen=True)
@@ -68,36 +68,29 @@ def run(
     report()
     schedule = schedule_of(problem, joined(groups, [search.batches for search in searches]))
     if previous is not None and method != "tuned":  # these start from a plan of their own
-        schedule = min(
-            carried_forward(problem, previous),
-            schedule,
-            key=lambda it: rank(problem, it)[0],
-        )
+        schedule = min(carried_forward(problem, previous), schedule, key=lambda it: rank(problem, it)[0])
     return schedule
 
 
 def check_method(method: str, problem: Problem) -> None:
     """Refuse a problem that has a rule which the method cannot keep."""
     if method != "tuned" and (lot := next(filter(is_limited, problem.lots), None)):
-        rule = (
-            "min_batch"
-            if lot.min_batch > 1
-            else "batch_multiple"
-            if lot.batch_multiple > 1
-            else "max_machines"
-        )
+        rule = next((it for it in ("min_batch", "batch_multiple") if getattr(lot, it) > 1), "max_machines")
         raise InputError(f"the method {method} cannot keep the {rule} of lot {lot.id}; use the method tuned")
 
 
-def warm_up(method: str = "tuned") -> None:
-    """Compile the method's kernels, or load them from the cache, so that no search's time goes into it."""
+def warm_up(method: str = "tuned", rules: bool = False) -> None:
+    """Compile the method's kernels, or load them from the cache, so that no search's time goes into it.
+
+    There is one set of kernels for problems with `rules` (`model.has_rules`), and a leaner one for the rest.
+    """
     with _compiling:
-        if method not in _compiled:
-            lots = [Lot("L1", "A", 2, 0), Lot("L2", "A", 2, 0, uncertainty=1)]
+        if (method, rules) not in _compiled:
+            lots = [Lot("L1", "A", 2, 0, unbroken=rules), Lot("L2", "A", 2, 0, uncertainty=1)]
             problem = Problem(["A"], [Machine("M1", [1]), Machine("M2", [1])], lots)
             with closing(Budget(Limit(iterations=1000, script=[[1]] * 100), 1, threading.Event())) as budget:
                 run(problem, method, 0, PaperParameters(), budget, None, Previous({}, 0, 0))
-            _compiled.add(method)
+            _compiled.add((method, rules))
 
 
 def _new(

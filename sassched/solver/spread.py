@@ -46,7 +46,8 @@ class Share(NamedTuple):
 
 def get_ready(method: str) -> str:
     """Compile the method in the process that is to search. Returns that process's version of sassched."""
-    warm_up(method)
+    for rules in (False, True):
+        warm_up(method, rules)
     return __version__
 
 

@@ -168,7 +168,8 @@ class Plant:
 
 @contextmanager
 def running_plant(home):
-    solver.warm_up()  # compiled once, for every process
+    for rules in (False, True):  # compiled once, for every process
+        solver.warm_up(rules=rules)
     with ExitStack() as stack:
         engine = stack.enter_context(open_database(None, home))
         insert_snapshot(engine, hand_shop(datetime.now(UTC)))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sassched.solver.batch.state import SearchState, append, cut, recost, retime, slot_at
-from sassched.solver.core.jit import inlined, signed
+from sassched.solver.core.jit import inlined, rarely, signed
 from sassched.solver.core.packed import Packed
 
 
@@ -54,11 +54,12 @@ def draft(packed: Packed, state: SearchState) -> bool:
             if transfer.count and transfer.target == span.machine:
                 low, high = min(low, transfer.before), max(high, transfer.before + (transfer.offset > 0))
         # One more batch is taken in, since its setup changes. Where pieces join, so is the one before.
-        low = max(1, low - packed.rules.joins)
+        if rarely(packed.rules.joins):
+            low = max(1, low - 1)
         span.low, span.high, span.size = low, min(high, length) + 1, 0
         if not _rewrite(packed, state, side) or length + span.size - (span.high - low) > state.room - 2:
             return False
-        if packed.rules.joins:
+        if rarely(packed.rules.joins):
             _join(state, side)
     return True
 

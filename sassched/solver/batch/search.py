@@ -12,7 +12,7 @@ from sassched.solver.batch.pricing import price
 from sassched.solver.batch.splitting import keeps_limits, round_transfers
 from sassched.solver.batch.state import SearchState, batches_of, last_batch, load, new_state, slot_at
 from sassched.solver.core.cost import lot_slope
-from sassched.solver.core.jit import Array, inlined, kernel
+from sassched.solver.core.jit import Array, inlined, kernel, rarely
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.random import below, generator, tolerance
 
@@ -89,11 +89,11 @@ def next_move(packed: Packed, state: SearchState, rng: Array, mine: Array, slot:
     """Draw and draft a move of the batch in `slot`. False if that gives none that the rules allow."""
     if not propose(packed, state, rng, mine, slot, spare):
         return False
-    if packed.rules.any_limited:
+    if rarely(packed.rules.any_limited):
         round_transfers(packed.rules, state, rng)
     if not draft(packed, state):
         return False
-    return not packed.rules.any_limited or keeps_limits(packed.rules, packed.lots, state, mine)
+    return not rarely(packed.rules.any_limited) or keeps_limits(packed.rules, packed.lots, state, mine)
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from sassched.solver.core.clock import NEVER
 from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order, rank_after
-from sassched.solver.core.jit import Array, inlined, kernel, record, signed, zeros
+from sassched.solver.core.jit import Array, inlined, kernel, rarely, record, signed, zeros
 from sassched.solver.core.packed import BATCH, PLACE, Packed
 from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
@@ -227,9 +227,8 @@ def _update_slopes(packed: Packed, state: SearchState, machine: int) -> None:
         delay_slope += slope * (slot.quantity == lot.quantity)
         if slot.clock - slot.run > slot_at(state, machine, position - 1).clock + slot.setup:
             delay_slope = 0.0
-            if not packed.rules.lots[
-                slot.lot
-            ].unbroken:  # else it may wait for a pause, and can go ahead of that
+            # An unbroken job may be waiting out a pause, and could go ahead of it.
+            if not (rarely(packed.rules.any_unbroken) and packed.rules.lots[slot.lot].unbroken):
                 advance_slope = 0.0
         slot.advance_slope, slot.delay_slope = advance_slope, delay_slope
 

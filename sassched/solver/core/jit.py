@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import DTypeLike, NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -57,6 +59,22 @@ def kernel(function: F) -> F:
 def signed(value: Any) -> int:
     """Arrays hold unsigned numbers, which index faster. Arithmetic needs signed ones."""
     return np.int64(value)  # type: ignore[return-value]
+
+
+def _expect_false(typing_context: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        flag = ir.IntType(1)
+        if condition == numba.none:
+            return flag(0)
+        expect = builder.module.declare_intrinsic("llvm.expect", [flag], ir.FunctionType(flag, [flag, flag]))
+        return builder.call(expect, [arguments[0], flag(0)])
+
+    return numba.boolean(condition), generate
+
+
+# Returns its condition, and tells the compiler to lay out the code for False. A condition of None is known to
+# be False when the kernel is compiled, so that kernel does without the code behind it.
+rarely = cast("Callable[[bool | None], bool]", intrinsic(_expect_false))
 
 
 def record(**fields: DTypeLike) -> np.dtype[np.void]:

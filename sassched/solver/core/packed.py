@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sassched.problem import Calendar, Lot, Machine, Problem, Schedule, timed
-from sassched.problem.model import calendar_of, product_number
+from sassched.problem.model import calendar_of, has_rules, product_number
 from sassched.solver.core.clock import Clocks, pack_clocks, readings
 from sassched.solver.core.jit import Array, record
 from sassched.solver.core.rules import Rules, pack_rules
@@ -62,7 +62,9 @@ class Sizes(NamedTuple):
 
 def job_times(problem: Problem) -> Array:
     """The time of one job by [lot, machine], or 0 where the lot may not run."""
-    process = np.zeros((len(problem.products), len(problem.machines)))
+    process = np.zeros(
+        (len(problem.products), len(problem.machines)), float if has_rules(problem) else np.uint32
+    )
     for number, machine in enumerate(problem.machines):
         process[:, number] = [time or 0 for time in machine.process]
     times: Array = process[[product_number(problem, lot.product) for lot in problem.lots]]
@@ -102,7 +104,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         placement=Placement(
             np.zeros((0, 0), PLACE), np.zeros(0, np.int64), np.zeros(0, np.int64), 0.0, 0.0, True
         ),
-        rules=pack_rules(machines, lots),
+        rules=pack_rules(problem, machines, lots),
         setup_price=float(problem.setup_weight),
         split_cost=float(
             problem.batch_overhead if problem.setup_weight else max(1, round(_mean_setup(setups) / 4))
@@ -153,7 +155,7 @@ def _fastest_first(job_time: Array) -> Array:
     choices = np.zeros(job_time.shape, np.uint16)
     machines = job_time.shape[1]
     for first in range(0, len(job_time), 1000):
-        times = np.ceil(1024 * job_time[first : first + 1000]).astype(np.int64)
+        times = np.ceil(1024.0 * job_time[first : first + 1000]).astype(np.int64)
         turn = (np.arange(machines) + np.arange(first, first + len(times))[:, None]) % machines
         choices[first : first + 1000] = np.argsort(np.where(times, times, 2**50) * machines + turn, axis=1)
     return choices

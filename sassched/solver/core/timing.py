@@ -10,7 +10,7 @@ import numpy as np
 
 from sassched.problem.timing import FITS
 from sassched.solver.core.clock import Clocks, first_pause, real_time
-from sassched.solver.core.jit import inlined, out_of_line, signed
+from sassched.solver.core.jit import inlined, out_of_line, rarely, signed
 from sassched.solver.core.packed import Packed
 
 
@@ -30,7 +30,9 @@ def setup_before(packed: Packed, row: int, column: int) -> int:
 @inlined
 def run_time(packed: Packed, lot: int, machine: int, jobs: int) -> int:
     """The working time that so many jobs of the lot take on the machine."""
-    return rounded_run(packed.job_time[lot, machine], jobs)
+    if rarely(packed.rules.any_fraction):
+        return rounded_run(packed.job_time[lot, machine], jobs)
+    return signed(jobs) * signed(packed.job_time[lot, machine])
 
 
 @inlined
@@ -49,9 +51,11 @@ def batch_start(packed: Packed, calendar: int, lot: int, free: int, setup: int) 
 @inlined
 def batch_end(packed: Packed, machine: int, lot: int, start: int, jobs: int, run: int) -> int:
     """When a batch ends, given its `batch_start` and `run_time`."""
-    if packed.rules.any_unbroken and packed.rules.lots[lot].unbroken:
+    if rarely(packed.rules.any_unbroken) and packed.rules.lots[lot].unbroken:
         calendar = signed(packed.machines[machine].calendar)
-        return _unbroken_end(packed.clocks, calendar, start, packed.job_time[lot, machine], signed(jobs))
+        return _unbroken_end(
+            packed.clocks, calendar, start, float(packed.job_time[lot, machine]), signed(jobs)
+        )
     return start + run
 
 

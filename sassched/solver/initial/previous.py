@@ -29,6 +29,8 @@ def kept_batches(problem: Problem, group: Group, previous: Previous) -> Array:
 
 def _within_limits(problem: Problem, group: Group, batches: Array) -> Array:
     """Resize the batches of each lot that has limits on splitting, to keep those and to hold all its jobs."""
+    if not group.packed.rules.any_limited:
+        return batches
     rows_by_lot: dict[int, list[int]] = {}
     for row in np.flatnonzero(group.packed.rules.lots["limited"][batches["lot"]]).tolist():
         rows_by_lot.setdefault(int(batches["lot"][row]), []).append(row)

@@ -3,33 +3,28 @@
 The lots are placed in order. Each one's jobs are shared over its set so that the parts end together.
 """
 
-import math
 from typing import Any
 
 from sassched.solver.core.clock import NEVER
 from sassched.solver.core.cost import change_cost, jobs_moved, lot_cost, lot_slope, out_of_order, rank_after
-from sassched.solver.core.jit import Array, inlined, record, signed
+from sassched.solver.core.jit import Array, inlined, rarely, record, signed, zeros
 from sassched.solver.core.packed import Packed
-from sassched.solver.core.timing import batch_end, batch_start, end_time, rounded_run, setup_before
+from sassched.solver.core.timing import batch_end, batch_start, end_time, run_time, setup_before
 from sassched.solver.order.splitting import share_within_limits
 
-# One machine's part of the lot being placed. `ready` is when its setup is over, `lag` is real time less
-# clock time at its start, and `rank` is the one in the previous plan that the next part is held against.
-PART = record(
-    machine="u4",
-    rank="i4",
-    row="u4",
-    setup="u4",
-    ready="i8",
-    start="i8",
-    end="i8",
-    each="f8",
-    jobs="i8",
-    lag="i8",
-    rate="f8",
-)
 # A lot that is placed as `size` PARTs. `delay_slope` is what a unit of delay would add to its cost.
 OUTCOME = record(lot="u4", size="i4", cost="f8", energy="f8", delay_slope="f8")
+
+
+def new_parts(packed: Packed, count: int) -> Array:
+    """Room for PARTs: one machine's part of the lot being placed.
+
+    `ready` is when its setup is over, `each` is a job's time, and `lag` is real time less clock time at its
+    start. `rank` is the one in the previous plan that the next part is held against.
+    """
+    each = "f8" if packed.job_time.dtype.kind == "f" else "i8"
+    times = dict.fromkeys(("ready", "start", "end", "jobs", "lag"), "i8")
+    return zeros(count, record(machine="u4", rank="i4", row="u4", setup="u4", **times, each=each, rate="f8"))
 
 
 @inlined
@@ -40,8 +35,8 @@ def begin_part(part: Any, machine: int, front: Any) -> None:
 
 @inlined
 def _plain_end(part: Any, jobs: int) -> int:
-    """When so many jobs of a placed PART end on its machine's clock, if they may pause."""
-    end: int = part.start + rounded_run(part.each, jobs)
+    """When so many jobs of a placed PART end on its machine's clock, but for rounding and unbroken jobs."""
+    end: int = part.start + int(jobs * part.each)
     return end
 
 
@@ -74,7 +69,7 @@ def place_lot(packed: Packed, parts: Array, number: int, setup_weight: float, ou
     for member in range(size):
         part = parts[member]
         if part.jobs:
-            run = rounded_run(part.each, part.jobs)
+            run = run_time(packed, number, part.machine, part.jobs)
             part.end = batch_end(packed, part.machine, number, part.start, part.jobs, run)
             finish = max(finish, end_time(packed, packed.machines[part.machine].calendar, part.end))
             setup_cost += part.setup + packed.split_cost
@@ -107,7 +102,9 @@ def _end(packed: Packed, part: Any, jobs: int) -> int:
 @inlined
 def _has_rules(packed: Packed, lot: int) -> bool:
     rules = packed.rules
-    return (rules.any_limited | rules.any_unbroken) and (rules.lots[lot].limited | rules.lots[lot].unbroken)
+    return (rarely(rules.any_limited) and rules.lots[lot].limited) or (
+        rarely(rules.any_unbroken) and rules.lots[lot].unbroken
+    )
 
 
 @inlined
@@ -135,9 +132,9 @@ def _share(parts: Array, size: int, quantity: int) -> None:
         part.jobs = max(0, min(left, int((level - (part.start + part.lag - origin)) * part.rate)))
         left -= part.jobs
     for _ in range(left):
-        first, earliest = 0, math.inf
+        first, earliest = 0, NEVER
         for member in range(size):
-            end = parts[member].start + parts[member].lag + (parts[member].jobs + 1) * parts[member].each
+            end = _plain_end(parts[member], parts[member].jobs + 1) + parts[member].lag
             first, earliest = (member, end) if end < earliest else (first, earliest)
         parts[first].jobs += 1
 

@@ -13,7 +13,7 @@ import numpy as np
 from sassched.solver.core.jit import Array, inlined, record, signed, zeros
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.timing import row_after, setup_before
-from sassched.solver.order.decoder import OUTCOME, PART, begin_part, place_lot
+from sassched.solver.order.decoder import OUTCOME, begin_part, new_parts, place_lot
 from sassched.solver.order.state import OrderState, insert, last_before, remove, reprice, shift
 
 # A lot that goes onto `size` machines, in front of the lot that now has the place `to`.
@@ -42,7 +42,7 @@ def new_trial(packed: Packed) -> Trial:
         stops=zeros(machines, np.int32),
         fronts=zeros(machines, FRONT),
         outcomes=zeros(lots, OUTCOME),
-        parts=zeros(most_parts, PART),
+        parts=new_parts(packed, most_parts),
     )
 
 
