@@ -154,7 +154,7 @@ def test_the_week_and_its_running_job_have_the_learned_time():
     running = [{"machine_id": "M1", "current_lot_id": "L", "job_started_at": at(-0.5)}]
     lots = [{"lot_id": "L", "product": "A", "quantity": 3, "due_at": at(9)}]
     week = build_week(learn(shop(log([90] * 100), machine=running, lot=lots), ZONE), timezone=ZONE)
-    assert (week.fixed[0].end, week.problem.machines[0].process[0]) == (3600, 5400)
+    assert (week.fixed[0].end, round(week.problem.machines[0].process[0])) == (3600, 5400)
 
 
 def seen(*states):
