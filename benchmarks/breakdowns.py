@@ -170,7 +170,7 @@ def main() -> None:
         parser.error("--breakdowns must be 1 or more")
     limit = {"iterations": given.iterations} if given.iterations else {"seconds": given.seconds}
     chosen = {name: getattr(given, name) for name in (*costs, "threads")}
-    settings = Settings(timezone="UTC").changed("--{}", **limit, **chosen)
+    settings = Settings(timezone="UTC", objective="plain").changed("--{}", **limit, **chosen)
     warm_up()
     print_hardware()
     report(list(counted(cases(given.breakdowns, given.seed, settings), given.breakdowns)))
