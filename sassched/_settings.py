@@ -85,6 +85,7 @@ class Settings(BaseSettings):
     paper_final_temperature: Number = Field(default=0.1, gt=0, le=10**6)  # minutes
     objective: Literal["expected", "plain"] = "expected"
     setup_weight: Number = Field(default=0.05, ge=0, le=1000)
+    setup_crew: Whole | None = Field(default=None, ge=1, le=10_000)
     freeze_minutes: Number = Field(default=30, ge=0, le=10_080)
     move_cost_minutes: Number = Field(default=4, ge=0, le=10**6)
     reorder_cost_minutes: Number = Field(default=15, ge=0, le=10**6)
@@ -206,7 +207,7 @@ class Settings(BaseSettings):
         shaping = {"timezone", "horizon_days", "seconds", "iterations", "seed", "threads", "method"}
         shaping |= {"freeze_minutes", "move_cost_minutes", "reorder_cost_minutes", "nightly_cost_share"}
         shaping |= {"learning"}
-        shaping |= {"objective", "setup_weight"}
+        shaping |= {"objective", "setup_weight", "setup_crew"}
         if self.method in ("paper", "job-sa"):
             shaping |= {name for name in Settings.model_fields if name.startswith("paper_")}
         shaping |= {"job_time_spread", "hours_between_breakdowns", "repair_hours", "risk_threshold"}

@@ -46,6 +46,7 @@ def test_defaults(monkeypatch):
         "risk_threshold": 0.05,
         "objective": "expected",
         "setup_weight": 0.05,
+        "setup_crew": None,
     }
 
 

@@ -23,7 +23,7 @@ COMMENT ON COLUMN sassched.product.lot_setup_minutes IS
     'The least setup before a batch whose machine last ran another lot. Null: 0.';
 COMMENT ON COLUMN sassched.product.unbroken IS
     'Whether a job is started only if it can end before the machine''s next pause.';
-COMMENT ON COLUMN sassched.product.tool_id IS 'The mould, mask or fixture that it needs. Planning does not use it.';
+COMMENT ON COLUMN sassched.product.tool_id IS 'The mould, mask or fixture that it needs, as named in tool. Null: none.';
 
 ALTER TABLE sassched.lot ADD COLUMN max_machines integer CHECK (max_machines >= 1);
 COMMENT ON COLUMN sassched.lot.max_machines IS 'The most machines that it runs on. Null: as its product says.';

@@ -1,4 +1,4 @@
-"""The job log, and the job times that are learned from it."""
+"""The job log and learned times, the shop's rules, and shared tools and firm starts."""
 
 from importlib.resources import files
 
@@ -14,6 +14,7 @@ PARTS = (
     "learned_times",
     "overtime",
     "setup_under_way",
+    "resources",
 )
 
 

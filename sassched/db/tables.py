@@ -130,6 +130,7 @@ batch = _plan_table(
     _required("run_seconds", BigInteger),
     _required("running", Boolean),
     _required("ordinal", Integer),
+    Column("tool_id", Text),
     key=("machine_id", "position"),
 )
 

@@ -13,7 +13,7 @@ from sassched.shop.plan.model import Assignment, Forecast, StoredPlan
 
 Row = dict[str, Cell]
 
-# Columns are named as in the views. A new one goes at the end of its list.
+# Columns are named as in the views. A new one goes at the end of its row.
 _BATCH: dict[str, Callable[[Assignment], Cell]] = {
     "machine_id": lambda batch: batch.machine_id,
     "position": lambda batch: batch.position,
@@ -42,6 +42,8 @@ _FORECAST: dict[str, Callable[[Forecast], Cell]] = {
     "finishes_p90_at": lambda lot: lot.finishes_p90_at,
     "at_risk": lambda lot: "yes" if lot.at_risk else None if lot.late_chance is None else "no",
 }
+_LATER_BATCH: dict[str, Callable[[Assignment], Cell]] = {"tool_id": lambda batch: batch.tool_id}
+_BATCH_ROW = list(_BATCH | _FORECAST | _LATER_BATCH)
 _DISPATCH = {
     "position": "No.",
     "lot_id": "Lot",
@@ -63,7 +65,7 @@ def write_csv(path: Path, stored: StoredPlan, zone: ZoneInfo, forecast_only: boo
     if forecast_only:
         columns, rows = list(_FORECAST), lots
     else:
-        columns = list(_BATCH | _FORECAST)
+        columns = _BATCH_ROW
         rows = _batches(stored, lots, zone) + [lot for lot in lots if lot["state"] == "unplanned"]
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
@@ -80,7 +82,7 @@ def write_workbook(path: Path, stored: StoredPlan, zone: ZoneInfo, forecast_only
         if forecast_only:
             return
         batches = _batches(stored, lots, zone)
-        _write_table(book, book.sheet("Batches"), {column: column for column in _BATCH | _FORECAST}, batches)
+        _write_table(book, book.sheet("Batches"), {column: column for column in _BATCH_ROW}, batches)
         by_machine: dict[str, list[Row]] = {}
         for batch in batches:
             remarks = {
@@ -95,7 +97,8 @@ def write_workbook(path: Path, stored: StoredPlan, zone: ZoneInfo, forecast_only
             sheet = book.sheet(machine_id)
             book.write_row(sheet, 0, [f"Dispatch list: {machine_id}"], "title")
             book.write_row(sheet, 1, [f"{origin}. Times are in {zone.key}."])
-            _write_table(book, sheet, _DISPATCH, rows, top=3)
+            tools = {"tool_id": "Tool"} if any(row["tool_id"] for row in rows) else {}
+            _write_table(book, sheet, _DISPATCH | tools, rows, top=3)
 
 
 WRITERS = {".csv": write_csv, ".xlsx": write_workbook}
@@ -116,7 +119,7 @@ def _batches(stored: StoredPlan, lots: Sequence[Row], zone: ZoneInfo) -> list[Ro
     return [
         dict.fromkeys(_FORECAST)
         | by_id.get(batch.lot_id, {})
-        | {column: _local(cell(batch), zone) for column, cell in _BATCH.items()}
+        | {column: _local(cell(batch), zone) for column, cell in (_BATCH | _LATER_BATCH).items()}
         for batch in stored.plan.assignments
     ]
 

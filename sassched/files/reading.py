@@ -183,6 +183,9 @@ class _Reader:
         if table == "product" and not self._table and not headings.places(sheet.texts(top)):
             remarks.note(sheet.place(), "skipped, since it has none of the headings of product")
             return None  # many workbooks have a sheet of this name for their own use
+        if table == "tool" and not self._table and (lacking := missing_columns(sheet, top, headings)):
+            remarks.note(sheet.place(), f"skipped, since it has no heading for {', '.join(lacking)} of tool")
+            return None  # as for product; and some plants call their machines tools
         grid = find_grid(sheet, headings, could_be_list=not missing_columns(sheet, top, headings))
         part = grid_part(sheet, grid, table, remarks) if grid else list_part(sheet, top, headings, remarks)
         if part is None or machine is None or table != "setup_time":

@@ -25,8 +25,9 @@ setup_time: minutes to change from the product on the left to the product on top
 downtime: maintenance and holidays. It may have no rows.
 shift: working hours. With no rows, the machines always work.
 overtime: extra working hours on a date, on top of the shifts. It may have no rows.
-pin: lots that may run only on certain machines. It may have no rows.
+pin: lots that may run only on certain machines, or must start at a firm time. It may have no rows.
 product: families, batch sizes and other rules. A product without any needs no row.
+tool: moulds, masks or fixtures that machines share, and how many there are. It may have no rows.
 job_log: jobs as they really ran, from which job times are learned. It may have no rows.
 
 Keep the sheets' names and headings. Add rows, and columns for more machines and products, freely.
@@ -77,7 +78,11 @@ _NOTES = {
         "starts_at": "When the extra work starts. Required.",
         "ends_at": "When it ends. Downtime in between still holds. Required.",
     },
-    "pin": {"lot_id": "The lot.", "machine_id": "A machine it may run on. One row for each."},
+    "pin": {
+        "lot_id": "The lot.",
+        "machine_id": "A machine it may run on. One row for each.",
+        "starts_at": "A firm start: it starts there and then, and runs through. Empty: any time.",
+    },
     "product": {
         "product": "As named in process_time. Required, and each only once.",
         "family": "A name for setup_time. Within it there is no setup, unless a rule names both sides.",
@@ -86,7 +91,11 @@ _NOTES = {
         "max_machines": "The most machines that one lot runs on. Empty: no limit.",
         "lot_setup_minutes": "The least setup before a batch that follows another lot. Empty: 0.",
         "unbroken": "yes if a job may not pause for the end of a shift or for downtime. Empty: no.",
-        "tool_id": "The mould, mask or fixture that it needs. Planning does not use it.",
+        "tool_id": "The mould, mask or fixture that it needs, as named in tool. Empty: none.",
+    },
+    "tool": {
+        "tool_id": "The tool's name. Required, and each only once.",
+        "count": "How many there are. With 0, the lots that need it are not planned. Required.",
     },
     "job_log": {
         "machine_id": "The machine. Required, as is every cell here.",
@@ -158,9 +167,10 @@ def _example(now: datetime) -> dict[str, list[list[Cell]]]:
         "product": [
             [*COLUMNS["product"]],
             [mems, None, 5, None, None, 10, "no"],
-            [led, "Sapphire", None, 5, 2, None, "no"],
+            [led, "Sapphire", None, 5, 2, None, "no", "CHUCK-4IN"],
             [sic, None, None, None, None, None, "yes"],
         ],
+        "tool": [[*COLUMNS["tool"]], ["CHUCK-4IN", 2]],
         "job_log": [[*COLUMNS["job_log"]], ["SAW-1", led, 12, day(friday, 8), day(friday, 14)]],
     }
 

@@ -23,6 +23,7 @@ from sassched.shop.inputs.variability import Variability
 # By table, the places (table, column) whose findings would be false if it were taken to be empty.
 _DEPENDENT = {
     "lot": {("pin", "lot_id"), ("machine", "current_lot_id")},
+    "tool": {("product", "tool_id")},
     "machine": {("job_log", "product")},
     "process_time": {
         ("job_log", "product"),

@@ -147,8 +147,8 @@ def _changed_rows(name: str, old: Snapshot, new: Snapshot) -> pd.DataFrame:
 def _bears_on(rows: pd.DataFrame, lots: Collection[str], new: Snapshot, until: datetime) -> bool:
     """Whether any of a table's `rows` can matter to these lots before `until`.
 
-    A row cannot if it names another lot, a product that is neither wanted nor held, an unknown machine, or a
-    stretch of time outside the plan.
+    A row cannot if it names another lot, a product that is neither wanted nor held, a tool that no such
+    product needs, an unknown machine, or a stretch of time outside the plan.
     """
     wanted = {
         *new.lot["product"][new.lot["lot_id"].isin(lots)],
@@ -160,6 +160,8 @@ def _bears_on(rows: pd.DataFrame, lots: Collection[str], new: Snapshot, until: d
     idle = pd.Series(False, index=rows.index)
     for column in rows.columns.intersection(list(_PRODUCT_COLUMNS)):
         idle |= rows[column].isin(unwanted)
+    if "count" in rows:
+        idle |= ~rows["tool_id"].isin(new.product["tool_id"][new.product["product"].isin(wanted)])
     if "lot_id" in rows:
         idle |= ~rows["lot_id"].isin(lots)
     elif "machine_id" in rows:

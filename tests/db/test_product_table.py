@@ -50,6 +50,7 @@ def shop(engine, database_url, tmp_path, monkeypatch):
 
 
 def test_imported_rules_shape_the_plan_and_are_kept_for_its_replay(engine):
+    imported("tool,count\nT1,2", "tool.csv")
     imported("Product;Family;Batch multiple;Lot setup minutes;Unbroken;Tool\nA;F;8;0:07:30;WAHR;T1")
     assert sql(engine, "SELECT * FROM sassched.product") == [("A", "F", None, 8, None, 7.5, True, "T1")]
     outcome = replan(Run(engine, SETTINGS, NOW))

@@ -17,10 +17,20 @@ from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
 
 _MISSPELT = 0.8  # how like an absent column an unknown one must be to pass for it
-# A query written before these existed may yield a column like them, and must not fail for it.
-_NEVER_MISSPELT = ("next_product", "setup_started_at")
+# The last column that each table had when it was released. A query from then may yield a column that is like
+# one added behind it, and must not fail for that.
+_LAST_RELEASED = {
+    "machine": "job_started_at",
+    "lot": "completed_at",
+    "process_time": "minutes",
+    "setup_time": "minutes",
+    "downtime": "reason",
+    "shift": "end_time",
+    "pin": "machine_id",
+}
 _SHOWN_LETTERS = 40
-_KEPT_WITH_FAULTS = ("lot", "machine", "product")  # tables whose rows others depend on
+_KEPT_WITH_FAULTS = ("lot", "machine", "product", "tool")  # tables whose rows others depend on
+_FIRM_START = "pin", "starts_at"
 
 
 class Column(NamedTuple):
@@ -36,7 +46,8 @@ def convert_rows(
     """The sorted frame of the input table `name`, and findings on the cells that cannot be read.
 
     `result` describes the query's columns, and `rows` hold its cells as Postgres prints them. A row with
-    an unreadable cell is left out, except that a lot, machine or product stays with that cell empty.
+    an unreadable cell is left out, except that a lot, machine, product or tool stays with that cell empty.
+    So does a pin whose firm start cannot be read.
     Missing, repeated or wrongly typed columns raise an InputError.
     """
     kinds = COLUMNS[name]
@@ -72,7 +83,7 @@ def convert_rows(
             for note in _rounded(name, values, written):
                 notes.setdefault((note.row, note.column), note)
             cells = list(values.values())
-        if not faults or name in _KEPT_WITH_FAULTS:
+        if not faults or name in _KEPT_WITH_FAULTS or (name, *faults) == _FIRM_START:
             for column_cells, cell in zip(kept.values(), cells, strict=True):
                 column_cells.append(cell)
     findings += _listed(name, unreadable)
@@ -107,7 +118,8 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
     places = {column: names.index(column) for column in kinds if column in names}
     absent = [column for column in kinds if column not in places]
     unknown = [column.name for column, plain in zip(result, names, strict=True) if plain not in kinds]
-    likely = [column for column in absent if column not in _NEVER_MISSPELT]
+    added = [*kinds][[*kinds].index(_LAST_RELEASED[name]) + 1 :] if name in _LAST_RELEASED else []
+    likely = [column for column in absent if column not in added]
     misspelt = {given: close for given in unknown if (close := closest(given, likely, _MISSPELT))}
 
     faults = [f"Its column {given} is unknown. Did you mean {close}?" for given, close in misspelt.items()]
@@ -131,16 +143,18 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
 def _key(name: str, cells: dict[str, object], texts: dict[str, str | None]) -> str | None:
     if name in _KEPT_WITH_FAULTS:
         return str(cells[KEYS[name][0]] or "") or None
+    if name == "pin" and cells["lot_id"] and cells["machine_id"]:  # the checks find its lot by this
+        return f"{cells['lot_id']}, {cells['machine_id']}"
     return ", ".join(_shown((texts.get(column) or "").strip()) or WILDCARD for column in KEYS[name])
 
 
 def _finding(name: str, key: str | None, column: str, fault: str) -> Finding:
     """The finding for an unreadable cell, which says what becomes of its row.
 
-    A lot with such an error is unplanned, as are the lots of such a product. A machine stays, since its lots
-    and rules depend on it.
+    A lot with such an error is unplanned, as are the lots of such a product, tool or firm start. A machine
+    stays, since its lots and rules depend on it.
     """
-    if name in ("lot", "product"):
+    if name in ("lot", "product", "tool") or (name, column) == _FIRM_START:
         return Finding("warning" if column == "completed_at" else "error", name, key, column, fault)
     cost = "it counts as empty" if name == "machine" else "the row is not used"
     return Finding("error", name, key, column, f"{fault}; {cost}")
@@ -148,7 +162,7 @@ def _finding(name: str, key: str | None, column: str, fault: str) -> Finding:
 
 def _listed(name: str, findings: Iterable[Finding]) -> list[Finding]:
     ordered = sorted(findings, key=lambda found: (found.row or "", found.column, found.message))
-    if name in ("lot", "product") or len(ordered) <= LISTED:  # each of their findings is also a lot's reason
+    if name in ("lot", "product", "tool", "pin") or len(ordered) <= LISTED:  # each may be a lot's reason
         return ordered
     rest = f"{len(ordered) - LISTED:,} more cells cannot be read"
     return [*ordered[:LISTED], Finding("error", name, None, None, rest)]

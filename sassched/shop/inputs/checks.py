@@ -3,18 +3,25 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sassched.problem import limits
 from sassched.shop.inputs.cell_rules import job_seconds, whole_seconds
-from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells, records
+from sassched.shop.inputs.cells import ANY, DAY, FAR, YEARS, about_rows, cells, records, shown_instant
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import KEYS, Snapshot
 
 LONGEST = 365 * DAY  # one job or one setup
+
+
+class FirmStart(NamedTuple):
+    """Where and when a lot's first job starts, in seconds from now."""
+
+    machine: str
+    start: int
 
 
 @dataclass
@@ -142,6 +149,40 @@ def pins(snapshot: Snapshot, machines: Collection[str], findings: list[Finding])
     for lot, machine in sorted(set(zip(usable.rows["lot_id"], usable.rows["machine_id"], strict=True))):
         pinned.setdefault(lot, []).append(machine)
     return pinned
+
+
+def firm_starts(
+    snapshot: Snapshot, lots: Collection[str], findings: list[Finding]
+) -> dict[str, FirmStart | str]:
+    """The firm start of each of the `lots` that has one, or the reason why it cannot be used.
+
+    A part of a second is dropped.
+    """
+    unreadable = {
+        found.row: found.message
+        for found in snapshot.findings
+        if (found.severity, found.table, found.column) == ("error", "pin", "starts_at")
+    }
+    rows = cells(snapshot, "pin").drop_duplicates().sort_values(["lot_id", "machine_id", "starts_at"])
+    starts: dict[str, FirmStart | str] = {}
+    for row in records(rows[rows["lot_id"].isin(list(lots)) & (rows["machine_id"] != ANY)]):
+        key = f"{row.lot_id}, {row.machine_id}"
+        if key in unreadable:
+            fault = unreadable[key]
+        elif np.isnan(row.starts_at):
+            continue
+        elif row.lot_id in starts:
+            fault = "the lot has more than one firm start"
+        elif abs(row.starts_at) > FAR:
+            fault = (
+                f"its starts_at, {shown_instant(row.starts_at, snapshot.now)}, is over {YEARS} years from now"
+            )
+        else:
+            starts[row.lot_id] = FirmStart(row.machine_id, int(row.starts_at // 1))
+            continue
+        starts[row.lot_id] = f"its pin to {row.machine_id} has an error: {fault}"
+        findings.append(Finding("error", "pin", key, "starts_at", fault))
+    return starts
 
 
 def _seconds(minutes: "pd.Series[float]", *, whole: bool) -> "pd.Series[int] | pd.Series[float]":

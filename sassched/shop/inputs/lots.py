@@ -34,6 +34,7 @@ class LiveLot:
     standing: Literal["week", "later", "hold"]
     fault: str | None
     rules: LotRules = _NO_ROW.rules
+    tool: str | None = None
 
 
 def live_lots(
@@ -133,4 +134,5 @@ def _lot(row: Any, faults: dict[str, str], product: Product, horizon: float, now
         standing="hold" if row.status == "hold" else "week" if due <= min(horizon, FAR) else "later",
         fault="; ".join([*faults.values(), *product_faults]) or None,
         rules=rules,
+        tool=product.tool,
     )

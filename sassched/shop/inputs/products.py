@@ -11,6 +11,7 @@ from sassched.shop.inputs.cell_rules import LEAST, whole_seconds
 from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells, records
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.inputs.tools import Tools, checked_tools
 
 _MOST = {
     "min_batch": math.inf,
@@ -18,7 +19,7 @@ _MOST = {
     "max_machines": math.inf,
     "lot_setup_minutes": 365 * DAY // 60,
 }
-_PLANNED_BY = ("family", *_MOST, "unbroken")
+_PLANNED_BY = ("family", *_MOST, "unbroken", "tool_id")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Product:
     family: str | None = None
     rules: LotRules = LotRules()
     faults: Mapping[str, str] = field(default_factory=dict)
+    tool: str | None = None
 
     def for_lot(self, max_machines: float) -> tuple[LotRules, list[str]]:
         """The rules of a lot with this `max_machines` (NaN if it has none), and the faults that it shares."""
@@ -48,8 +50,14 @@ class Product:
         return self.rules, list(self.faults.values())
 
 
-def checked_products(snapshot: Snapshot, findings: list[Finding]) -> dict[str, Product]:
-    """The products that have a row, by name. A bad cell adds an error to `findings`, and is a fault."""
+def checked_products(
+    snapshot: Snapshot, findings: list[Finding], tools: Tools | None = None
+) -> dict[str, Product]:
+    """The products that have a row, by name. A bad cell adds an error to `findings`, and is a fault.
+
+    So is a tool that cannot be used. `tools` are the snapshot's, if they have been checked already.
+    """
+    tools = checked_tools(snapshot, findings) if tools is None else tools
     frame = cells(snapshot, "product")
     if nameless := int((frame["product"] == ANY).sum()):
         message = f"rows with no product are not used: {nameless:,}"
@@ -70,7 +78,13 @@ def checked_products(snapshot: Snapshot, findings: list[Finding]) -> dict[str, P
     for found in snapshot.findings:  # on the cells of a source that could not be read
         if (found.severity, found.table) == ("error", "product") and found.row and found.column:
             faults.setdefault(found.row, {})[found.column] = found.message
-    return {row.product: _product(row, faults.get(row.product, {})) for row in records(frame)}
+    products = {row.product: _product(row, faults.get(row.product, {})) for row in records(frame)}
+    for name, product in products.items():
+        if product.tool and (lack := tools.fault(product.tool)):
+            products[name] = replace(product, faults={"tool_id": f"its {lack}", **product.faults})
+            if product.tool not in tools.faults:
+                findings.append(Finding("error", "product", name, "tool_id", f"its {lack}"))
+    return products
 
 
 def families_of(products: Mapping[str, Product]) -> dict[str, str]:
@@ -122,4 +136,4 @@ def _product(row: Any, faults: Mapping[str, str]) -> Product:
         unbroken=row.unbroken == 1,
     )
     reasons = {column: f"product {row.product} has an error: {fault}" for column, fault in faults.items()}
-    return Product(None if "family" in faults else row.family or None, rules, reasons)
+    return Product(None if "family" in faults else row.family or None, rules, reasons, row.tool_id or None)

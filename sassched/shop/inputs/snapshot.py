@@ -13,7 +13,8 @@ from sassched.shop.inputs.variability import Variability
 
 Kind = Literal["text", "whole", "number", "instant", "time", "boolean"]
 
-# The input tables of the contract. A "time" is a time of day, held as seconds after midnight.
+# The input tables of the contract. A new column goes at the end of its table.
+# A "time" is a time of day, held as seconds after midnight.
 COLUMNS: dict[str, dict[str, Kind]] = {
     "machine": {
         "machine_id": "text",
@@ -42,7 +43,7 @@ COLUMNS: dict[str, dict[str, Kind]] = {
     "downtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant", "reason": "text"},
     "shift": {"machine_id": "text", "weekday": "whole", "start_time": "time", "end_time": "time"},
     "overtime": {"machine_id": "text", "starts_at": "instant", "ends_at": "instant"},
-    "pin": {"lot_id": "text", "machine_id": "text"},
+    "pin": {"lot_id": "text", "machine_id": "text", "starts_at": "instant"},
     "product": {
         "product": "text",
         "family": "text",
@@ -53,6 +54,7 @@ COLUMNS: dict[str, dict[str, Kind]] = {
         "unbroken": "boolean",
         "tool_id": "text",
     },
+    "tool": {"tool_id": "text", "count": "whole"},
     "job_log": {
         "machine_id": "text",
         "product": "text",
@@ -73,6 +75,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "overtime": ("machine_id", "starts_at"),
     "pin": ("lot_id", "machine_id"),
     "product": ("product",),
+    "tool": ("tool_id",),
     "job_log": ("machine_id", "product", "started_at", "ended_at"),
 }
 
@@ -87,6 +90,7 @@ REQUIRED: dict[str, tuple[str, ...]] = {
     "overtime": ("starts_at", "ends_at"),
     "pin": ("lot_id", "machine_id"),
     "product": ("product",),
+    "tool": ("tool_id", "count"),
     "job_log": ("machine_id", "product", "quantity", "started_at", "ended_at"),
 }
 
@@ -132,6 +136,7 @@ class Snapshot:
     job_log: pd.DataFrame = field(default_factory=lambda: table("job_log"))
     product: pd.DataFrame = field(default_factory=lambda: table("product"))
     overtime: pd.DataFrame = field(default_factory=lambda: table("overtime"))
+    tool: pd.DataFrame = field(default_factory=lambda: table("tool"))
     findings: tuple[Finding, ...] = ()
     completions: Mapping[str, datetime] = field(default_factory=dict)
     variability: Variability = field(default_factory=Variability)

@@ -25,6 +25,7 @@ class Assignment:
     setup_seconds: int
     run_seconds: int
     running: bool = False  # the job that the machine had already started
+    tool_id: str | None = None
 
 
 @dataclass(frozen=True)
