@@ -18,7 +18,8 @@ from sassched.problem.model import Lot, Machine, Problem
 from sassched.problem.schedule import Batch, Schedule
 
 FORMAT = 1
-_OPTIONAL = ("setup_weight", "batch_overhead")  # keys of the problem itself
+# Keys of the problem itself.
+_OPTIONAL = ("setup_weight", "batch_overhead", "tools", "setup_crew", "tools_taken", "setters_taken")
 T = TypeVar("T")
 
 
@@ -123,7 +124,7 @@ def _schedule(document: Any) -> Schedule:
     for i, batch in enumerate(batches):
         for name in ("machine", "lot"):
             values.text(getattr(batch, name), f"batches[{i}]: {name}")
-        for name in ("quantity", "start", "end"):
+        for name in ("quantity", "start", "end", *["setup_start"] * (batch.setup_start is not None)):
             values.whole(getattr(batch, name), f"batches[{i}]: {name}", -(2**62), 2**62)
     return Schedule(
         tuple(batches), values.number(document["weighted_tardiness"], "weighted_tardiness", 0, 10**30)

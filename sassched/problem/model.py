@@ -1,8 +1,8 @@
 """Lots, machines and the problem that they make. An invalid one cannot be constructed."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,9 @@ class Lot:
     `min_batch`, `batch_multiple` and `max_machines` limit how it is split; `machines_used` have run it
     already, and count towards the last. `lot_setup` is the least setup before a batch that follows another
     lot. An `unbroken` job is not started unless it can end before the machine's next pause.
+
+    Each batch needs one unit of the `tool`. With a firm `start`, the lot's one machine runs it as one batch
+    from exactly then.
     """
 
     id: str
@@ -40,6 +43,8 @@ class Lot:
     machines_used: Sequence[str] = ()
     lot_setup: int = 0
     unbroken: bool = False
+    tool: str | None = None
+    start: int | None = None
 
     def __post_init__(self) -> None:
         place = f"lot {values.text(self.id, 'the id of a lot')}"
@@ -57,6 +62,10 @@ class Lot:
             lot_setup=values.whole(self.lot_setup, f"{place}: lot_setup", 0, limits.DURATION),
             unbroken=values.switch(self.unbroken, f"{place}: unbroken"),
         )
+        if self.tool is not None:
+            values.text(self.tool, f"{place}: tool")
+        if self.start is not None:
+            _keep(self, start=values.instant(self.start, f"{place}: start"))
         if self.machines is not None:
             _keep(self, machines=_names(self.machines, place, "machines"))
         if self.max_machines is not None:
@@ -72,6 +81,7 @@ class Machine:
 
     A `process` of None means not qualified; a job's time may have a fraction. `first_setup` applies if the
     machine holds no `product`. `lot` is the one that it ran last, which needs no `lot_setup` to go on.
+    It holds one unit of `tool` until it is `ready`, and keeps that without a gap if its first batch uses it.
     """
 
     id: str
@@ -83,6 +93,7 @@ class Machine:
     product: str | None = None
     down: Sequence[tuple[int, int]] = ()
     lot: str | None = None
+    tool: str | None = None
 
     def __post_init__(self) -> None:
         place = f"machine {values.text(self.id, 'the id of a machine')}"
@@ -110,6 +121,8 @@ class Machine:
             values.text(self.product, f"{place}: product")
         if self.lot is not None:
             values.text(self.lot, f"{place}: lot")
+        if self.tool is not None:
+            values.text(self.tool, f"{place}: tool")
 
     @cached_property
     def _calendar(self) -> Calendar:
@@ -122,6 +135,9 @@ class Problem:
 
     A unit of setup time costs `setup_weight`, as a unit of tardiness costs a lot's weight. For that price,
     each batch counts as a setup of `batch_overhead`. At 0, setups and splits only break ties.
+
+    `tools` has the number of units of each tool, and `setup_crew` is how many setups may be under way at
+    once. For each time in `tools_taken` and `setters_taken`, one unit or one setter is not free until then.
     """
 
     products: Sequence[str]
@@ -130,6 +146,10 @@ class Problem:
     _: KW_ONLY
     setup_weight: float = 0
     batch_overhead: int = 0
+    tools: Mapping[str, int] = field(default_factory=dict)
+    setup_crew: int | None = None
+    tools_taken: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    setters_taken: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         values.at_most(len(values.listed(self.products, "products")), "products", limits.PRODUCTS)
@@ -148,6 +168,7 @@ class Problem:
         _check_unique("lot", (lot.id for lot in self.lots))
         _check_machines(self)
         _check_lots(self)
+        _check_resources(self)
 
     @cached_property
     def _product_numbers(self) -> dict[str, int]:
@@ -180,6 +201,11 @@ def job_time(problem: Problem, machine: Machine, lot: Lot) -> float | None:
     if lot.machines is not None and machine.id not in lot.machines:
         return None
     return machine.process[product_number(problem, lot.product)]
+
+
+def machines_for(problem: Problem, lot: Lot) -> list[Machine]:
+    """The machines that the lot may run on."""
+    return [machine for machine in problem.machines if job_time(problem, machine, lot)]
 
 
 def setup_time(problem: Problem, machine: Machine, held: str | None, product: str) -> int:
@@ -249,5 +275,30 @@ def _check_lots(problem: Problem) -> None:
                 raise InputError(f"lot {lot.id}: there is no machine {unknown[0]}")
             if not any(job_time(problem, machines[name], lot) for name in lot.machines):
                 raise InputError(f"lot {lot.id}: none of its machines is qualified for {lot.product}")
+        if lot.start is not None and (able := len(machines_for(problem, lot))) > 1:
+            raise InputError(f"lot {lot.id}: a firm start needs one machine, but it may run on {able}")
         work += lot.quantity * time
     values.at_most(round(work), "time units of work", limits.TOTAL_WORK)
+
+
+def _check_resources(problem: Problem) -> None:
+    tools = values.named(problem.tools, "tools")
+    taken = values.named(problem.tools_taken, "tools_taken")
+    values.at_most(len(tools), "tools", limits.TOOLS)
+    _keep(
+        problem,
+        tools={name: values.whole(n, f"tools: {name}", 1, limits.QUANTITY) for name, n in tools.items()},
+        tools_taken={name: _instants(times, f"tools_taken: {name}") for name, times in taken.items()},
+        setters_taken=_instants(problem.setters_taken, "setters_taken"),
+    )
+    if problem.setup_crew is not None:
+        _keep(problem, setup_crew=values.whole(problem.setup_crew, "setup_crew", 1, limits.QUANTITY))
+    users = [(f"lot {lot.id}", lot.tool) for lot in problem.lots if lot.tool]
+    users += [(f"machine {machine.id}", machine.tool) for machine in problem.machines if machine.tool]
+    for place, tool in [*users, *(("tools_taken", name) for name in taken)]:
+        if tool not in tools:
+            raise InputError(f"{place}: its tool {tool} is not in tools")
+
+
+def _instants(times: object, place: str) -> tuple[int, ...]:
+    return tuple(values.instant(time, f"{place}[{i}]") for i, time in enumerate(values.listed(times, place)))

@@ -11,8 +11,8 @@ from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from sassched.problem.model import Lot, Problem
-from sassched.problem.schedule import Schedule, Sequences, finishes, sequences_of
-from sassched.problem.timing import timeline
+from sassched.problem.schedule import Order, Schedule, Sequences, finishes, sequences_of
+from sassched.problem.timing import total_setup
 
 ROUNDING = 1e-11  # costs that differ by less than this share are equal
 
@@ -53,6 +53,7 @@ class Previous:
     # Whether a batch that is new to a machine hides the order of the two around it. If so, a one-job batch
     # can dodge the cost of reordering.
     neighbours_only: bool = True
+    order: Order = ()  # in which its batches got setters and tools
 
 
 class Score(NamedTuple):
@@ -144,7 +145,7 @@ def rank(problem: Problem, schedule: Schedule, previous: Previous | None = None)
     cost = total_cost(problem.lots, finishes(schedule.batches))
     if previous is not None:
         cost += change_cost(previous, sequences)
-    setups = sum(setup.length for setup, _ in timeline(problem, sequences))
+    setups = total_setup(problem, sequences)
     cost += setup_cost(problem, setups, len(schedule.batches))
     return round(cost, 6), setups, len(schedule.batches)
 

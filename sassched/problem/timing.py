@@ -3,18 +3,28 @@
 A machine does a batch's setup as soon as it is free. The jobs start once the setup is over and the lot is
 released. Setups and jobs pause while the machine is down, so they are added up on its working clock
 (`Calendar.clock`). Only an unbroken job does not pause: it waits for a stretch of work that it fits into.
+
+Where machines share tools or setters, a setup also waits for those, and batches get them in a given order.
 """
 
+import heapq
+import math
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sassched.problem.calendar import Calendar
 from sassched.problem.model import Lot, Machine, Problem, calendar_of, job_time, setup_time
-from sassched.problem.schedule import Batch, InvalidScheduleError, Sequences, Setup
+from sassched.problem.resources import Bookings, is_coupled
+from sassched.problem.schedule import Batch, InvalidScheduleError, Order, Sequences, Setup
 
 FITS = 1e-9  # of a job: what the division of a stretch by a job time may lose in binary
+
+Queue = tuple[Machine, deque[tuple[Lot, int]]]  # a machine, and the lot and the jobs of each of its batches
 
 
 class Front(NamedTuple):
@@ -63,11 +73,15 @@ def start_on_clock(free: Any, setup: Any, release: Any) -> Any:
 
 
 def next_batch(problem: Problem, machine: Machine, front: Front, lot: Lot, jobs: int) -> tuple[Setup, Batch]:
-    """So many jobs of the lot, with their setup, as early as the machine can run them from `front`."""
+    """So many jobs of the lot, with their setup, as early as the machine can run them from `front`.
+
+    It knows nothing of tools and setters. A firm start counts as a release: the batch may be later.
+    """
     if (each := job_time(problem, machine, lot)) is None:
         raise InvalidScheduleError(f"lot {lot.id} may not run on machine {machine.id}")
     calendar, length = calendar_of(machine), setup_before(problem, machine, front, lot)
-    first = start_on_clock(calendar.clock(front.free), length, calendar.clock(lot.release))
+    release = lot.release if lot.start is None else max(lot.release, lot.start)
+    first = start_on_clock(calendar.clock(front.free), length, calendar.clock(release))
     first, last = (
         unbroken_run(calendar, first, each, jobs) if lot.unbroken else (first, first + run_time(each, jobs))
     )
@@ -78,24 +92,113 @@ def next_batch(problem: Problem, machine: Machine, front: Front, lot: Lot, jobs:
     return Setup(calendar.next_working(front.free), calendar.after(front.free, length), length), batch
 
 
-def timeline(problem: Problem, sequences: Sequences) -> Iterator[tuple[Setup, Batch]]:
-    """Every batch with the setup before it, machine by machine."""
+def timeline(problem: Problem, sequences: Sequences, order: Order = ()) -> Iterator[tuple[Setup, Batch]]:
+    """Every batch with the setup before it, machine by machine.
+
+    Batches get tools and setters in the `order`, as `in_turn` says. If that misses a firm start, the batches
+    up to the firm ones go first. A batch that misses its firm start even so is given as late as it is.
+    """
+    if not is_coupled(problem):
+        for machine, batches in queues_of(problem, sequences):
+            front = first_front(machine)
+            for lot, jobs in batches:
+                setup, batch = next_batch(problem, machine, front, lot, jobs)
+                front = front_after(lot, batch)
+                yield setup, batch
+        return
+    firm = {lot.id: lot.start for lot in problem.lots if lot.start is not None}
+    placed = list(in_turn(problem, sequences, order))
+    if any(firm.get(batch.lot, batch.start) != batch.start for _, batch in placed):
+        first = sorted(
+            (firm[batch.lot], batch.machine, batch.lot) for _, batch in placed if batch.lot in firm
+        )
+        rest = [(batch.machine, batch.lot) for _, batch in placed if batch.lot not in firm]
+        placed = list(in_turn(problem, sequences, [*(it[1:] for it in first), *rest]))
+    numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
+    yield from sorted(placed, key=lambda it: numbers[it[1].machine])
+
+
+def in_turn(problem: Problem, sequences: Sequences, order: Order = ()) -> Iterator[tuple[Setup, Batch]]:
+    """Serial schedule generation: batch after batch books its tool and its setter as early as it can.
+
+    The next batch is the first in `order` that is next on its machine and can have a unit of its tool. A
+    batch also goes as soon as one behind it on its machine is to. Those that `order` lacks go last, the one
+    that needs its setup soonest first.
+    """
+    queues, bookings = queues_of(problem, sequences), Bookings(problem)
+    ranks = _ranks(queues, order)
+    fronts = [first_front(machine) for machine, _ in queues]
+    ready: list[tuple[float, int, int]] = []
+    waiting: dict[str | None, list[int]] = {}  # machines, by the tool of which all units are kept
+
+    def offer(number: int) -> None:
+        (machine, batches), needed = queues[number], 0
+        if batches:
+            if ranks[number][0] == math.inf:
+                setup, batch = next_batch(problem, machine, fronts[number], *batches[0])
+                needed = batch.start - setup.length
+            heapq.heappush(ready, (ranks[number][0], needed, number))
+
+    for number, (machine, batches) in enumerate(queues):
+        bookings.hand_back(machine, machine.ready, batches[0][0] if batches else None)
+        offer(number)
+    while ready:
+        number = heapq.heappop(ready)[2]
+        (machine, batches), front = queues[number], fronts[number]
+        lot, jobs = batches[0]
+        needs_setter = setup_before(problem, machine, front, lot) > 0
+        if (free := bookings.earliest(machine, lot, front.free, needs_setter=needs_setter)) is None:
+            waiting.setdefault(lot.tool, []).append(number)
+            continue
+        setup, batch = next_batch(problem, machine, front._replace(free=free), lot, jobs)
+        batches.popleft()
+        ranks[number].popleft()
+        bookings.book(machine, lot, setup)
+        if bookings.hand_back(machine, batch.end, batches[0][0] if batches else None):
+            for other in waiting.pop(lot.tool, ()):
+                offer(other)
+        fronts[number] = front_after(lot, batch)
+        offer(number)
+        yield setup, replace(batch, setup_start=setup.start)
+
+
+def total_setup(problem: Problem, sequences: Sequences) -> int:
+    """The working time of all setups, which does not depend on when they are done."""
+    total = 0
+    for machine, batches in queues_of(problem, sequences):
+        front = first_front(machine)
+        for lot, _ in batches:
+            total += setup_before(problem, machine, front, lot)
+            front = Front(front.free, lot.product, lot.id)
+    return total
+
+
+def queues_of(problem: Problem, sequences: Sequences) -> list[Queue]:
+    """Each machine of the problem with its batches. Raises at an unknown name or an impossible size."""
     lots = {lot.id: lot for lot in problem.lots}
     if unknown := sequences.keys() - {machine.id for machine in problem.machines}:
         raise InvalidScheduleError(f"there is no machine {min(unknown)}")
-    for machine in problem.machines:
-        yield from _run(problem, machine, lots, sequences.get(machine.id, ()))
+    return [_queue(machine, lots, sequences.get(machine.id, ())) for machine in problem.machines]
 
 
-def _run(
-    problem: Problem, machine: Machine, lots: Mapping[str, Lot], sequence: Sequence[tuple[str, int]]
-) -> Iterator[tuple[Setup, Batch]]:
-    front = first_front(machine)
+def _queue(machine: Machine, lots: Mapping[str, Lot], sequence: Sequence[tuple[str, int]]) -> Queue:
     for lot_id, quantity in sequence:
-        if (lot := lots.get(lot_id)) is None:
+        if lot_id not in lots:
             raise InvalidScheduleError(f"there is no lot {lot_id}")
-        setup, batch = next_batch(problem, machine, front, lot, quantity)
         if quantity < 1 or quantity % 1:
-            raise InvalidScheduleError(f"lot {lot.id} has a batch of {quantity} jobs on machine {machine.id}")
-        front = front_after(lot, batch)
-        yield setup, batch
+            raise InvalidScheduleError(f"lot {lot_id} has a batch of {quantity} jobs on machine {machine.id}")
+    return machine, deque((lots[lot_id], quantity) for lot_id, quantity in sequence)
+
+
+def _ranks(queues: Sequence[Queue], order: Order) -> list[deque[float]]:
+    """For each batch, the first place in the order of itself and of those behind it on its machine."""
+    places: dict[tuple[str, str], deque[int]] = {}
+    for place, (machine_id, lot_id) in enumerate(order):
+        places.setdefault((machine_id, lot_id), deque()).append(place)
+    ranks = []
+    for machine, batches in queues:
+        own = [
+            left.popleft() if (left := places.get((machine.id, lot.id))) else math.inf for lot, _ in batches
+        ]
+        ranks.append(deque(reversed(list(accumulate(reversed(own), min)))))
+    return ranks

@@ -1,6 +1,6 @@
 """Checks on single values of a problem. Each names the place of the value that it refuses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -64,6 +64,12 @@ def listed(value: Any, place: str) -> Sequence[Any]:
     if not isinstance(value, list | tuple) and not (isinstance(value, np.ndarray) and value.ndim):
         raise InputError(f"{place} must be a list, not {shown(value)}")
     return value  # type: ignore[return-value]
+
+
+def named(value: Any, place: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{place} must be an object in braces, not {shown(value)}")
+    return {text(name, f"a name in {place}"): entry for name, entry in value.items()}
 
 
 def at_most(count: int, what: str, limit: int) -> None:
