@@ -17,9 +17,11 @@ from sassched.shop.plan.model import Plan
 _AIM, _PASS = 0.5, 0.75
 # After each failed trial, how much of the way to the date of going last is given up.
 _STEPS = 0.25, 0.5, 1, 1, 1
+# Runs with other seeds find other plans, so one trial may pass by luck. A date must pass this many.
+TRIALS = 3
 _SECOND = timedelta(seconds=1)
 
-Trial = Callable[[int], tuple[Week, Plan]]
+Trial = Callable[[int, Settings], tuple[Week, Plan]]
 
 
 def latest_safe_ends(week: Week, plan: Plan, ends: Mapping[str, int], settings: Settings) -> dict[str, int]:
@@ -60,9 +62,10 @@ def safe_date(
     """Return a due date for the new lot, in seconds from now, and its chance of being missed.
 
     `earliest` is a plan of `week` that ends the lot early and harms no other, and in `last` it goes last.
-    `trial` plans the shop with the lot due at a given time, as a run would; `without` is such a plan without
-    the lot. The date is put off until the lot is not at risk in its trial, and no more other lots are late or
-    at risk than without it. From the date of going last on, the other lots are not its concern.
+    `trial` plans the shop with the lot due at a given time, as a run with the given settings would; `without`
+    is such a plan without the lot. The date is put off until, in each of its trials, the lot is not at risk
+    and no more other lots are late or at risk than without it. From the date of going last on, the other lots
+    are not its concern.
     """
     threshold = settings.risk_threshold
 
@@ -74,13 +77,13 @@ def safe_date(
     before = risks(*without, settings)
 
     def troubled(week: Week, plan: Plan, risk_of: Mapping[str, Risk]) -> tuple[int, int]:
-        """How many other lots are late, and how many are late, at risk or, having been safe, nearly so."""
+        """How many other lots are late, and how many are late, at risk or well on the way there."""
         late = {lot.lot_id for lot in plan.lots("late")} - {lot_id}
         risky = set()
         for lot in week.lots:
             if lot.id in risk_of and lot.id in before:
-                was_safe = before[lot.id].late_chance(lot.due) < _AIM * threshold
-                if risk_of[lot.id].late_chance(lot.due) >= threshold * (_PASS if was_safe else 1):
+                halfway = (before[lot.id].late_chance(lot.due) + threshold) / 2
+                if risk_of[lot.id].late_chance(lot.due) >= min(threshold, max(halfway, _PASS * threshold)):
                     risky.add(lot.id)
         return len(late), len(late | risky)
 
@@ -88,14 +91,18 @@ def safe_date(
     date, date_if_last = date_for(risk, earliest), date_for(risks(week, last, settings)[lot_id], last)
     allowed = troubled(*without, before)
     for step in _STEPS:
-        tried, plan = trial(date)
-        risk_of = risks(tried, plan, settings)
-        if lot_id not in risk_of:
-            break
-        risk = risk_of[lot_id]
-        counts = zip(troubled(tried, plan, risk_of), allowed, strict=True)
-        harms = date < date_if_last and any(count > most for count, most in counts)
-        if not harms and risk.late_chance(date) < _PASS * threshold:
+        for number in range(TRIALS):
+            own = settings.changed(seed=settings.seed ^ number)
+            tried, plan = trial(date, own)
+            risk_of = risks(tried, plan, own)
+            if lot_id not in risk_of:
+                return date, risk.late_chance(date)
+            risk = risk_of[lot_id]
+            counts = zip(troubled(tried, plan, risk_of), allowed, strict=True)
+            harms = date < date_if_last and any(count > most for count, most in counts)
+            if harms or risk.late_chance(date) >= _PASS * threshold:
+                break
+        else:
             break
         if harms:
             date += 60 * math.ceil(step * (date_if_last - date) / 60)

@@ -14,7 +14,7 @@ from sassched.problem.schedule import sequences_of
 from sassched.questions.insertion import inserted
 from sassched.questions.later_lots import lots_in_reach
 from sassched.questions.present import Present, Show, fitted, with_new_lot
-from sassched.questions.promise import latest_safe_ends, safe_date
+from sassched.questions.promise import TRIALS, latest_safe_ends, safe_date
 from sassched.runs import searching
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
@@ -28,7 +28,7 @@ from sassched.solver.spread import Request
 WEIGHT_SERIES = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
 RUSH_WEIGHT_FACTOR = 10_000  # a rush lot's weight against the heaviest other
 
-_TRIALS = 2  # about how many runs are tried out to check the safe date
+_TRIALS = TRIALS + 1  # about how many runs are tried out to check the safe date
 _SECOND = timedelta(seconds=1)
 
 
@@ -166,7 +166,7 @@ def quote(
     safe = _safe(question, _earliest_safe(safe, rush), rush.finishes_at, show)
     rush = rush if rush.finishes_at < safe.finishes_at else safe
 
-    def trial(due: int) -> tuple[Week, Plan]:
+    def trial(due: int, settings: Settings) -> tuple[Week, Plan]:
         entered, _ = with_new_lot(present, lot_id, product, due_at=week.at(due), **cells)
         tried, run = searching.prepare(
             entered, settings, present.old, "manual", {**early, lot_id: week.at(due)}

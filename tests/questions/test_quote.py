@@ -137,8 +137,8 @@ def test_a_lot_that_is_released_after_the_horizon_keeps_its_hours():
 
 
 def run_on(present, snapshot):
-    """The forecasts of a run, by lot. It has another seed and length than the quote's trials."""
-    settings = present.settings.changed(iterations=40_000, seed=7)
+    """The forecasts of a run, by lot. Like a real run, it has another seed than the trials and is longer."""
+    settings = present.settings.changed(iterations=300_000, seed=7)
     week, request = searching.prepare(snapshot, settings, present.old, "manual")
     plan = searching.plan_to_publish(week, request.run().schedule, settings)
     return {forecast.lot_id: forecast for forecast in plan.forecasts}
@@ -159,7 +159,7 @@ def busy(seed):
 
 
 @pytest.mark.parametrize("settings", [{}, {"job_time_spread": 0.15}])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 2, 5])  # in the last shop, two lots are near the threshold anyway
 def test_a_lot_entered_for_the_safe_date_is_not_at_risk_and_puts_no_other_at_risk(seed, settings):
     present = asking.planned(busy(seed), iterations=20_000, **settings)
     safe, threshold = quote(present, "P1", 20).safe, present.settings.risk_threshold
