@@ -1,7 +1,7 @@
 """The machines' state, and how it differs from the state that the current plan was built on."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ class MachineStates:
     machines: dict[str, tuple[str, int | None]]  # status, and for one that is down a return time still ahead
     downtime: dict[str | None, list[tuple[int, int]]]  # by machine; None for all
     mapped: Collection[str] = ()  # the tables that come from a source
+    just_passed: dict[str, int] = field(default_factory=dict)  # return times, within the clocks' tolerance
 
     def seconds_to_next_return(self) -> float:
         """Return the seconds until the first machine that is down is expected back, or infinity."""
@@ -95,7 +96,12 @@ def states_of(
     ):
         if start is not None and end is not None:
             windows.setdefault(None if machine_id in ("", "*") else machine_id, []).append((start, end))
-    return MachineStates(now, machines, windows, mapped)
+    just_passed = {
+        machine_id: until
+        for machine_id, until in zip(machine["machine_id"], machine["down_until"], strict=True)
+        if until is not None and 0 <= _microseconds(now) - until <= _CLOCK_TOLERANCE
+    }
+    return MachineStates(now, machines, windows, mapped, just_passed)
 
 
 def changes(before: MachineStates, after: MachineStates, until: datetime | None = None) -> list[Change]:
@@ -119,8 +125,9 @@ def _of_machines(before: MachineStates, after: MachineStates) -> Iterator[Change
             yield Change(machine_id, f"{machine_id} is {new[0]}")
         elif (
             "machine" in after.mapped
-            and new[1] is not None
-            and _moved_with_clock(old[1], new[1], before, after)
+            # A slow reading ends after a time that was a moment ahead when the source gave it.
+            and (until := new[1] or after.just_passed.get(machine_id)) is not None
+            and _moved_with_clock(old[1], until, before, after)
         ):
             continue
         elif old[1] is not None and new[1] is None and old[1] <= _microseconds(after.now):

@@ -131,15 +131,15 @@ def test_a_time_that_moves_with_the_clock_starts_no_rerun(engine, mapping, ahead
     insert_snapshot(engine, hand_shop(datetime.now(UTC)))
 
     def settings(clock):
-        until = f"timestamptz '{clock}' + interval '{ahead}'"
+        until = f"{clock} + interval '{ahead}'"
         return mapping(
             machine=f"SELECT 'M1' AS machine_id, 'DOWN' AS status, {until} AS down_until",
             downtime=f"SELECT timestamp '2020-01-01' AS starts_at, {until} AS ends_at",
         )
 
-    now = datetime.now(UTC)
-    then = now - timedelta(hours=1)
-    replan(Run(engine, settings(then), then))
-    assert machine_states.compare(engine, settings(now)).changes == []
-    later = machine_states.compare(engine, settings(now + timedelta(hours=1))).changes
+    then = datetime.now(UTC) - timedelta(hours=1)
+    replan(Run(engine, settings(f"timestamptz '{then}'"), then))
+    for clock in ("now()", "now() - interval '5 seconds'"):  # the second is as if the reading were slow
+        assert machine_states.compare(engine, settings(clock)).changes == []
+    later = machine_states.compare(engine, settings("now() + interval '1 hour'")).changes
     assert [change.machine_id for change in later] == ["M1", None]
