@@ -110,7 +110,7 @@ def _submit(cluster: Cluster, worker: str, number: int, share: Share) -> Prefect
         except (ClusterFault, InvalidScheduleError) as fault:
             logger.warning("Search %d on %s is lost: %s.", number, worker, fault)
             raise
-        logger.info("Search %d found weighted tardiness %s.", number, wording.duration(found.rank[0]))
+        logger.info("Search %d found a plan of cost %s.", number, wording.duration(found.rank[0]))
         return found
 
     name = f"search {number} (part {share.part + 1})"

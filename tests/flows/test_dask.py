@@ -106,14 +106,15 @@ def searches(client, state):
     return {task["name"]: task["state_type"] for task in tasks if task["name"].startswith("search")}
 
 
-def test_the_best_search_is_kept(plant, cluster, prefect_client, caplog):
+def test_the_best_search_is_kept(plant, cluster, prefect_client, caplog, monkeypatch):
+    monkeypatch.setenv("SASSCHED_OBJECTIVE", "plain")  # so that a search's cost is its weighted tardiness
     insert_snapshot(plant, two_bays("A"))
     state = replan(NOW, iterations=3000, return_state=True)
     assert searches(prefect_client, state) == {
         "search 1 (part 1)": "COMPLETED",
         "search 2 (part 1)": "COMPLETED",
     }
-    found = set(re.findall(r"found weighted tardiness (.*)\.", caplog.text))
+    found = set(re.findall(r"found a plan of cost (.*)\.", caplog.text))
     assert len(found) == 2
     best = min(found, key=lambda words: [int(number) for number in re.findall(r"\d+", words)])
     assert duration(load_plan(plant).plan.weighted_tardiness_seconds) == best
