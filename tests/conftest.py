@@ -1,5 +1,6 @@
 """One real Postgres for each test process, and a database of its own for each test."""
 
+import logging
 import os
 from contextlib import chdir, contextmanager
 from uuid import uuid4
@@ -27,6 +28,13 @@ def _outside_the_checkout(tmp_path_factory):
     """A sassched.toml in the checkout may name a real database, and no test must read it."""
     with chdir(tmp_path_factory.mktemp("working")):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _log_level_restored():
+    """Benchmarks and commands set the level of the product's log, which would hide it from later tests."""
+    yield
+    logging.getLogger("sassched").setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

@@ -76,7 +76,7 @@ def test_the_command_line_loads_no_heavy_library():
 def test_replan_and_status(plant):
     done = sassched(*REPLAN, "--direct")
     assert load_plan(plant).plan.planned_from == NOW
-    assert "3 lots: 1 on time, 1 late, 1 unplanned." in done.stdout
+    assert "3 lots: 1 on time (1 at risk), 1 late, 1 unplanned." in done.stdout
     assert "Left out: 1 lot due after the horizon, 1 on hold." in done.stdout
     assert re.search(r"L2 +B +2 +2027-03-01 18:40 +2027-03-01 19:05 +25 min", done.stdout)
     assert "Warning: sassched: 1 lot newly late, 1 newly unplanned" in done.stderr

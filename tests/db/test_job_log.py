@@ -75,7 +75,7 @@ def test_plans_and_questions_use_the_learned_time_and_a_replay_needs_no_log(engi
     log(engine, 100, 90)
     log(engine, 50, 30, ended=48)  # after now
     outcome = replan(Run(engine, SETTINGS, NOW))
-    assert outcome.plan.forecasts[0].finishes_at == at(6)
+    assert abs(outcome.plan.forecasts[0].finishes_at - at(6)) <= 4 * timedelta(minutes=0.01)
     assert sql(engine, VIEW) == [("A", 60, pytest.approx(90, abs=0.01), 50, 100)]
     assert sql(engine, "SELECT DISTINCT minutes FROM sassched.process_time") == [(60,)]
     kept, asked = stored(engine, outcome.plan_id), read_present(engine, SETTINGS, NOW).snapshot

@@ -157,5 +157,6 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
         plans = reporter.execute("SELECT trigger, version, run_id FROM sassched.plan").fetchall()
     assert sorted(trigger for trigger, _, _ in plans) == ["breakdown", "manual", "nightly"]
     assert {(version, run_id) for _, version, run_id in plans} == {(WHEEL_VERSION, it.id) for it in finished}
-    assert "sassched nightly: 1 lot late, 1 unplanned" in [each["title"] for each in webhook.messages]
+    titles = [each["title"] for each in webhook.messages]
+    assert "sassched nightly: 1 lot late, 1 unplanned, 1 at risk" in titles
     assert [path.read_text() for path in site.glob("*.hosts")] == []

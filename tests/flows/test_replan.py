@@ -61,7 +61,7 @@ def test_a_person_can_follow_the_run(plant, prefect_client):
     assert (tasks[2]["id"], f"Published plan {current.id}.") in logs
 
     artifacts = {each["key"]: each["data"] for each in stored(prefect_client, "artifacts", run_id)}
-    assert "3 lots: 1 on time, 1 late, 1 unplanned." in artifacts["sassched-summary"]
+    assert "3 lots: 1 on time (1 at risk), 1 late, 1 unplanned." in artifacts["sassched-summary"]
     assert r"\!\[x\]\(y\)\<b\>" in artifacts["sassched-summary"]
     assert json.loads(artifacts["sassched-late-lots"]) == [
         {

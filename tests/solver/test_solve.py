@@ -10,7 +10,7 @@ from sassched.solver.batch import search as batch_search
 from sassched.solver.batch import state
 from sassched.solver.initial import dispatch
 from sassched.solver.initial.dispatch import earliest_due_date
-from sassched.solver.methods import METHODS
+from sassched.solver.methods import METHODS, warm_up
 from sassched.solver.order import search as order_search
 from tests.problems import TWO_SAWS_BEST, optimum, problems, random_problem, two_saws
 
@@ -83,9 +83,11 @@ def test_a_stopped_search_returns_its_best_so_far():
 
 @given(problems())
 def test_no_problem_needs_a_kernel_that_warming_up_left_out(problem):
+    for rules in (False, True):  # each has a set of kernels
+        warm_up(rules=rules)
     solve(problem, iterations=100)
     kernels = [batch_search._anneal, order_search._anneal, state.load, dispatch._by_index, dispatch._in_order]
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+    assert [len(kernel.signatures) for kernel in kernels] == [2] * len(kernels)
 
 
 @pytest.mark.parametrize(
