@@ -1,5 +1,6 @@
 """How quality, speed and memory hold up as problems grow, and how promptly the command acts."""
 
+import time
 from statistics import fmean, median
 from typing import Annotated, NamedTuple
 
@@ -9,9 +10,10 @@ from benchmarks.command import time_solve
 from benchmarks.output import print_hardware, print_table
 from benchmarks.processes import fill_cache, fresh_process, peak_megabytes
 from benchmarks.solvers import best_atcs
-from benchmarks.weeks import shift_week
-from sassched import solve, verify
+from benchmarks.weeks import centre_weeks, linked_plant, shift_week
+from sassched import Problem, solve, verify
 from sassched.problem.generate import paper_week
+from sassched.solver.methods import warm_up
 from sassched.solver.options import cores
 
 app = Typer(help=__doc__, add_completion=False, no_args_is_help=True)
@@ -108,6 +110,44 @@ def plant(
 
 
 @app.command()
+def linked(
+    centres: Annotated[int, Option(min=2)] = 20,
+    seconds: Annotated[float, Option(min=0.001, help="For each centre.")] = 3,
+    iterations: Annotated[int | None, Option(min=1, help="For each centre, in place of seconds.")] = None,
+    links: Annotated[int, Option(min=1, help="Lots of a centre that may run in the next.")] = 1,
+    threads: Count = CORES,
+    seed: Annotated[int, Option(min=0)] = 0,
+) -> None:
+    """Loosely linked centres of 50 lots × 10 machines planned as one, against each planned apart."""
+    weeks = centre_weeks(centres, seed)
+
+    def cost(problem: Problem, share: int) -> float:
+        time_limit, moves = (None, share * iterations) if iterations else (share * seconds, None)
+        result = solve(problem, seconds=time_limit, iterations=moves, threads=threads, seed=seed)
+        return verify(problem, result.schedule)
+
+    apart, as_one = sum(cost(week, 1) for week in weeks), cost(linked_plant(weeks, links), centres)
+    print_hardware()
+    print_table(["", "Weighted tardiness"], [["Apart", *_whole(apart)], ["As one", *_whole(as_one)]])
+    print(f"As one / apart: {as_one / apart:.4f}")
+
+
+@app.command()
+def start(lots: Annotated[int, Option(min=1000)] = 20_000, seconds: Seconds = 3, repeats: Count = 3) -> None:
+    """The time before the search and of the whole call to `solve`, at so many lots and a tenth of them."""
+    warm_up()
+    rows = []
+    for few, many in (200, 200), (1000, 1000), (100, 1000):
+        small, large = _Size(lots // 10, few, 100), _Size(lots, many, 100)
+        before = min(_time_call(small, 0.001)[0] for _ in range(repeats))
+        calls = [_time_call(large, seconds) for _ in range(repeats)]
+        after, longest = min(call[0] for call in calls), max(call[1] for call in calls)
+        rows.append([small, large, *(f"{it:.2f}" for it in (before, after, after / before, longest))])
+    print_hardware()
+    print_table(["Small", "Large", "Small, seconds before", "Large", "Ratio", "Large, whole call"], rows)
+
+
+@app.command()
 def moves(seconds: Seconds = 10, threads: Count = 1) -> None:
     """Moves a second at three sizes, with shifts and releases. The time includes preparing the search."""
     fill_cache("tuned")
@@ -163,6 +203,14 @@ def _search(size: _Size, seconds: float, threads: int, seed: int) -> _Search:
     return _Search(
         cost, verify(week, best_atcs(week)), result.iterations / result.seconds, result.seconds, peak
     )
+
+
+def _time_call(size: _Size, seconds: float) -> tuple[float, float]:
+    """The seconds until `solve` first reports progress, and until it returns."""
+    week, reports = shift_week(size.lots, size.machines, products=size.products), []
+    began = time.perf_counter()
+    solve(week, seconds=seconds, progress=lambda _: reports.append(time.perf_counter()))
+    return reports[0] - began, time.perf_counter() - began
 
 
 def _whole(*numbers: float) -> list[str]:

@@ -45,6 +45,28 @@ def shift_week(
     )
 
 
+def centre_weeks(centres: int = 20, seed: int = 0, lots: int = 50, machines: int = 10) -> list[Problem]:
+    """The paper's week for each centre. They make the same products, but no lot leaves its centre."""
+    weeks = []
+    for centre in range(centres):
+        week = paper_week(lots, machines=machines, seed=seed * centres + centre)
+        own = [replace(machine, id=f"C{centre + 1}{machine.id}") for machine in week.machines]
+        names = [machine.id for machine in own]
+        orders = [replace(lot, id=f"C{centre + 1}{lot.id}", machines=names) for lot in week.lots]
+        weeks.append(Problem(week.products, own, orders))
+    return weeks
+
+
+def linked_plant(weeks: list[Problem], links: int = 1) -> Problem:
+    """The centres as one problem, in which `links` lots of each may also run on one machine of the next."""
+    lots = []
+    for week, following in zip(weeks, [*weeks[1:], weeks[0]], strict=True):
+        for number, lot in enumerate(week.lots):
+            further = [following.machines[number % len(following.machines)].id] if number < links else []
+            lots.append(replace(lot, machines=[*(lot.machines or ()), *further]))
+    return Problem(weeks[0].products, [machine for week in weeks for machine in week.machines], lots)
+
+
 def plant_snapshot(lots: int = 5000, machines: int = 200, products: int = 200, seed: int = 0) -> Snapshot:
     """The input tables of a plant with about a week and a half of work, all due within the week.
 

@@ -67,7 +67,7 @@ def search(
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
         schedule = methods.run(
-            problem, options.method, options.seed, options.paper, budget, progress, previous
+            problem, options.method, options.seed, options.paper, budget, progress, previous, options.in_parts
         )
     record = asdict(options) | {"rounds": budget.log}
     return Result(schedule, budget.elapsed, sum(map(sum, budget.log)), record)

@@ -13,15 +13,17 @@ from sassched.problem.splitting import is_limited
 from sassched.solver.annealing.budget import Allowance, Budget, Limit
 from sassched.solver.core.groups import Group, groups_of, joined, one_group
 from sassched.solver.core.jit import Array
-from sassched.solver.core.packed import schedule_of
+from sassched.solver.core.packed import pack, schedule_of
 from sassched.solver.core.random import stream_seed
+from sassched.solver.initial.dispatch import by_shortlisted_atcs
 from sassched.solver.initial.starts import carried_forward, start_of
 from sassched.solver.paper.annealing import PaperAnnealing
 from sassched.solver.paper.descent import Descent
 from sassched.solver.paper.parameters import PaperParameters
-from sassched.solver.tuned import Tuned
+from sassched.solver.tuned import SHARED_LOTS, Tuned, TunedInParts
 
 METHODS = ("tuned", "paper", "job-sa", "descent")
+TIMING_SECONDS = 25e-6  # for each lot: about what it takes to time the result by the plain rules
 
 _compiling = threading.Lock()
 _compiled: set[tuple[str, bool]] = set()
@@ -51,10 +53,14 @@ def run(
     budget: Budget,
     progress: Callable[[Progress], object] | None,
     previous: Previous | None = None,
+    in_parts: bool = True,
 ) -> Schedule:
+    if len(problem.lots) > SHARED_LOTS:
+        budget.reserve(TIMING_SECONDS * len(problem.lots))
     groups = groups_of(problem) if method == "tuned" else one_group(problem)
     searches = [
-        _new(method, problem, group, stream_seed(seed, n), paper, previous) for n, group in enumerate(groups)
+        _new(method, problem, group, stream_seed(seed, n), paper, previous, in_parts)
+        for n, group in enumerate(groups)
     ]
 
     def report() -> None:
@@ -90,14 +96,24 @@ def warm_up(method: str = "tuned", rules: bool = False) -> None:
             problem = Problem(["A"], [Machine("M1", [1]), Machine("M2", [1])], lots)
             with closing(Budget(Limit(iterations=1000, script=[[1]] * 100), 1, threading.Event())) as budget:
                 run(problem, method, 0, PaperParameters(), budget, None, Previous({}, 0, 0))
+            if method == "tuned":
+                by_shortlisted_atcs(pack(problem), length=1)
             _compiled.add((method, rules))
 
 
 def _new(
-    method: str, problem: Problem, group: Group, seed: int, paper: PaperParameters, previous: Previous | None
+    method: str,
+    problem: Problem,
+    group: Group,
+    seed: int,
+    paper: PaperParameters,
+    previous: Previous | None,
+    in_parts: bool,
 ) -> _Search:
     if method == "tuned":
-        return Tuned(start_of(problem, group, previous), seed)
+        start = start_of(problem, group, previous, shortlist=in_parts)
+        large = in_parts and len(group.lots) > SHARED_LOTS
+        return TunedInParts(problem, group, start, seed) if large else Tuned(start, seed)
     if method == "descent":
         return Descent(group.packed)
     return PaperAnnealing(group.packed, seed, paper, plain=method == "job-sa")

@@ -22,6 +22,8 @@ class Options:
     seed: int
     threads: int
     paper: PaperParameters = field(default_factory=PaperParameters)
+    # False only to repeat a search of release 0.1.0, which had neither parts nor a shortlist for ATCS.
+    in_parts: bool = True
 
 
 def checked_options(

@@ -46,8 +46,9 @@ def repeat(request: Request, searches: list[Recorded], progress: Callable[[float
 
 def _recorded(record: Mapping[str, Any]) -> Recorded:
     given = {name: record[name] for name in ("method", "seconds", "iterations", "seed", "threads")}
+    options = checked_options(**given, paper=PaperParameters(**record["paper"]))
     return Recorded(
-        checked_options(**given, paper=PaperParameters(**record["paper"])),
+        replace(options, in_parts=values.switch(record.get("in_parts", False), "in_parts")),
         [[values.whole(moves, "moves", 0, MOST_ITERATIONS) for moves in each] for each in record["rounds"]],
         [values.text(name, "a machine") for name in record["machines"]] if "machines" in record else None,
     )

@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sassched.problem import Problem
 from sassched.solver.annealing.budget import Allowance
 from sassched.solver.annealing.calibration import start_temperature, useful_range
 from sassched.solver.annealing.cooling import Cooling, as_population, on_one_schedule
 from sassched.solver.annealing.population import Chain
 from sassched.solver.batch.search import BatchChain
+from sassched.solver.core.groups import Group, joined
 from sassched.solver.core.jit import Array
-from sassched.solver.core.packed import sizes
+from sassched.solver.core.packed import sizes, with_room_for
 from sassched.solver.initial.starts import Start
 from sassched.solver.order.search import OrderChain
+from sassched.solver.parts import cut, machine_parts, straddling_share
 
 
 class Recipe(NamedTuple):
@@ -32,6 +35,11 @@ MANY_LOTS = Recipe(Cooling(2.0, 0.24, 0.45), Cooling(0.24, 0.015, BATCH_UNTIL))
 # A rerun gives the recipe this share of its time. The decoder cannot express every previous plan, so small
 # repairs need a search by batch moves too.
 RERUN_SHARE = 0.6
+# A search in parts: where its first search of the whole ends, and where the polish of the joined parts does.
+WHOLE_UNTIL, JOINED_UNTIL, JOINED_COLD = 0.06, 0.99, 0.005
+# The more lots ran in several parts, the sooner and hotter the polish begins, to split them across again.
+STRADDLING, PARTS_UNTIL, JOINED_HOT = (0.0, 0.05), (0.92, 0.78), (0.015, 0.06)
+PART_MOVES = 2_000  # for each lot on each thread; with fewer, preparing the parts takes too much of the time
 # The moves for each lot that make one more chain worth having.
 ORDER_MOVES, BATCH_MOVES = 12_000, 15_000
 HOT_START_MOVES = 30_000  # with fewer for each lot, the search starts cooler and keeps more of the start plan
@@ -65,6 +73,7 @@ class Tuned:
             slope = max(SLOPES_AT_START * chooser.mean_slope(), self._packed.setup_price)
             self._slope = min(self._slope, max(slope, LEAST_SLOPE * self._slope))
         self._scale = (self._sizes.lot + self._sizes.setup) * self._slope
+        self._hot = self._scale / 4  # the start temperature, until a search has found it
 
     def search(self, allowance: Allowance) -> None:
         lots, machines = len(self._packed.lots), len(self._packed.machines)
@@ -73,10 +82,11 @@ class Tuned:
         rerun = len(self._packed.placement.places) > 0
         if by_orders:
             recipe, share = MANY_LOTS if lots > SHARED_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
-            starts, hot = self._search_orders(allowance, recipe.order, share)
-            self._search_batches(allowance, starts, recipe.polish.scaled(hot, share), SETUP_WEIGHT)
+            starts, self._hot = self._search_orders(allowance, recipe.order, share)
+            self._search_batches(allowance, starts, recipe.polish.scaled(self._hot, share), SETUP_WEIGHT)
         if rerun or not by_orders:
             hot, cold = self._probe(allowance)
+            self._hot = self._hot if by_orders else cold / JOINED_HOT[0]
             self._search_batches(allowance, [self.batches], Cooling(hot, cold, BATCH_UNTIL), SETUP_WEIGHT)
         self._reduce_setups(allowance)
 
@@ -155,3 +165,53 @@ class Tuned:
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**63))
+
+
+class TunedInParts(Tuned):
+    """The search of a group of many lots. If its machines are only loosely linked, it is searched in parts.
+
+    A short search of the whole settles which part each lot goes to. Each part is then searched as a problem
+    of its own, and a polish of the joined schedule lets lots cross between the parts again.
+    """
+
+    def __init__(self, problem: Problem, group: Group, start: Start, seed: int) -> None:
+        super().__init__(start, seed)
+        self._problem, self._group = problem, group._replace(packed=start.packed)
+
+    def search(self, allowance: Allowance) -> None:
+        worth_it = not self._repair and allowance.effort >= PART_MOVES * len(self._packed.lots)
+        if not worth_it or (parts := machine_parts(self._packed)) is None:
+            super().search(allowance)
+            return
+        with allowance.portion(WHOLE_UNTIL) as portion:
+            super().search(portion)
+        if self.cost and not allowance.over:
+            before, straddling = allowance.spent, straddling_share(parts, self.batches)
+            until, heat = (float(np.interp(straddling, STRADDLING, it)) for it in (PARTS_UNTIL, JOINED_HOT))
+            batches, hot = self._search_parts(allowance, parts, until)
+            if allowance.spent > before:  # parts that got no round must equal parts that were never cut
+                self._packed = with_room_for(self._packed, [batches])
+                polish = Cooling(heat * hot, JOINED_COLD * hot, JOINED_UNTIL)
+                self._search_batches(allowance, [batches], polish, SETUP_WEIGHT)
+        self._reduce_setups(allowance)
+
+    def _search_parts(self, allowance: Allowance, parts: Array, until: float) -> tuple[Array, float]:
+        """The parts' best schedules, joined, and their typical start temperature."""
+        groups, searches = [], []
+        for group, batches in cut(self._problem, self._group, parts, self.batches):
+            groups.append(group)
+            searches.append(Tuned(Start(with_room_for(group.packed, [batches]), [batches]), self._seed()))
+
+        def note_cost() -> None:
+            self.cost = min(self.cost, sum(search.cost for search in searches))
+
+        costly = [search for search in searches if search.cost]
+        lots = np.cumsum([0, *(len(search._packed.lots) for search in costly)])
+        ends = np.interp(lots[1:], [0, lots[-1]], [allowance.spent, until])
+        for search, end in zip(costly, ends.tolist(), strict=True):
+            if allowance.over:
+                break
+            with allowance.portion(end, note_cost) as portion:
+                search.search(portion)
+        hot = float(np.median([search._hot for search in costly or searches]))
+        return joined(groups, [search.batches for search in searches]), hot

@@ -8,8 +8,9 @@ run that is given a log as its script repeats the run that wrote it.
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 # Makes that many moves and returns their number: fewer if its search has ended by its own rules.
@@ -44,6 +45,10 @@ class Budget:
         self._seconds = limit.seconds if limit.seconds and limit.script is None else math.inf
         self._started = time.perf_counter()
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="sassched-search")
+
+    def reserve(self, seconds: float) -> None:
+        """Keep so much of the time limit, but at most a quarter, for the work after the search."""
+        self._seconds -= min(seconds, self._seconds / 4)
 
     def close(self) -> None:
         self._closed = True
@@ -98,6 +103,26 @@ class Allowance:
         self.spent = 0.0  # of this share
         self._budget, self._share, self._report = budget, share, report
         self._origin, self._moves = budget.spent, 0
+
+    @property
+    def over(self) -> bool:
+        return self._budget.over
+
+    @contextmanager
+    def portion(self, until: float, report: Callable[[], None] | None = None) -> Iterator["Allowance"]:
+        """An allowance for a whole search, out of this one until that much of it is spent.
+
+        `report` is called before this allowance's own.
+        """
+
+        def report_both() -> None:
+            if report:
+                report()
+            self._report()
+
+        portion = Allowance(self._budget, self._share * (until - self.spent), report_both)
+        yield portion
+        self.spent += portion.spent * (until - self.spent)
 
     def round(self, until: float, works: Sequence[Work]) -> int | None:
         """For a search that fits itself to the limit: work until that much of the allowance is spent."""

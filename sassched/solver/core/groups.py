@@ -31,7 +31,7 @@ def groups_of(problem: Problem) -> list[Group]:
             problem,
             [problem.machines[number] for number in machines.tolist()],
             [problem.lots[number] for number in lots.tolist()],
-            job_time[np.ix_(lots, machines)],
+            job_time if job_time.shape == (len(lots), len(machines)) else job_time[np.ix_(lots, machines)],
         )
         groups.append(Group(machines, lots, packed))
     return sorted(groups, key=lambda group: len(group.lots))

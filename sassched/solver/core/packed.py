@@ -8,7 +8,7 @@ import numpy as np
 from sassched.problem import Calendar, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, has_rules, product_number
 from sassched.solver.core.clock import Clocks, pack_clocks, readings
-from sassched.solver.core.jit import Array, record
+from sassched.solver.core.jit import Array, kernel, record
 from sassched.solver.core.rules import Rules, pack_rules
 from sassched.solver.core.setups import pack_setups
 
@@ -71,9 +71,10 @@ def job_times(problem: Problem) -> Array:
     numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
     for row, lot in zip(times, problem.lots, strict=True):
         if lot.machines is not None:
-            barred = np.ones(len(numbers), bool)
-            barred[[numbers[name] for name in lot.machines]] = False
-            row[barred] = 0
+            allowed = np.array([numbers[name] for name in lot.machines])
+            kept = row[allowed]
+            row.fill(0)
+            row[allowed] = kept
     return times
 
 
@@ -92,12 +93,12 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
     packed_machines = np.zeros(len(machines), MACHINE)
     setups = pack_setups(problem, machines, lots, packed_machines, packed_lots)
     calendars = _pack_calendars(machines, packed_machines)
-    release = np.array([lot.release for lot in lots], np.int64)
+    release, job_time = np.array([lot.release for lot in lots], np.int64), np.ascontiguousarray(job_time)
     return Packed(
         lots=packed_lots,
         machines=packed_machines,
-        job_time=np.ascontiguousarray(job_time),
-        choices=_fastest_first(job_time),
+        job_time=job_time,
+        choices=_fastest_first(job_time, packed_lots["product"]),
         release=np.array([readings(calendar, release) for calendar in calendars] or [release]),
         setups=setups,
         clocks=pack_clocks(calendars),
@@ -150,15 +151,38 @@ def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar
     return calendars
 
 
-def _fastest_first(job_time: Array) -> Array:
-    """Equally fast machines come in a different order for each lot, so that none is favoured."""
-    choices = np.zeros(job_time.shape, np.uint16)
-    machines = job_time.shape[1]
-    for first in range(0, len(job_time), 1000):
-        times = np.ceil(1024.0 * job_time[first : first + 1000]).astype(np.int64)
-        turn = (np.arange(machines) + np.arange(first, first + len(times))[:, None]) % machines
-        choices[first : first + 1000] = np.argsort(np.where(times, times, 2**50) * machines + turn, axis=1)
+def _fastest_first(job_time: Array, products: Array) -> Array:
+    """Equally fast machines come in a different order for each lot, so that none is favoured.
+
+    The machines are sorted once for each product, since its lots differ only in where they may run.
+    """
+    choices, by_product = np.zeros(job_time.shape, np.uint16), np.argsort(products, kind="stable")
+    for lots in np.split(by_product, np.cumsum(np.bincount(products)))[:-1]:
+        times = np.ceil(1024.0 * job_time[lots].max(axis=0)).astype(np.int64)
+        order = np.argsort(times * len(times) + np.arange(len(times)))
+        tie_ends = np.searchsorted(times[order], times[order], side="right")
+        _take_turns(job_time, order, tie_ends, lots, choices)
     return choices
+
+
+@kernel
+def _take_turns(job_time: Array, order: Array, tie_ends: Array, lots: Array, choices: Array) -> None:
+    """Give these lots their machines in `order`, but equally fast ones by (machine + lot) modulo machines.
+
+    In `order` those come by number, and `tie_ends` has for each place the one behind the last of them.
+    """
+    for lot in lots:
+        lowest, first, count = len(order) - lot % len(order), 0, 0
+        while first < len(order):
+            end, pivot = tie_ends[first], first
+            while pivot < end and order[pivot] < lowest:
+                pivot += 1
+            for place in range(pivot, pivot + end - first):
+                machine = order[place if place < end else place - end + first]
+                if job_time[lot, machine]:
+                    choices[lot, count] = machine
+                    count += 1
+            first = end
 
 
 def _mean_setup(setups: Array) -> float:

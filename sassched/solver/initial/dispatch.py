@@ -11,7 +11,11 @@ from sassched.solver.core.jit import Array, inlined, kernel, record
 from sassched.solver.core.packed import BATCH, Packed, pack, schedule_of, sizes
 from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
-_FRONT = record(clock="i8", row="i8", closed="?")
+# `free` is the first working moment behind the machine's last batch, in real time.
+_FRONT = record(clock="i8", free="i8", row="i8", closed="?")
+SHORTLIST = 1024  # lots
+
+_Scales = tuple[float, float, float]  # of the slack, the setup and the wait in the index of ATCS
 
 
 class _Dispatch(NamedTuple):
@@ -54,15 +58,56 @@ def by_atcs(packed: Packed, slack_scale: float = 2.0, setup_scale: float = 1.0) 
     """
     dispatch = _begin(packed)
     if len(packed.lots):
-        typical = sizes(packed)
-        scales = slack_scale * typical.lot, setup_scale * max(1.0, typical.setup), typical.lot / 4
+        scales = _scales(packed, slack_scale, setup_scale)
         runs = packed.job_time.T * packed.lots["quantity"].astype(np.float32)
         with np.errstate(divide="ignore"):
             log_ratio = np.log(np.maximum(packed.lots["weight"], 1e-30), dtype=np.float32) - np.log(
                 runs, dtype=np.float32
             )
-        _by_index(packed, dispatch, np.ascontiguousarray(log_ratio), scales)
+        _by_index(packed, dispatch, np.ascontiguousarray(log_ratio), scales, len(packed.lots))
     return _by_machine(dispatch.batches)
+
+
+def by_shortlisted_atcs(packed: Packed, length: int = SHORTLIST) -> Array:
+    """`by_atcs` in near linear time: a machine picks from a shortlist of `length` lots, not from all.
+
+    The shortlist is drawn up anew when a quarter of it is placed.
+    """
+    dispatch, scales, no_table = _begin(packed), _scales(packed), np.zeros((0, 0), np.float32)
+    turns = max(1, length // 4)
+    for first in range(0, len(packed.lots), turns):
+        waiting = dispatch.waiting[first:]
+        if len(waiting) > length:
+            urgency = np.zeros(len(waiting))
+            _rate_urgency(packed, dispatch.fronts, waiting, scales, urgency)
+            # A quarter is the most urgent lots. The rest is the most urgent of each product in turn, so that
+            # a machine still finds the products that it is fast at, or is set up for.
+            waiting[:] = waiting[_stable_order(np.rint(-4096 * urgency.clip(-(2**30))).astype(np.int64))]
+            rest = waiting[turns:]
+            rest[:] = rest[_stable_order(_ranks_within(packed.lots["product"][rest].astype(np.int64)))]
+        dispatch.fronts["closed"] = False
+        shortlist = _Dispatch(dispatch.fronts, waiting[:length], dispatch.batches[first:])
+        _by_index(packed, shortlist, no_table, scales, min(turns, len(waiting)))
+    return _by_machine(dispatch.batches)
+
+
+def _stable_order(keys: Array) -> Array:
+    """A stable `argsort` of whole numbers, several times as fast as NumPy's."""
+    bits = len(keys).bit_length()
+    order: Array = np.sort((keys << bits) + np.arange(len(keys))) & ((1 << bits) - 1)
+    return order
+
+
+def _ranks_within(kinds: Array) -> Array:
+    """For each entry, how many of its kind come before it."""
+    order, counts, ranks = _stable_order(kinds), np.bincount(kinds), np.zeros_like(kinds)
+    ranks[order] = np.arange(len(kinds)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return ranks
+
+
+def _scales(packed: Packed, slack_scale: float = 2.0, setup_scale: float = 1.0) -> _Scales:
+    typical = sizes(packed)
+    return slack_scale * typical.lot, setup_scale * max(1.0, typical.setup), typical.lot / 4
 
 
 def _begin(packed: Packed) -> _Dispatch:
@@ -78,6 +123,7 @@ def _by_machine(batches: Array) -> Array:
 @kernel
 def _in_order(packed: Packed, dispatch: _Dispatch, first: Array) -> None:
     """Run the BATCH rows `first`, and dispatch the waiting lots behind them in their order."""
+    _note_all_free(packed, dispatch.fronts)
     for row in range(len(first)):
         _append(packed, dispatch.fronts, first[row])
     for turn in range(len(dispatch.waiting)):
@@ -85,23 +131,40 @@ def _in_order(packed: Packed, dispatch: _Dispatch, first: Array) -> None:
 
 
 @kernel
-def _by_index(
-    packed: Packed, dispatch: _Dispatch, log_ratio: Array, scales: tuple[float, float, float]
-) -> None:
+def _rate_urgency(packed: Packed, fronts: Array, waiting: Array, scales: _Scales, urgency: Array) -> None:
+    """Fill in the logarithm of each waiting lot's index on its fastest machine, but for the setup."""
+    _note_all_free(packed, fronts)
+    for place in range(len(waiting)):
+        number = waiting[place]
+        lot, machine = packed.lots[number], packed.choices[number, 0]
+        front, run = fronts[machine], run_time(packed, number, machine, lot.quantity)
+        slack = max(0, lot.due - front.free - run)
+        wait = batch_start(packed, packed.machines[machine].calendar, number, front.clock, 0) - front.clock
+        urgency[place] = _log_ratio(lot, run) - slack / scales[0] - wait / scales[2]
+
+
+@kernel
+def _by_index(packed: Packed, dispatch: _Dispatch, log_ratio: Array, scales: _Scales, turns: int) -> None:
+    """Place so many of the waiting lots. `log_ratio` holds `_log_ratio` by [machine, lot], or is empty."""
+    _note_all_free(packed, dispatch.fronts)
     waiting, turn = dispatch.waiting, 0
-    while turn < len(waiting):
-        machine, now = _first_free(packed, dispatch.fronts)
+    while turn < turns:
+        machine, now = _first_free(dispatch.fronts)
         front, calendar = dispatch.fronts[machine], packed.machines[machine].calendar
         chosen, highest = -1, -math.inf
         for place in range(turn, len(waiting)):
             number = waiting[place]
-            if log_ratio[machine, number] == math.inf:  # not qualified
+            if not packed.job_time[number, machine]:
                 continue
             lot = packed.lots[number]
-            slack = max(0, lot.due - now - run_time(packed, number, machine, lot.quantity))
+            run = run_time(packed, number, machine, lot.quantity)
+            ratio = log_ratio[machine, number] if len(log_ratio) else _log_ratio(lot, run)
+            slack = max(0, lot.due - now - run)
+            if ratio - slack / scales[0] <= highest:
+                continue
             setup = setup_before(packed, front.row, lot.column)
             wait = batch_start(packed, calendar, number, front.clock, setup) - front.clock - setup
-            index = log_ratio[machine, number] - slack / scales[0] - setup / scales[1] - wait / scales[2]
+            index = ratio - slack / scales[0] - setup / scales[1] - wait / scales[2]
             if index > highest:
                 chosen, highest = place, index
         if chosen < 0:
@@ -113,13 +176,28 @@ def _by_index(
 
 
 @inlined
-def _first_free(packed: Packed, fronts: Array) -> tuple[int, int]:
+def _log_ratio(lot: Any, run: int) -> float:
+    return math.log(max(lot.weight, 1e-30) / run)
+
+
+@inlined
+def _first_free(fronts: Array) -> tuple[int, int]:
     first, earliest = 0, NEVER
     for machine in range(len(fronts)):
-        free = end_time(packed, packed.machines[machine].calendar, fronts[machine].clock + 1) - 1
-        if free < earliest and not fronts[machine].closed:
-            first, earliest = machine, free
+        if fronts[machine].free < earliest and not fronts[machine].closed:
+            first, earliest = machine, fronts[machine].free
     return first, earliest
+
+
+@inlined
+def _note_all_free(packed: Packed, fronts: Array) -> None:
+    for machine in range(len(fronts)):
+        _note_free(packed, fronts, machine)
+
+
+@inlined
+def _note_free(packed: Packed, fronts: Array, machine: int) -> None:
+    fronts[machine].free = end_time(packed, packed.machines[machine].calendar, fronts[machine].clock + 1) - 1
 
 
 @inlined
@@ -128,8 +206,12 @@ def _place(packed: Packed, dispatch: _Dispatch, turn: int) -> None:
     number = dispatch.waiting[turn]
     batch, earliest = dispatch.batches[turn], NEVER
     batch.lot, batch.quantity = number, packed.lots[number].quantity
+    released = end_time(packed, 0, packed.release[0, number])  # at the earliest
     for machine in range(len(dispatch.fronts)):
         if packed.job_time[number, machine]:
+            run = run_time(packed, number, machine, batch.quantity)
+            if max(dispatch.fronts[machine].free, released) + run - 1 > earliest:  # 1 for rounding
+                continue
             clock = _end_behind(packed, dispatch.fronts, machine, batch)
             end = end_time(packed, packed.machines[machine].calendar, clock)
             if end < earliest:
@@ -143,6 +225,7 @@ def _append(packed: Packed, fronts: Array, batch: Any) -> None:
     front = fronts[batch.machine]
     front.clock = _end_behind(packed, fronts, batch.machine, batch)
     front.row = row_after(packed.machines[batch.machine], packed.lots[batch.lot])
+    _note_free(packed, fronts, batch.machine)
 
 
 @inlined

@@ -7,8 +7,10 @@ from sassched.problem.objective import Previous
 from sassched.solver.core.groups import Group, groups_of, joined
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import Packed, schedule_of, with_room_for
-from sassched.solver.initial.dispatch import by_atcs, by_due_date, completed
+from sassched.solver.initial.dispatch import by_atcs, by_due_date, by_shortlisted_atcs, completed
 from sassched.solver.initial.previous import kept_batches, with_placement
+
+FULL_ATCS_LOTS = 6_000  # the full rule's time grows with the square of the lots
 
 
 class Start(NamedTuple):
@@ -19,8 +21,9 @@ class Start(NamedTuple):
     repair: bool = False
 
 
-def start_of(problem: Problem, group: Group, previous: Previous | None) -> Start:
-    packed, candidates = group.packed, [by_due_date(group.packed), by_atcs(group.packed)]
+def start_of(problem: Problem, group: Group, previous: Previous | None, *, shortlist: bool = True) -> Start:
+    atcs = by_shortlisted_atcs if shortlist and len(group.lots) > FULL_ATCS_LOTS else by_atcs
+    packed, candidates = group.packed, [by_due_date(group.packed), atcs(group.packed)]
     if previous is None or not len(kept := kept_batches(problem, group, previous)):
         return Start(with_room_for(packed, candidates), candidates)
     candidates.insert(0, completed(packed, kept))
