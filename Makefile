@@ -12,7 +12,7 @@ PIP_INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --constrai
 install = $(UV_INSTALL) --editable '$(1)' || { \
 	echo 'uv could not install; trying pip, which takes a few minutes.'; $(PIP_INSTALL) --editable '$(1)'; }
 
-compile = .venv/bin/python -c 'from sassched.solver.methods import *; [warm_up(it, $(1)) for it in METHODS]'
+compile = .venv/bin/python -c 'from sassched.solver.methods import *; [warm_up(it, $(1), $(2)) for it in METHODS]'
 
 .PHONY: demo test lint pins
 
@@ -22,7 +22,7 @@ demo: .venv/.installed
 # The kernels are compiled first, or each test process would compile them for itself.
 test: .venv/.installed-dev
 	@echo 'Compiling or loading the search'
-	@$(call compile,False) & $(call compile,True); wait
+	@$(call compile,False,True) & $(call compile,True,False); wait
 	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -rfEs $(PYTEST_ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links laid out as the wheel is.

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, timed
+from sassched.problem.firm import unkept_starts
 from sassched.problem.model import job_time
 from sassched.problem.objective import Previous
 from sassched.solver.core.groups import one_group
@@ -112,6 +113,34 @@ def of_every_kind(**sizes):
     """Problems under either objective, with and without the shop's rules."""
     some = problems(**sizes) | problems(**sizes).map(with_rules)
     return some | some.map(priced)
+
+
+def with_resources(problem, seed=0):
+    """The problem with tools, a setup crew and firm starts that can be kept, at random."""
+    draw = random.Random(f"{seed} {problem.lots[-1]}")
+    tools = {"T1": 1, "T2": draw.choice([1, 2])}
+
+    def lot(old):
+        new = replace(old, tool=draw.choice([None, "T1", "T1", "T2"]))
+        if draw.random() < 0.15:
+            machine = draw.choice([m.id for m in problem.machines if job_time(problem, m, old)])
+            new = replace(new, machines=[machine], start=old.release + draw.randint(0, 90))
+        return new
+
+    problem = replace(
+        problem,
+        machines=[replace(it, tool=draw.choice([None, None, *tools])) for it in problem.machines],
+        lots=[*map(lot, problem.lots)],
+        tools=tools,
+        setup_crew=draw.choice([None, 1, 1, 2]),
+        tools_taken=draw.choice([{}, {}, {"T2": [draw.randint(0, 30)]}]),
+        setters_taken=draw.choice([[], [], [draw.randint(0, 20)]]),
+    )
+    while unkept := {it.lot for it in unkept_starts(problem)}:
+        problem = replace(
+            problem, lots=[replace(it, start=None) if it.id in unkept else it for it in problem.lots]
+        )
+    return problem
 
 
 def rerun_of(problem, sequences, move_cost):

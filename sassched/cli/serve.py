@@ -55,7 +55,7 @@ def _start(stack: ExitStack) -> None:
     from sassched.service.serving import serving
 
     for rules in (False, True):  # so that no breakdown waits for the compiler
-        steps.warm_up(settings.method, rules)
+        steps.warm_up(settings.method, rules, coupled=True)
     link = stack.enter_context(linked(server))
     out.print(f"Prefect's UI: {link.address}")
     logger.info("Nightly plan at '%s' in %s. Waiting for Prefect.", settings.nightly_cron, settings.timezone)

@@ -4,13 +4,14 @@ Of two that exclude each other, the earlier is kept. Whether a set of them can b
 this tries each lot at each place among the earlier ones, and no more.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from sassched._errors import InputError
 from sassched.problem.model import Lot, Machine, Problem, calendar_of, machines_for
 from sassched.problem.resources import coupling_of
+from sassched.problem.schedule import Batch
 from sassched.problem.timing import Front, first_front, front_after, in_turn, next_batch
 
 Cause = Literal["release", "pause", "unbroken", "machine", "setup", "tool", "setter"]
@@ -111,10 +112,13 @@ def _with_the_rest(problem: Problem, listed: Listed) -> tuple[Listed, list[Unkep
         else:
             put_off.append((lot, machines))
     for lot, machines in put_off:
-        free = next((it for it in machines if it in safe), None)
-        if free := free or next((it for it in machines if not _missed(problem, [*listed, (it, lot)])), None):
+        if free := next((it for it in machines if it in safe), None):
             listed.append((free, lot))
-            safe.add(free)
+            continue
+        if free := next((it for it in machines if not _missed(problem, [*listed, (it, lot)])), None):
+            listed.append((free, lot))
+            if all(batch.lot != lot.id for batch in _up_to_firm(problem, listed)):
+                safe.add(free)  # else it goes ahead of a firm lot, which waits for the tool that it keeps
             continue
         places = range(max(n for n, (_, it) in enumerate(listed) if it.start is not None), -1, -1)
         if not (
@@ -134,16 +138,23 @@ def _inserted(problem: Problem, listed: Listed, machine: Machine, lot: Lot, plac
 
 def _missed(problem: Problem, listed: Listed) -> str | None:
     """The first lot of the list that misses its firm start."""
+    firm = {lot.id: lot.start for _, lot in listed if lot.start is not None}
+    return next(
+        (it.lot for it in _up_to_firm(problem, listed) if firm.get(it.lot, it.start) != it.start), None
+    )
+
+
+def _up_to_firm(problem: Problem, listed: Listed) -> Iterator[Batch]:
+    """The list's batches as they are placed, until the last firm one."""
     sequences: dict[str, list[tuple[str, int]]] = {}
     for machine, lot in listed:
         sequences.setdefault(machine.id, []).append((lot.id, lot.quantity))
-    firm = {lot.id: lot.start for _, lot in listed if lot.start is not None}
+    firm = {lot.id for _, lot in listed if lot.start is not None}
     for _, batch in in_turn(problem, sequences, [(machine.id, lot.id) for machine, lot in listed]):
-        if firm.pop(batch.lot, batch.start) != batch.start:
-            return batch.lot
+        yield batch
+        firm.discard(batch.lot)
         if not firm:
-            break
-    return None
+            return
 
 
 def _unkept(machine: Machine, lot: Lot, cause: Cause) -> Unkept:

@@ -14,6 +14,7 @@ from sassched.db.lock import Lock
 from sassched.db.plans import load_plan, load_table
 from sassched.db.reading import read_snapshot
 from sassched.problem.model import has_rules
+from sassched.problem.resources import is_coupled
 from sassched.runs import searching
 from sassched.runs.run import Run
 from sassched.shop.build.week import Week
@@ -62,8 +63,7 @@ def solve(run: Run, inputs: Inputs) -> Solved:
     """Apply the shop's rules, search for the best schedule and verify it."""
     run.show("Searching")
     week, request = searching.prepare(inputs.snapshot, run.settings, inputs.old, run.trigger)
-    if has_rules(week.problem):
-        warm_up(run.settings.method, rules=True)
+    warm_up(run.settings.method, has_rules(week.problem), is_coupled(week.problem))
     result = searching.search(run, request)
     plan = searching.plan_to_publish(week, result.schedule, run.settings)
     if current := inputs.current:
@@ -108,13 +108,13 @@ def alert(run: Run) -> DeliveryReport:
     return report
 
 
-def warm_up(method: str, rules: bool = False) -> None:
+def warm_up(method: str, rules: bool = False, coupled: bool = False) -> None:
     """Compile or load the search. It has a thread of its own, as the compiler would swallow a Ctrl-C."""
     done: Future[None] = Future()
 
     def compile_search() -> None:
         try:
-            solver.warm_up(method, rules)
+            solver.warm_up(method, rules, coupled)
         except BaseException as error:
             done.set_exception(error)
         else:

@@ -9,6 +9,7 @@ from typing import Any
 from sassched.problem import Problem, Schedule
 from sassched.problem.model import has_rules
 from sassched.problem.objective import Previous
+from sassched.problem.resources import is_coupled
 from sassched.solver import methods
 from sassched.solver.annealing.budget import Budget, Limit
 from sassched.solver.methods import Progress
@@ -63,7 +64,7 @@ def search(
     stop: threading.Event | None = None,
 ) -> Result:
     methods.check_method(options.method, problem)
-    methods.warm_up(options.method, has_rules(problem))
+    methods.warm_up(options.method, has_rules(problem), is_coupled(problem))
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
         schedule = methods.run(

@@ -9,12 +9,15 @@ from typing import Protocol
 from sassched._errors import InputError
 from sassched.problem import Lot, Machine, Problem, Schedule
 from sassched.problem.objective import Previous, rank
+from sassched.problem.resources import coupling_of
 from sassched.problem.splitting import is_limited
 from sassched.solver.annealing.budget import Allowance, Budget, Limit
 from sassched.solver.core.groups import Group, groups_of, joined, one_group
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import pack, schedule_of
 from sassched.solver.core.random import stream_seed
+from sassched.solver.coupled.search import ListSearch
+from sassched.solver.coupled.starts import list_start
 from sassched.solver.initial.dispatch import by_shortlisted_atcs
 from sassched.solver.initial.starts import carried_forward, start_of
 from sassched.solver.paper.annealing import PaperAnnealing
@@ -26,7 +29,7 @@ METHODS = ("tuned", "paper", "job-sa", "descent")
 TIMING_SECONDS = 25e-6  # for each lot: about what it takes to time the result by the plain rules
 
 _compiling = threading.Lock()
-_compiled: set[tuple[str, bool]] = set()
+_compiled: set[tuple[str, bool] | str] = set()
 
 
 @dataclass(frozen=True)
@@ -80,25 +83,39 @@ def run(
 
 def check_method(method: str, problem: Problem) -> None:
     """Refuse a problem that has a rule which the method cannot keep."""
-    if method != "tuned" and (lot := next(filter(is_limited, problem.lots), None)):
+    if method == "tuned":
+        return
+    crew, tools, firm = coupling_of(problem)
+    shared = ["setup_crew"] * bool(crew) + [f"count of tool {name}" for name in tools]
+    for rule in shared + [f"firm start of lot {lot.id}" for lot in firm]:
+        raise InputError(f"the method {method} cannot keep the {rule}; use the method tuned")
+    if lot := next(filter(is_limited, problem.lots), None):
         rule = next((it for it in ("min_batch", "batch_multiple") if getattr(lot, it) > 1), "max_machines")
         raise InputError(f"the method {method} cannot keep the {rule} of lot {lot.id}; use the method tuned")
 
 
-def warm_up(method: str = "tuned", rules: bool = False) -> None:
+def warm_up(method: str = "tuned", rules: bool = False, coupled: bool = False) -> None:
     """Compile the method's kernels, or load them from the cache, so that no search's time goes into it.
 
     There is one set of kernels for problems with `rules` (`model.has_rules`), and a leaner one for the rest.
+    A `coupled` problem (`resources.is_coupled`) also needs those of the list search.
     """
     with _compiling:
         if (method, rules) not in _compiled:
             lots = [Lot("L1", "A", 2, 0, unbroken=rules), Lot("L2", "A", 2, 0, uncertainty=1)]
             problem = Problem(["A"], [Machine("M1", [1]), Machine("M2", [1])], lots)
-            with closing(Budget(Limit(iterations=1000, script=[[1]] * 100), 1, threading.Event())) as budget:
-                run(problem, method, 0, PaperParameters(), budget, None, Previous({}, 0, 0))
+            _try_out(problem, method)
             if method == "tuned":
                 by_shortlisted_atcs(pack(problem), length=1)
             _compiled.add((method, rules))
+        if coupled and method == "tuned" and "coupled" not in _compiled:
+            _try_out(Problem(["A"], [Machine("M1", [1])], [Lot("L1", "A", 2, 0, start=0)]), method)
+            _compiled.add("coupled")
+
+
+def _try_out(problem: Problem, method: str) -> None:
+    with closing(Budget(Limit(iterations=1000, script=[[1]] * 100), 1, threading.Event())) as budget:
+        run(problem, method, 0, PaperParameters(), budget, None, Previous({}, 0, 0))
 
 
 def _new(
@@ -110,6 +127,8 @@ def _new(
     previous: Previous | None,
     in_parts: bool,
 ) -> _Search:
+    if group.coupled:
+        return ListSearch(list_start(problem, group, previous), seed)
     if method == "tuned":
         start = start_of(problem, group, previous, shortlist=in_parts)
         large = in_parts and len(group.lots) > SHARED_LOTS

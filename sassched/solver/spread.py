@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sassched import __version__
 from sassched.problem import Problem
 from sassched.problem.objective import Previous
-from sassched.problem.schedule import sequences_of
+from sassched.problem.schedule import order_of, sequences_of
 from sassched.problem.verifier import timed
 from sassched.solver.api import Result, search
 from sassched.solver.core.groups import groups_of
@@ -47,7 +47,7 @@ class Share(NamedTuple):
 def get_ready(method: str) -> str:
     """Compile the method in the process that is to search. Returns that process's version of sassched."""
     for rules in (False, True):
-        warm_up(method, rules)
+        warm_up(method, rules, coupled=True)
     return __version__
 
 
@@ -97,7 +97,8 @@ def combined(problem: Problem, parts: Sequence[tuple[Problem, Result]]) -> Resul
     ]
     seconds = max(result.seconds for _, result in parts)
     moves = sum(result.iterations for _, result in parts)
-    return Result(timed(problem, sequences), seconds, moves, {"parts": records})
+    order = [batch for _, result in parts for batch in order_of(result.schedule)]
+    return Result(timed(problem, sequences, order), seconds, moves, {"parts": records})
 
 
 def _parts(problem: Problem, most: int) -> list[Problem]:

@@ -148,6 +148,15 @@ def test_a_machine_that_must_keep_its_tool_can_rule_out_a_firm_start():
     assert unkept(99) == [("L2", "tool", "tool T is not free in time")]
 
 
+def test_each_lot_that_keeps_the_tool_from_a_firm_one_counts():
+    def unkept(start):
+        lots = [*[{"tool": "T", "machines": ["M1"]}] * 2, firm("M2", start, tool="T")]
+        return unkept_starts(presses(lots, [{"tool": "T", "product": "A"}, {}], tools={"T": 1}))
+
+    assert unkept(160) == []
+    assert [it.lot for it in unkept(159)] == ["L3"]
+
+
 def test_the_files_hold_it_all(tmp_path):
     shared = {"tools": {"T": 1}, "setup_crew": 1, "tools_taken": {"T": (-5,)}, "setters_taken": (7,)}
     problem = presses([{"tool": "T"}, firm("M2", 200)], [{"tool": "T"}, {}], **shared)

@@ -1,10 +1,11 @@
-"""Machines that share no lot, directly or through others, are planned apart."""
+"""Machines that share no lot, tool or crew, directly or through others, are planned apart."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from sassched.problem import Problem
+from sassched.problem.resources import coupling_of
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import BATCH, Packed, job_times, pack, pack_part
 
@@ -13,17 +14,24 @@ class Group(NamedTuple):
     machines: Array  # their numbers in the whole problem
     lots: Array
     packed: Packed
+    coupled: bool = False  # whether a tool, the crew or a firm start can bind in it
 
 
 def groups_of(problem: Problem) -> list[Group]:
     """The groups that have lots, smallest first."""
     job_time = job_times(problem)
     labels = np.arange(len(problem.machines))
-    for allowed in {row.tobytes(): row for row in job_time > 0}.values():
+    crew, tools, firm = coupling_of(problem)
+    numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
+    users = [[numbers[name] for name in it.machines] for it in (crew, *tools.values()) if it]
+    for allowed in [*{row.tobytes(): row for row in job_time > 0}.values(), *users]:
         joined = labels[allowed]
         if (joined != joined[0]).any():
             labels[np.isin(labels, joined)] = joined.min()
     lot_labels = labels[job_time.argmax(axis=1)] if problem.lots else labels[:0]
+    coupled = {labels[own[0]] for own in users}
+    if firm:
+        coupled.update(lot_labels[[lot.start is not None for lot in problem.lots]])
     groups = []
     for label in np.unique(lot_labels):
         machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
@@ -33,7 +41,7 @@ def groups_of(problem: Problem) -> list[Group]:
             [problem.lots[number] for number in lots.tolist()],
             job_time if job_time.shape == (len(lots), len(machines)) else job_time[np.ix_(lots, machines)],
         )
-        groups.append(Group(machines, lots, packed))
+        groups.append(Group(machines, lots, packed, label in coupled))
     return sorted(groups, key=lambda group: len(group.lots))
 
 

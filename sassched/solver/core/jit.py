@@ -7,6 +7,7 @@ than a move. Their arrays travel in named tuples, and inlining makes passing tho
 import hashlib
 import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -23,15 +24,14 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 _CACHE_LINE = 128
 
 
-def _source_digest() -> str:
-    """A digest of every file of the solver that holds an inlined step."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+@cache
+def _source_digest(coupled: bool) -> str:
+    """A digest of the solver's files that hold an inlined step. Those in `coupled/` count only there."""
+    paths = sorted(Path(__file__).parents[1].rglob("*.py"))
+    sources = (path.read_bytes() for path in paths if coupled or path.parent.name != "coupled")
     return hashlib.sha256(
         b"".join(source for source in sources if re.search(b"@inlined|@out_of_line", source))
     ).hexdigest()[:12]
-
-
-_DIGEST = _source_digest()
 
 
 def inlined(function: F) -> F:
@@ -48,7 +48,7 @@ def kernel(function: F) -> F:
     """A compiled function for Python to call, cached on disk."""
     # Numba notices edits to the kernel's own file only. It names the cache after the function,
     # so this name makes an edit to any inlined step count too.
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += "_" + _source_digest(".coupled." in function.__module__)
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder that could hold the cache is writable

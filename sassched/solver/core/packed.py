@@ -7,6 +7,7 @@ import numpy as np
 
 from sassched.problem import Calendar, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, has_rules, product_number
+from sassched.problem.resources import is_coupled
 from sassched.solver.core.clock import Clocks, pack_clocks, readings
 from sassched.solver.core.jit import Array, kernel, record
 from sassched.solver.core.rules import Rules, pack_rules
@@ -18,7 +19,7 @@ LOT = record(due="i8", weight="f8", variance="f8", quantity="u4", product="u4", 
 # `matrix + product * stride` in `Packed.setups`; before the first batch, at `first_row`.
 MACHINE = record(ready="i8", first_row="u4", matrix="u4", stride="u4", calendar="u4")
 
-# A schedule without its times: one row for each batch, machine by machine in running order.
+# A schedule without its times: one row for each batch, and each machine's in running order.
 BATCH = record(machine="i8", lot="i8", quantity="i8")
 
 
@@ -121,11 +122,14 @@ def with_room_for(packed: Packed, schedules: Sequence[Array]) -> Packed:
 
 
 def schedule_of(problem: Problem, batches: Array) -> Schedule:
-    """BATCH rows, timed by the plain rules."""
+    """BATCH rows, timed by the plain rules. They get tools and setters in the order of the rows."""
     sequences: dict[str, list[tuple[str, int]]] = {}
     for machine, lot, quantity in batches.tolist():
         sequences.setdefault(problem.machines[machine].id, []).append((problem.lots[lot].id, quantity))
-    return timed(problem, sequences)
+    if not is_coupled(problem):
+        return timed(problem, sequences)
+    order = [(problem.machines[machine].id, problem.lots[lot].id) for machine, lot, _ in batches.tolist()]
+    return timed(problem, sequences, order)
 
 
 def sizes(packed: Packed) -> Sizes:

@@ -26,9 +26,11 @@ class Rules(NamedTuple):
     joins: bool | None
 
 
-def pack_rules(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]) -> Rules:
-    """The rules of some of the problem's machines and lots."""
-    if not has_rules(problem):
+def pack_rules(
+    problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot], *, always: bool = False
+) -> Rules:
+    """The rules of some of the problem's machines and lots; with `always`, even if the problem has none."""
+    if not (always or has_rules(problem)):
         return Rules(np.zeros(0, RULE), np.zeros((0, 0), np.bool_), None, None, None, None)
     rules = np.array([_rule(lot) for lot in lots], RULE)
     limited = bool(rules["limited"].any())

@@ -7,6 +7,7 @@ from sassched.problem.objective import Previous
 from sassched.solver.core.groups import Group, groups_of, joined
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import Packed, schedule_of, with_room_for
+from sassched.solver.coupled.starts import carried_list
 from sassched.solver.initial.dispatch import by_atcs, by_due_date, by_shortlisted_atcs, completed
 from sassched.solver.initial.previous import kept_batches, with_placement
 
@@ -35,5 +36,10 @@ def start_of(problem: Problem, group: Group, previous: Previous | None, *, short
 def carried_forward(problem: Problem, previous: Previous) -> Schedule:
     """The previous plan, retimed. Jobs that it has no place for are dispatched behind it by due date."""
     groups = groups_of(problem)
-    batches = [completed(group.packed, kept_batches(problem, group, previous)) for group in groups]
+    batches = [
+        carried_list(problem, group, previous)
+        if group.coupled
+        else completed(group.packed, kept_batches(problem, group, previous))
+        for group in groups
+    ]
     return schedule_of(problem, joined(groups, batches))

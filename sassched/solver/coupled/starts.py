@@ -1,0 +1,113 @@
+"""The lists that the search starts from: by dispatching, and the previous plan carried forward."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sassched.problem import Problem
+from sassched.problem.firm import plan_around_firm_lots
+from sassched.problem.objective import Previous
+from sassched.problem.schedule import Order, Sequences
+from sassched.problem.timing import in_turn
+from sassched.solver.core.groups import Group
+from sassched.solver.core.jit import Array
+from sassched.solver.core.packed import Packed, sizes
+from sassched.solver.coupled.dispatch import Rule, dispatched
+from sassched.solver.coupled.lists import as_batches, as_entries
+from sassched.solver.coupled.packed import NONE, Sharing, pack_coupled
+from sassched.solver.initial.previous import kept_batches, with_placement
+
+# The scales of slack and of the start, in mean lots and in mean setups plus a tenth of a mean lot.
+SCALES = (2, 1), (1, 3), (4, 3), (2, 8), (8, 1), (1, 0.5)
+TIMINGS = 6_000_000  # of one lot on one machine, in all rules together: about 0.2 s
+
+
+class ListStart(NamedTuple):
+    """A coupled group, and allowed ENTRY lists for it. In a rerun, the first is the previous plan's."""
+
+    packed: Packed
+    sharing: Sharing
+    candidates: list[Array]
+    repair: bool = False
+
+
+def list_start(problem: Problem, group: Group, previous: Previous | None, *, rules: bool = True) -> ListStart:
+    """The start lists of a coupled group: the previous plan, by due date, and by the other `rules`."""
+    packed, sharing = pack_coupled(problem, group)
+    safe = _around_firm_lots(problem, group) if sharing.needs["firm"].any() else as_entries([])
+    firm = safe[sharing.needs["firm"][safe["lot"]]]
+    candidates, repair = [], False
+    if previous is not None and len(kept := kept_batches(problem, group, previous)):
+        packed = with_placement(problem, group._replace(packed=packed), kept, previous)
+        listed = _in_turn(problem, group, _sequences(problem, group, kept), previous.order)
+        candidates.append(_carried(packed, sharing, listed, firm))
+        repair = previous.repair
+    waiting = _missing(packed, firm)
+    for rule in _rules(packed) if rules else [Rule()]:
+        candidates.append(dispatched(packed, sharing, firm[:0], waiting, firm, rule))
+    return ListStart(packed, sharing, [it for it in candidates if it is not None] or [safe], repair)
+
+
+def carried_list(problem: Problem, group: Group, previous: Previous) -> Array:
+    """The BATCH rows of the previous plan carried forward or, if nothing of it holds, by due date."""
+    return as_batches(list_start(problem, group, previous, rules=False).candidates[0])
+
+
+def _rules(packed: Packed) -> Iterator[Rule]:
+    """By due date, and then as many rules with as long a reach as the group's size allows."""
+    yield Rule()
+    typical, reach = sizes(packed), TIMINGS // int(packed.lots["choices"].sum())
+    scales = SCALES[: max(1, reach // 30)]
+    if reach > 1:
+        for slack, start in scales:
+            yield Rule(reach // len(scales), slack * typical.lot, start * (typical.setup + typical.lot / 10))
+
+
+def _carried(packed: Packed, sharing: Sharing, listed: Array, firm: Array) -> Array | None:
+    """The previous list with the missing jobs behind it. If that misses a firm start, batches give way."""
+    is_firm = sharing.needs["firm"][listed["lot"]]
+    if sorted(listed[is_firm][["lot", "jobs"]].tolist()) == sorted(firm[["lot", "jobs"]].tolist()):
+        as_it_was = dispatched(packed, sharing, listed, _missing(packed, listed), firm[:0], Rule())
+        if as_it_was is not None:
+            return as_it_was
+    others = listed[~is_firm]
+    waiting = np.concatenate([others, _missing(packed, others, firm)], dtype=others.dtype)
+    return dispatched(packed, sharing, firm[:0], waiting, firm, Rule())
+
+
+def _missing(packed: Packed, *lists: Array) -> Array:
+    """An entry with no machine for each lot's jobs that the lists lack, by due date."""
+    left = packed.lots["quantity"].astype(np.int64)
+    for entries in lists:
+        np.subtract.at(left, entries["lot"], entries["jobs"])
+    order = np.argsort(packed.lots["due"], kind="stable")
+    return as_entries(
+        (NONE, lot, jobs) for lot, jobs in zip(order.tolist(), left[order].tolist(), strict=True) if jobs
+    )
+
+
+def _around_firm_lots(problem: Problem, group: Group) -> Array:
+    own = {problem.machines[number] for number in group.machines.tolist()}
+    listed = [(machine.id, lot) for machine, lot in plan_around_firm_lots(problem) if machine in own]
+    sequences: dict[str, list[tuple[str, int]]] = {}
+    for machine, lot in listed:
+        sequences.setdefault(machine, []).append((lot.id, lot.quantity))
+    return _in_turn(problem, group, sequences, [(machine, lot.id) for machine, lot in listed])
+
+
+def _sequences(problem: Problem, group: Group, batches: Array) -> Sequences:
+    sequences: dict[str, list[tuple[str, int]]] = {}
+    for machine, lot, jobs in batches.tolist():
+        name = problem.machines[group.machines[machine]].id
+        sequences.setdefault(name, []).append((problem.lots[group.lots[lot]].id, jobs))
+    return sequences
+
+
+def _in_turn(problem: Problem, group: Group, sequences: Sequences, order: Order) -> Array:
+    """The batches as a list in which each can have its tool."""
+    machines = {problem.machines[whole].id: own for own, whole in enumerate(group.machines.tolist())}
+    lots = {problem.lots[whole].id: own for own, whole in enumerate(group.lots.tolist())}
+    return as_entries(
+        (machines[it.machine], lots[it.lot], it.quantity) for _, it in in_turn(problem, sequences, order)
+    )

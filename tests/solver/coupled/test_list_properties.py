@@ -1,0 +1,89 @@
+"""The list search on random problems that mix tools, setters and firm starts with all other rules."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sassched.problem import verify
+from sassched.problem.objective import Previous, rank
+from sassched.problem.schedule import order_of, sequences_of
+from sassched.problem.timing import in_turn
+from sassched.solver import solve
+from sassched.solver.api import search
+from sassched.solver.core.groups import one_group
+from sassched.solver.core.packed import schedule_of
+from sassched.solver.coupled.chain import ListChain
+from sassched.solver.coupled.lists import as_batches
+from sassched.solver.coupled.starts import list_start
+from sassched.solver.initial.starts import carried_forward
+from sassched.solver.options import Options
+from tests.problems import of_every_kind, priced, random_problem, with_resources, with_rules
+
+coupled = of_every_kind().map(with_resources)
+
+
+def previous_of(schedule, move_cost=0.0):
+    return Previous(sequences_of(schedule), move_cost, 4 * move_cost, order=order_of(schedule))
+
+
+def check_chain(problem, previous, temperature, moves):
+    """Anneal, and hold the chain's times and costs equal to those of the plain rules."""
+    packed, sharing, candidates, _ = list_start(problem, one_group(problem)[0], previous)
+    chain = ListChain(packed, sharing, 5 * len(problem.lots) + 50, 1, 0.01)
+    for candidate in candidates:
+        chain.start_from(candidate)
+    chain.run(moves, temperature)
+    for entries in chain.entries(), chain.best_entries():
+        schedule = schedule_of(problem, as_batches(entries))
+        verify(problem, schedule)
+        order = [(problem.machines[it["machine"]].id, problem.lots[it["lot"]].id) for it in entries]
+        plain = [(it.setup_start, it.end) for _, it in in_turn(problem, sequences_of(schedule), order)]
+        assert entries[["setup_start", "end"]].tolist() == plain
+    assert chain.best_score().cost == pytest.approx(rank(problem, schedule, previous)[0], abs=1e-5)
+
+
+@given(coupled, st.sampled_from([0.5, 50.0]), st.booleans())
+@settings(max_examples=60)
+def test_the_compiled_times_and_costs_are_the_plain_ones(problem, temperature, rerun):
+    previous = previous_of(solve(problem, iterations=50, threads=1).schedule, 0.7) if rerun else None
+    check_chain(problem, previous, temperature, 1500)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_so_they_are_in_a_list_that_is_searched_by_windows(seed):
+    problem = with_resources(priced(with_rules(random_problem(seed, 200, 6, 6))))
+    previous = previous_of(carried_forward(problem, Previous({}, 0, 0)), 0.7) if seed else None
+    check_chain(problem, previous, 20.0, 20_000)
+
+
+@given(coupled, st.integers(1, 2))
+@settings(max_examples=25)
+def test_a_search_gives_a_valid_plan_and_the_same_one_again(problem, threads):
+    result = solve(problem, iterations=2000, seed=3, threads=threads)
+    verify(problem, result.schedule)
+    options = Options("tuned", None, 2000, 3, threads)
+    assert search(problem, options).schedule == result.schedule
+    assert search(problem, options, script=result.record["rounds"]).schedule == result.schedule
+
+
+@given(coupled)
+@settings(max_examples=25)
+def test_a_plan_is_carried_forward_whole_and_a_rerun_does_no_worse(problem):
+    schedule = solve(problem, iterations=500, threads=1).schedule
+    previous = previous_of(schedule, 0.7)
+    carried = carried_forward(problem, previous)
+    assert sequences_of(carried) == sequences_of(schedule)
+    assert verify(problem, carried) <= schedule.weighted_tardiness + 1e-9
+    rerun = search(problem, Options("tuned", None, 500, 1, 1), previous=previous).schedule
+    assert rank(problem, rerun, previous)[0] <= rank(problem, schedule, previous)[0] + 1e-6
+
+
+@given(of_every_kind(), st.booleans())
+@settings(max_examples=40)
+def test_a_plan_made_under_other_tools_and_starts_gives_a_valid_start(problem, repair):
+    before, now = with_resources(problem, 1), with_resources(problem, 2)
+    previous = replace(previous_of(solve(before, iterations=200, threads=1).schedule, 0.7), repair=repair)
+    verify(now, carried_forward(now, previous))
+    verify(now, search(now, Options("tuned", None, 300, 1, 1), previous=previous).schedule)
