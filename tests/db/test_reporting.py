@@ -91,9 +91,9 @@ def test_the_current_plan(owner, select):
         ("L3", None, None, None, False),
     ]
     assert select("* FROM current_dispatch") == [
-        (2, "M1", 1, "L1", "A", 1, True, -10, -10, 20, 0, 30, 3, 90, 80, "on_time", 0, True),
-        (2, "M1", 2, "L1", "A", 2, False, 20, 20, 80, 0, 60, 3, 90, 80, "on_time", 0, True),
-        (2, "M2", 1, "L2", "B", 2, False, 0, 15, 125, 15, 80, 2, 100, 125, "late", 25, False),
+        (2, "M1", 1, "L1", "A", 1, True, -10, -10, 20, 0, 30, 3, 90, 80, "on_time", 0, True, None),
+        (2, "M1", 2, "L1", "A", 2, False, 20, 20, 80, 0, 60, 3, 90, 80, "on_time", 0, True, None),
+        (2, "M2", 1, "L2", "B", 2, False, 0, 15, 125, 15, 80, 2, 100, 125, "late", 25, False, None),
     ]
     assert select("* FROM current_load ORDER BY machine_id") == [
         (2, "M1", MONDAY, 0, 960, 960, 80, 0, 0, 0, 880, round(80 / 960, 4)),

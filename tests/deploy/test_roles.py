@@ -81,13 +81,13 @@ def test_running_it_again_undoes_other_grants_and_a_migration_needs_none(plant, 
         assert (done.returncode, done.stderr) == (0, "")
     assert privileges(plant) == before
 
-    migration = """CREATE TABLE sassched.tool (); COMMENT ON TABLE sassched.tool IS 'Input: the tools.';
+    migration = """CREATE TABLE sassched.jig (); COMMENT ON TABLE sassched.jig IS 'Input: the jigs.';
         CREATE TABLE sassched.risk (); CREATE VIEW sassched.lots AS SELECT * FROM sassched.lot"""
     monkeypatch.setattr(schema, "REVISIONS", (*schema.REVISIONS, "next"))
     monkeypatch.setattr(schema, "_migrate", lambda connection: connection.exec_driver_sql(migration))
     with plant.engine("owner") as engine:
         schema.upgrade(engine)
-    assert privileges(plant) == before | {"tool": INPUT, "risk": OUTPUT, "lots": VIEW}
+    assert privileges(plant) == before | {"jig": INPUT, "risk": OUTPUT, "lots": VIEW}
 
 
 def test_without_the_schema_it_says_what_to_do(empty_database_url):
