@@ -24,7 +24,8 @@ def status(
     from sassched._settings import load_settings
     from sassched.cli import printing
     from sassched.db.plans import load_plan
-    from sassched.service import health
+    from sassched.health import checking
+    from sassched.service.unplanned import unplanned_changes
     from sassched.shop.plan import wording
 
     settings = load_settings()
@@ -32,12 +33,12 @@ def status(
         settings = settings.changed(sources={})
     with chosen_database(settings, demo) as engine:
         if check:
-            well, line = health.check(engine, settings)
-            out.print(line)
-            raise Exit(0 if well else 1)
+            health = checking.check(engine, settings)
+            out.print(health.line)
+            raise Exit(0 if health.ok else 1)
         current = load_plan(engine)
         down = _down_now(engine, settings)
-        behind = health.unplanned_changes(engine, settings)
+        behind = unplanned_changes(engine, settings)
     if current is None:
         out.print(f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`.")
     else:

@@ -10,10 +10,11 @@ from uuid import uuid4
 
 from sassched._errors import SasschedError
 from sassched.db.watching import last_nightly
+from sassched.health import machine_states
+from sassched.health.machine_states import MachineStates
 from sassched.runs.run import Outcome, Run, Skipped
-from sassched.service import machine_states, nights, triggers
+from sassched.service import nights, triggers
 from sassched.service.input_watch import InputWatch, Wanted
-from sassched.service.machine_states import MachineStates
 
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 5.0, 300.0  # after a failed run; it doubles
 MOST_INTERRUPTIONS = 2  # how often in a row the nightly search makes way for a rerun

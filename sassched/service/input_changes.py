@@ -1,7 +1,7 @@
 """Which differences between a plan's inputs and the present ones can alter the plan.
 
 Every input table and column counts, except those that are named here. The machines' status and downtime are
-judged in `machine_states.py`, and progress in `drift.py`.
+judged in `health/machine_states.py`, and progress in `drift.py`.
 """
 
 from collections.abc import Collection, Iterator
@@ -13,7 +13,7 @@ import pandas as pd
 
 from sassched._errors import SasschedError
 from sassched._settings import Settings
-from sassched.service import machine_states
+from sassched.health import machine_states
 from sassched.service.drift import TOLERANCE
 from sassched.shop.build.week import build_week
 from sassched.shop.inputs.cells import ANY

@@ -22,9 +22,9 @@ from sassched.db.plans import load_plan, load_snapshot
 from sassched.db.reading import read_inputs
 from sassched.db.sources.faults import SourceFault, as_one
 from sassched.db.watching import last_plans
+from sassched.health.machine_states import in_words
 from sassched.service.drift import drift
 from sassched.service.input_changes import REPORTED, WATCHED, input_changes
-from sassched.service.machine_states import in_words
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import Plan
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from sassched._settings import Settings
-from sassched.service import machine_states
+from sassched.health import machine_states
 from sassched.service.drift import drift
 from sassched.service.input_changes import input_changes
 from sassched.shop.inputs.snapshot import Snapshot

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from sassched._settings import Settings
 from sassched.db.watching import last_nightly, last_plans
+from sassched.health import machine_states
 from sassched.runs.run import Outcome, Run
-from sassched.service import machine_states, nights
+from sassched.service import nights
 from sassched.service.planning import replan_and_report
 
 RERUNS = ("breakdown", "change", "drift")  # the triggers of the flow `breakdown`, with its short search

@@ -10,8 +10,9 @@ import pytest
 
 from sassched._mappings import Source
 from sassched.db.sources.faults import SourceFault
+from sassched.health import checking
 from sassched.runs.replanning import replan
-from sassched.service import health, input_watch, triggers
+from sassched.service import input_watch, triggers, unplanned
 from sassched.service.dispatcher import Dispatcher
 from tests.db.samples import sql
 
@@ -94,7 +95,7 @@ def test_what_cannot_alter_the_plan_is_none(run, serving):
         "INSERT INTO sassched.downtime VALUES ('M1', now() + '90 days', now() + '91 days')",
     ]:
         assert serve.after(statement) == [], statement
-    assert health.check(run.engine, run.settings)[1].endswith("reflects the machines' state.")
+    assert checking.check(run.engine, run.settings).line.endswith("reflects the machines' state.")
 
 
 def test_a_load_of_many_transactions_is_one_rerun(run, serving):
@@ -124,7 +125,7 @@ def test_a_floor_that_is_behind_gets_one_rerun(run, serving):
     settings = run.settings.changed(nightly_cron=f"0 {(datetime.now(UTC).hour + 12) % 24} 1 1 *")
     serve = serving(replace(run, settings=settings, now=datetime.now(UTC) - timedelta(hours=3)))
     assert "behind the plan" in serve.inputs.wanted.words
-    assert health.check(run.engine, run.settings)[0]
+    assert checking.check(run.engine, run.settings).ok
     assert serve.wait(130) == ["drift"]
     assert serve.after("UPDATE sassched.machine SET current_lot_id = 'L4' WHERE machine_id = 'M2'") == []
 
@@ -159,7 +160,7 @@ def test_a_rerun_for_a_lot_makes_way_for_a_breakdown(run, serving):
         show=lambda label: label == "Searching" and searching.set(),
     )
     sql(run.engine, RUSH.format("R1"))
-    assert health.unplanned_changes(run.engine, run.settings) == "lot R1 was added"
+    assert unplanned.unplanned_changes(run.engine, run.settings) == "lot R1 was added"
     try:
         for _ in range(9):
             serve.look()

@@ -5,8 +5,8 @@ import pytest
 from sassched.db.faults import DatabaseFault
 from sassched.db.reading import read_tables
 from sassched.db.watching import listening
+from sassched.health import machine_states
 from sassched.runs.replanning import replan
-from sassched.service import machine_states
 from tests.db.samples import sql
 
 M1 = "UPDATE sassched.machine SET {} WHERE machine_id = 'M1'"

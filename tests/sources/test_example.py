@@ -11,9 +11,10 @@ from sassched._errors import InputError
 from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.db.reading import read_snapshot
+from sassched.health import checking, machine_states
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
-from sassched.service import health, machine_states, serving, triggers
+from sassched.service import serving, triggers
 from sassched.service.dispatcher import Dispatcher
 from sassched.service.wakeup import Wakeup
 from sassched.shop.inputs.snapshot import snapshot_of
@@ -110,14 +111,13 @@ def test_status_check_waits_for_the_rerun_of_a_change_that_has_no_time(
     replan(Run(engine, settings, trigger="nightly"))
     sql(engine, "UPDATE sassched.plan SET published_at = now() - interval '1 hour'")
     production.execute(BREAKDOWN)
-    monkeypatch.setattr(health, "RERUN_SECONDS", 0)
-    assert health.check(engine, settings) == (
-        False,
-        "STALE: plan 1 does not reflect the machines' state, and no rerun has followed: 101 is down.",
+    monkeypatch.setattr("sassched.health.plan.RERUN_SECONDS", 0)
+    assert checking.check(engine, settings).line == (
+        "STALE: plan 1 does not reflect the machines' state, and no rerun has followed: 101 is down."
     )
-    monkeypatch.setattr(health, "RERUN_SECONDS", 120)
+    monkeypatch.setattr("sassched.health.plan.RERUN_SECONDS", 120)
     with watching(engine, settings):
-        assert health.check(engine, settings)[0]
+        assert checking.check(engine, settings).ok
 
 
 def test_machine_down_says_where_the_state_comes_from(settings):

@@ -1,20 +1,16 @@
-"""Whether the current plan can be trusted, for monitoring."""
+"""Whether the current plan is recent, and reflects the machines' state."""
 
 import time
-from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import Engine
 
-from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.db.machines import change_times, may_see_machines
-from sassched.db.plans import load_plan, load_snapshot
 from sassched.db.sources.faults import SourceFault
 from sassched.db.watching import current_basis, database_time
-from sassched.service import machine_states
-from sassched.service.input_changes import input_changes
-from sassched.service.input_watch import read_again
+from sassched.health import machine_states
+from sassched.health.result import Check
 from sassched.shop.plan.wording import duration
 
 GRACE = timedelta(minutes=5)  # for a rerun to follow a change
@@ -22,36 +18,38 @@ RERUN_SECONDS = 5.0  # that a rerun may take besides its search
 LONGEST_WAIT_SECONDS = 30.0
 
 
-def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[bool, str]:
-    """Return whether the current plan is recent and reflects the machines, and one line that says why.
+def check_plan(engine: Engine, settings: Settings, *, wait: bool) -> Check:
+    """Check the current plan. With `wait`, a change from a source first gives the watcher time to rerun."""
+    ok, words = _judge(engine, settings, wait)
+    return Check("plan", ok, words, "STALE")
 
-    With `wait`, a change that comes from a source first gives the watcher time for its rerun.
-    """
+
+def _judge(engine: Engine, settings: Settings, wait: bool) -> tuple[bool, str]:
     now, basis = database_time(engine), current_basis(engine, ["machine"])
     if basis is None:
-        return False, "STALE: no plan has been published."
+        return False, "no plan has been published."
     age = max(0.0, (now - basis.published_at).total_seconds())
     published = f"plan {basis.plan_id} was published {duration(age)} ago"
     if age > settings.stale_hours * 3600:
-        return False, f"STALE: {published}, and stale_hours is {settings.stale_hours:g}."
+        return False, f"{published}, and stale_hours is {settings.stale_hours:g}."
     own = [name for name in machine_states.TABLES if name not in settings.sources]
     if own and not may_see_machines(engine):
-        return True, f"OK: {published}. This role cannot read the machines' state."
+        return True, f"{published}. This role cannot read the machines' state."
     try:
         found = machine_states.compare(engine, settings)
     except SourceFault as fault:
         return (
             False,
-            f"STALE: {published}, and the machines' state is unknown. {' '.join(str(fault).split())}",
+            f"{published}, and the machines' state is unknown. {' '.join(str(fault).split())}",
         )
     if not found.changes:
-        return True, f"OK: {published} and reflects the machines' state."
+        return True, f"{published} and reflects the machines' state."
     written, words = change_times(engine, own), machine_states.in_words(found.changes)
     # A row that was removed, or that comes from a source, has left no time, so it counts from the plan.
     times = (change.since or written.get(change.machine_id, basis.published_at) for change in found.changes)
     if (lag := now - max(min(times), basis.published_at)) <= GRACE:
-        return True, f"OK: {published}, and a rerun is due: {words}."
-    stale = f"STALE: plan {basis.plan_id}"
+        return True, f"{published}, and a rerun is due: {words}."
+    stale = f"plan {basis.plan_id}"
     if len(own) == len(machine_states.TABLES):
         return (
             False,
@@ -59,22 +57,8 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> tuple[boo
         )
     if wait:
         _await_rerun(engine, settings, basis.plan_id)
-        return check(engine, settings, wait=False)
+        return _judge(engine, settings, False)
     return False, f"{stale} does not reflect the machines' state, and no rerun has followed: {words}."
-
-
-def unplanned_changes(engine: Engine, settings: Settings) -> str:
-    """Return, in words, the changes that call for a rerun of the current plan, as far as they can be seen."""
-    changes: list[machine_states.Change | str] = []
-    if may_see_machines(engine):
-        with suppress(SourceFault):
-            changes += machine_states.compare(engine, settings).changes
-        with suppress(SasschedError):  # a table may be locked, or closed to this role
-            if current := load_plan(engine):
-                old = load_snapshot(engine, current.id)
-                new = read_again(engine, settings, old, current.plan)
-                changes += input_changes(old, current.plan, new, settings)
-    return machine_states.in_words(changes)
 
 
 def _await_rerun(engine: Engine, settings: Settings, plan_id: int) -> None:
