@@ -72,6 +72,9 @@ class Settings(BaseSettings):
     home: Path = Field(default_factory=_default_home)
     timezone: str = Field(default_factory=_machine_zone)
     alert_urls: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    planner_alert_urls: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    engineer_alert_urls: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    plant_name: str | None = None
     horizon_days: Whole = Field(default=7, ge=1, le=366)
     seconds: Number | None = Field(default=DEFAULT_SECONDS, gt=0, le=86_400)
     iterations: Whole | None = Field(default=None, ge=1, le=10**15)
@@ -183,7 +186,14 @@ class Settings(BaseSettings):
             raise ValueError("should name a text encoding, such as utf-8, cp1252 or cp949") from None
         return name
 
-    @field_validator("alert_urls", mode="before")
+    @field_validator("plant_name")
+    @classmethod
+    def _is_plant_name(cls, name: str | None) -> str | None:
+        if name is not None and not (name.isprintable() and re.fullmatch(r"[^/%&<>]{1,60}", name)):
+            raise ValueError("should be one line of at most 60 characters, without / % & < or >")
+        return name
+
+    @field_validator("alert_urls", "planner_alert_urls", "engineer_alert_urls", mode="before")
     @classmethod
     def _split(cls, urls: object) -> object:
         return urls.split() if isinstance(urls, str) else urls
@@ -194,8 +204,9 @@ class Settings(BaseSettings):
 
     @property
     def destinations(self) -> list[str]:
-        """The alert URLs in clear."""
-        return [url.get_secret_value() for url in self.alert_urls]
+        """Every alert URL in clear, whoever it is for."""
+        urls = (*self.alert_urls, *self.planner_alert_urls, *self.engineer_alert_urls)
+        return [url.get_secret_value() for url in urls]
 
     @property
     def simulates(self) -> bool:

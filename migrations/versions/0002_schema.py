@@ -15,6 +15,7 @@ PARTS = (
     "overtime",
     "setup_under_way",
     "resources",
+    "alerts",
 )
 
 

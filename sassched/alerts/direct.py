@@ -5,11 +5,13 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from uuid import UUID, uuid4
 
 from sassched.alerts.destinations import Destination, destinations_of, send
 from sassched.alerts.messages import Alert
 from sassched.alerts.senders import start_thread, wait_for
+from sassched.db.alerts import OpenFault
 
 logger = logging.getLogger("sassched")
 
@@ -19,6 +21,7 @@ class _Unstored:
     alert: Alert
     id: UUID = field(default_factory=uuid4)
     since: float = field(default_factory=time.monotonic)
+    at: datetime = field(default_factory=lambda: datetime.now(UTC))
     taken: set[str] = field(default_factory=set)  # destinations that have it or are being sent it
 
 
@@ -36,6 +39,13 @@ def send_once(cause: str, alert: Alert, urls: Sequence[str]) -> None:
     wait_for([start_thread(_send, unstored, destination) for destination in waiting])
 
 
+def end(kind: str) -> list[OpenFault]:
+    """Forget the faults that were sent under a cause that starts with this kind, and return them."""
+    with _guard:
+        ended = [_by_cause.pop(cause) for cause in list(_by_cause) if cause.startswith(f"{kind}:")]
+    return [OpenFault(it.at, kind, it.alert.title.partition("sassched: ")[2]) for it in ended]
+
+
 def forget(*, older_than: float) -> None:
     """Forget the alerts first sent over `older_than` seconds ago, so that their causes are reported anew.
 
@@ -43,7 +53,7 @@ def forget(*, older_than: float) -> None:
     """
     with _guard:
         ended = time.monotonic() - older_than
-        for cause in [cause for cause, unstored in _by_cause.items() if unstored.since <= ended]:
+        for cause in [c for c, it in _by_cause.items() if it.alert.kind == "failure" and it.since <= ended]:
             del _by_cause[cause]
 
 

@@ -4,6 +4,7 @@ An incident lasts until the next plan is published. Its alert's id follows from 
 table's key keeps any number of processes from reporting it twice.
 """
 
+import hashlib
 import logging
 import os
 import re
@@ -12,17 +13,19 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
-from uuid import NAMESPACE_OID, UUID, uuid5
+from uuid import NAMESPACE_OID, UUID, uuid4, uuid5
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection, Engine
 
+from sassched._settings import Settings
 from sassched.alerts import direct, messages
 from sassched.alerts.delivery import deliver
 from sassched.alerts.messages import Alert
 from sassched.alerts.outbox import add_alert
+from sassched.alerts.routing import urls_for
 from sassched.db import postgres
-from sassched.db.alerts import current_plan_age
+from sassched.db.alerts import close_faults, current_plan_age, open_new_fault
 from sassched.db.faults import DatabaseFault, explained
 
 logger = logging.getLogger("sassched")
@@ -41,6 +44,59 @@ class _SinceLastPlan(NamedTuple):
     id: UUID
     published_at: datetime | None
     seconds: float
+
+
+def report_fault(
+    engine: Engine | None, settings: Settings, kind: str, title: str, message: str, *, cause: str = ""
+) -> None:
+    """Alert on a fault, once until `report_cleared` is called for its kind. This never raises.
+
+    `kind` is one word, by which `routing` chooses who is told. `title` follows "sassched: " in the subject
+    line, and `message` is the body; passwords in it are masked. A fault of the same kind with another
+    `cause` is reported too. If `engine` is None or cannot take the alert, it is sent directly.
+    """
+    try:
+        message = _without_secrets(message, engine, settings.destinations)
+        alert = messages.from_plant(messages.fault(kind, title, message), settings.plant_name)
+        digest, urls = hashlib.sha256(ascii(cause).encode()).hexdigest(), urls_for(settings, kind)
+        if engine is not None:
+            with suppress(DatabaseFault):
+                with explained(engine), engine.begin() as connection:
+                    postgres.set_lock_timeout(postgres.driver_of(connection), _LOCK_SECONDS)
+                    if not open_new_fault(connection, kind, digest, title):
+                        return
+                    add_alert(connection, uuid4(), alert, urls)
+                with suppress(DatabaseFault):  # it stays pending
+                    deliver(engine, settings.destinations)
+                return
+        direct.send_once(f"{kind}:{digest}", alert, urls)
+    except Exception as fault:  # the caller has a fault of its own to deal with
+        logger.warning("The alert about a fault could not be sent (%s).", type(fault).__name__)
+
+
+def report_cleared(engine: Engine | None, settings: Settings, kind: str, message: str = "") -> None:
+    """Send the all-clear for the open faults of this kind to those who were told. This never raises.
+
+    `message` says what is well again. With no such fault it sends nothing, and costs one short query.
+    """
+    try:
+        faults, urls = direct.end(kind), urls_for(settings, kind)
+
+        def all_clear() -> Alert:
+            alert = messages.cleared(faults, message, at=datetime.now(UTC), zone=settings.zone)
+            return messages.from_plant(alert, settings.plant_name)
+
+        if engine is not None:
+            with explained(engine), engine.begin() as connection:
+                postgres.set_lock_timeout(postgres.driver_of(connection), _LOCK_SECONDS)
+                if not (faults := faults + close_faults(connection, [kind])):
+                    return
+                add_alert(connection, uuid4(), all_clear(), urls)
+            deliver(engine, settings.destinations)
+        elif faults:
+            direct.send_once(str(uuid4()), all_clear(), urls)
+    except Exception as fault:
+        logger.warning("An all-clear could not be sent (%s).", type(fault).__name__)
 
 
 def report_failure(

@@ -2,12 +2,13 @@
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from sassched.alerts.news import News, NewsKind
+from sassched.db.alerts import OpenFault
 from sassched.shop.plan.model import Forecast, Plan
 from sassched.shop.plan.wording import at_risk, chance, count, duration, moment, summary
 
@@ -75,6 +76,24 @@ def stale(*, published_at: datetime | None, seconds: float, zone: ZoneInfo) -> A
         state = f"The current plan was published at {moment(published_at, zone)} ({zone.key})."
     body = f"{state}\nLook for failed runs in sassched's log or in Prefect's UI."
     return Alert("stale", f"sassched: no new plan for {duration(seconds)}", body)
+
+
+def fault(kind: str, title: str, message: str) -> Alert:
+    """The alert about a fault of any other kind. `message` may have several lines."""
+    return Alert(kind, f"sassched: {_one_line(title)}", _body(message.split("\n")))
+
+
+def cleared(faults: Sequence[OpenFault], message: str, *, at: datetime, zone: ZoneInfo) -> Alert:
+    """The all-clear for these faults, which ended at `at`. `message` says what is well again."""
+    lines = [*message.split("\n"), ""] if message else []
+    lines.append(f"Over at {moment(at, zone)}, {zone.key} time:")
+    lines += [f"- {fault.title} (reported {moment(fault.since, zone)})" for fault in sorted(faults)]
+    return Alert("cleared", f"sassched: all clear (was: {min(faults).title})", _body(lines))
+
+
+def from_plant(alert: Alert, plant_name: str | None) -> Alert:
+    """The alert with the plant's name, if it has one, in front of its title."""
+    return replace(alert, title=f"[{plant_name}] {alert.title}") if plant_name else alert
 
 
 def _opening(plan: Plan, plan_id: int, trigger: str, zone: ZoneInfo) -> str:

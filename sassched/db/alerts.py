@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Select, delete, exists, extract, func, or_, s
 from sqlalchemy.dialects.postgresql import insert
 
 from sassched.db import postgres
-from sassched.db.tables import alert, alerted_lot, plan
+from sassched.db.tables import alert, alerted_lot, open_fault, plan
 from sassched.db.tables import alert_delivery as delivery
 
 
@@ -28,6 +28,12 @@ class PlanAge(NamedTuple):
     run_id: UUID
     published_at: datetime
     seconds: float
+
+
+class OpenFault(NamedTuple):
+    since: datetime
+    kind: str
+    title: str
 
 
 _STORED = [alert.c[name] for name in StoredAlert._fields]
@@ -119,6 +125,19 @@ def current_plan_age(connection: Connection) -> PlanAge | None:
     query = select(plan.c.run_id, plan.c.published_at, age).order_by(plan.c.plan_id.desc()).limit(1)
     row = connection.execute(query).first()
     return PlanAge(row.run_id, row.published_at, float(row[2])) if row else None
+
+
+def open_new_fault(connection: Connection, kind: str, cause: str, title: str) -> bool:
+    """Note that a fault is being reported. Returns False if it is open already."""
+    statement = insert(open_fault).values(kind=kind, cause=cause, title=title).on_conflict_do_nothing()
+    return connection.scalar(statement.returning(open_fault.c.kind)) is not None
+
+
+def close_faults(connection: Connection, kinds: Sequence[str]) -> list[OpenFault]:
+    """Delete the open faults of these kinds, and return them."""
+    statement = delete(open_fault).where(open_fault.c.kind.in_(kinds))
+    rows = connection.execute(statement.returning(*(open_fault.c[name] for name in OpenFault._fields)))
+    return [OpenFault(*row) for row in rows]
 
 
 def fetch_reported(connection: Connection) -> dict[str, int | None]:

@@ -272,6 +272,16 @@ alert_delivery = Table(
     PrimaryKeyConstraint("alert_id", "destination_digest"),
 )
 
+open_fault = Table(
+    "open_fault",
+    TABLES,
+    _required("kind", Text),
+    _required("cause", Text),
+    _required("title", Text),
+    _required("since", Instant),
+    PrimaryKeyConstraint("kind", "cause"),
+)
+
 alerted_lot = Table(
     "alerted_lot",
     TABLES,

@@ -1,0 +1,21 @@
+"""Who gets which kind of alert."""
+
+from sassched._settings import Settings
+
+_FOR_THE_PLANNER = ("changes", "digest")
+# Faults that leave the planner with an old plan until someone acts. Any other kind is the engineer's alone.
+_FOR_BOTH = ("stale", "held", "paused")
+
+
+def urls_for(settings: Settings, *kinds: str) -> list[str]:
+    """The URLs that get alerts of any of these kinds.
+
+    `alert_urls` gets every kind. Without it, a role with no URL is covered by the other, so that no
+    alert goes to nobody.
+    """
+    urls = list(settings.alert_urls)
+    if any(kind in _FOR_THE_PLANNER + _FOR_BOTH for kind in kinds):
+        urls += settings.planner_alert_urls
+    if any(kind not in _FOR_THE_PLANNER for kind in kinds):
+        urls += settings.engineer_alert_urls
+    return [url.get_secret_value() for url in urls] or settings.destinations
