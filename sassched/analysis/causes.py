@@ -46,6 +46,8 @@ def _main_cause(week: Week, lot: LiveLot, lasts: dict[Lane, Assignment]) -> str:
         for kind, cause in _delays(week, lane, lot, last):
             by_kind[kind].append(cause._replace(saving=share * cause.saving))
     delays = [max(own)._replace(saving=sum(cause.saving for cause in own)) for own in by_kind.values()]
+    if lot.id in week.firm:  # nothing ahead of it holds it up
+        delays = by_kind["release"]
     finishing = max(reversed(lasts), key=lambda lane: lasts[lane].ends_at)
     return max([*delays, *_shortfalls(finishing, lot, lasts[finishing])]).phrase
 
@@ -65,12 +67,26 @@ def _delays(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[
     if total := int(setups.sum()):
         phrase = f"setups on {machine} take {duration(total)}"
         yield "setups", _Cause(saving(0 * setups, runs, releases), total, phrase)
+    tool_waits, setter_waits = lane.tool_waits[:count], lane.setter_waits[:count]
+    tool = lane.batches[int(tool_waits.argmax())].tool_id
+    for kind, what, waits in (("tool", f"tool {tool}", tool_waits), ("setter", "a setter", setter_waits)):
+        if total := int(waits.sum()):
+            # A wait would come back if it were only moved, so the batch may start as soon as it is released.
+            mostly = 2 * waits >= (tool_waits + setter_waits).clip(min=1)
+            unheld = np.where(mostly, lane.lot_releases[:count], releases - waits)
+            phrase = f"{machine} waits {duration(total)} for {what}"
+            yield kind, _Cause(saving(setups, runs, unheld), total, phrase)
+    released = releases * (~own | (tool_waits + setter_waits > 0))
+    if firm := week.firm.get(lot.id):
+        phrase = f"has a firm start at {moment(week.at(firm.start), week.timezone)}"
+        yield "release", _Cause(firm.start, firm.start, phrase)
+        return
     if lot.release > 0 and not last.running:
         phrase = f"not released until {moment(week.at(lot.release), week.timezone)}"
-        yield "release", _Cause(saving(setups, runs, releases * ~own), lot.release, phrase)
+        yield "release", _Cause(saving(setups, runs, released), lot.release, phrase)
     elif idle := int((lane.starts[:count] - lane.marks[:count, 1] - lane.waits[:count])[own].sum()):
         phrase = f"waits {duration(idle)} on {machine} until it may start"
-        yield "release", _Cause(saving(setups, runs, releases * ~own), idle, phrase)
+        yield "release", _Cause(saving(setups, runs, released), idle, phrase)
     if (lost := (lane.waits + lane.gaps)[:count] * own).any():
         phrase = f"{machine} is idle for {duration(lost.sum())}, as its jobs may not pause"
         yield "unbroken", _Cause(saving(setups, runs - lost, releases), int(lost.sum()), phrase)

@@ -2,6 +2,8 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -23,6 +25,8 @@ def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
     running = max((job.end for job in week.fixed if job.lot == lot_id), default=0)
     if (lot := next((lot for lot in problem.lots if lot.id == lot_id), None)) is None:
         return running
+    if lot_id in week.firm:
+        return planned_finish
     makers = _makers(problem)
     offers = []
     for machine in problem.machines:
@@ -33,7 +37,17 @@ def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
             start = start_on_clock(calendar.clock(machine.ready), changeover, calendar.clock(lot.release))
             offers.append((machine.id, calendar, start, each))
 
+    copies = week.tools.get(lot.tool or "", len(offers))
+    working = _working([calendar for _, calendar, _, _ in offers] if copies < len(offers) else [], planned_finish)
+    since = min(calendar.leaving(start) for _, calendar, start, _ in offers)
+    fastest = min(each for *_, each in offers)
+    least_work = lot.quantity * fastest - (len(offers) if fastest % 1 else 0)  # as batches are rounded
+
     def can_end_by(time: int) -> bool:
+        # Each copy of its tool makes one job at a time, and only while some machine works.
+        worked = time - since - working.working_between(since, time)
+        if copies < len(offers) and copies * worked < least_work:
+            return False
         room = {
             name: jobs_within(calendar, start, calendar.clock(time), each, unbroken=lot.unbroken)
             for name, calendar, start, each in offers
@@ -41,6 +55,15 @@ def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
         return shared_out(lot, room) is not None
 
     return max(running, bisect_left(range(planned_finish), True, key=can_end_by))
+
+
+def _working(calendars: Sequence[Calendar], until: int) -> Calendar:
+    """A calendar whose windows are the times up to `until` in which any of these calendars works."""
+    windows: list[tuple[int, int]] = []
+    for calendar in calendars:
+        edges = [0, *chain(*calendar.windows), until]
+        windows += zip(edges[::2], edges[1::2], strict=True)
+    return Calendar(windows)
 
 
 def _makers(problem: Problem) -> dict[str | None, set[int]]:

@@ -28,6 +28,10 @@ class Repairs:
         self._problem, self._rng = week.problem, rng
         self._lots = {lot.id: lot for lot in week.problem.lots}
         self._dues = {lot.id: lot.due for lot in week.lots}
+        self._most_helpers = {
+            lot.id: 0 if lot.id in week.firm else min(_HELPERS, week.tools.get(lot.tool or "", _HELPERS + 1) - 1)
+            for lot in week.lots
+        }
         self._able: dict[object, list[tuple[Machine, float]]] = {}
         self._used = {lot.id: {*lot.machines_used} for lot in week.problem.lots if lot.max_machines}
         for lane in lanes:
@@ -74,8 +78,10 @@ class Repairs:
     def _helpers(self, own: str, lot: Lot, start: int, end: int) -> list[tuple[str, float]]:
         """A few other machines that may run the lot and work between these times, with their job times.
 
-        They keep the lot within its `max_machines`.
+        They keep the lot within its `max_machines` and the count of its tool. A firm lot gets none.
         """
+        if not (most := self._most_helpers[lot.id]):
+            return []
         problem = self._problem
         if (key := (lot.product, lot.machines)) not in self._able:
             self._able[key] = [(m, each) for m in problem.machines if (each := job_time(problem, m, lot))]
@@ -88,7 +94,7 @@ class Repairs:
                 continue
             if machine.id != own and calendar_of(machine).working_between(max(start, machine.ready), end) > 0:
                 found.append((machine.id, each))
-                if len(found) == _HELPERS:
+                if len(found) == most:
                     break
         return found
 

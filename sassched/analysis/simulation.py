@@ -1,10 +1,12 @@
 """A plan, run many times on a floor where job times vary, machines break and rush lots arrive."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sassched.analysis.contention import Contention
 from sassched.analysis.lanes import Lane
 from sassched.analysis.repairs import Repairs, Seconds
 from sassched.problem.timing import FITS, start_on_clock
@@ -27,7 +29,9 @@ def simulated_finishes(
     rng = np.random.default_rng(seed)
     repairs = Repairs(week, lanes, RUNS, rng)
     batches = [(lane, index) for lane in lanes for index in range(len(lane.batches))]
-    batches.sort(key=lambda it: it[0].batches[it[1]].ends_at)
+    contention = Contention(lanes[0].resources) if lanes and lanes[0].resources.uses else None
+    planned = attrgetter("setup_starts_at" if contention else "ends_at")
+    batches.sort(key=lambda it: planned(it[0].batches[it[1]]))
     rush = max(1, sum(int((lane.setups + lane.runs).sum()) for lane in lanes) / max(1, len(batches)))
     between, repair = _HOUR * floor.hours_between_breakdowns, _HOUR * floor.repair_hours
     errors: dict[tuple[str, str], NDArray[np.float32]] = {}  # by machine and product
@@ -37,7 +41,10 @@ def simulated_finishes(
         if (pair := (lane.machine, batch.product)) not in errors:
             errors[pair] = _factors(floor.time_error, rng).astype(np.float32)
         setup = batch.setup_seconds + _stops(batch.setup_seconds / between, repair, rng)
-        start = start_on_clock(free + repairs.delays[lane.machine], setup, lane.releases[index])
+        begins = free + repairs.delays[lane.machine]
+        if contention:
+            begins = contention.begins(lane, index, begins, setup)
+        start = start_on_clock(begins, setup, lane.releases[index])
         work = lane.runs[index] - lane.gaps[index]
         run = _factors(floor.job_spread / batch.quantity**0.5, rng) * errors[pair] * work
         stopped = _stops(run / between, repair, rng)
@@ -49,6 +56,8 @@ def simulated_finishes(
         if not batch.running:
             delay += _stops(rush_share * (end - free) / rush, rush, rng)
         ends = lane.times(np.rint(end + repairs.repaired(lane, index, delay, run)).astype(np.int64))
+        if contention:
+            contention.ended(lane, index, ends)
         finishes[batch.lot_id] = np.maximum(ends, finishes.get(batch.lot_id, 0)).astype(np.int32)
     return {lot.id: finishes[lot.id] for lot in week.lots if lot.id in finishes}
 

@@ -20,6 +20,8 @@ class Parts:
     setups: int
     own_run: int
     unbroken: int  # idle before pauses, as its next job would not end in time and may not pause
+    tool: int = 0  # idle until a tool comes free, for this lot or one ahead
+    setter: int = 0  # likewise, until a setter does
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = N
     first, final = lane.calendar.clock(since), lane.calendar.clock(finish)
     free, set_up, ends = np.clip(lane.marks[: last.position], first, final).T
     starts = np.clip(lane.starts[: last.position], first, final)
+    tool_until = lane.marks[:, 0] + lane.tool_waits
+    has_tool, has_setter = np.clip([tool_until, tool_until + lane.setter_waits], first, final)[:, : last.position]
     numbers = lane.lot_numbers[: last.position]
     own = numbers == numbers[-1]
     held = np.bincount(numbers, np.where(own, 0, ends - set_up)).astype(np.int64)
@@ -53,9 +57,11 @@ def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = N
         down=finish - since - not_down,
         off_shift=not_down - (final - first),
         other_lots=int(held.sum()),
-        setups=int((set_up - free).sum()),
+        setups=int((set_up - has_setter).sum()),
         own_run=int((ends - starts)[own].sum()) - gaps,
         unbroken=waits + gaps,
+        tool=int((has_tool - free).sum()),
+        setter=int((has_setter - has_tool).sum()),
     )
     return Split(lane.machine, parts, tuple(zip(lane.lots[longest], held[longest].tolist(), strict=True)))
 

@@ -25,7 +25,10 @@ _PARTS = {
     "setups": "Setups",
     "own_run": "Its own run",
     "unbroken": "Idle, as its jobs may not pause",
+    "tool": "Waiting for a tool",
+    "setter": "Waiting for a setter",
 }
+_ONLY_IF_ANY = "unbroken", "tool", "setter"
 _FORECAST = "product", "quantity", "due_at", "finishes_at", "cause", "late_chance", "finishes_p90_at"
 
 
@@ -79,6 +82,8 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
         if unavoidable := found.unavoidable_seconds:
             share = "any of the lateness" if unavoidable == late else f"{duration(unavoidable)} of it"
             lines.append(f"{alone}: no plan could avoid {share}.")
+        elif found.split and (found.split.parts.tool or found.split.parts.setter):
+            lines.append(f"{alone}, which is in time. So other lots hold a tool or a setter that it needs.")
         elif found.shares_machines:
             lines.append(f"{alone}, which is in time. So other lots hold machines that it needs.")
         else:
@@ -95,8 +100,9 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
 
 
 def _parts(split: "Split") -> dict[str, int]:
-    """The seconds of each part. That for unbroken jobs is left out unless they cost time."""
-    return {name: seconds for name, seconds in asdict(split.parts).items() if seconds or name != "unbroken"}
+    """The seconds of each part. Those for unbroken jobs, tools and setters are left out if they are 0."""
+    parts = asdict(split.parts).items()
+    return {name: seconds for name, seconds in parts if seconds or name not in _ONLY_IF_ANY}
 
 
 def _print_split(split: "Split", shares_machines: bool) -> None:

@@ -1,5 +1,6 @@
 """`sassched what-if`."""
 
+from collections import Counter
 from typing import Annotated
 
 from typer import Option
@@ -30,6 +31,12 @@ def what_if(
     rush: Annotated[
         tuple[str, int, str] | None, Option(metavar="PRODUCT QUANTITY DUE", help="A new lot, named RUSH.")
     ] = None,
+    add_tool: Annotated[
+        list[str] | None, Option(metavar="TOOL", help="One more of this tool. May be repeated.")
+    ] = None,
+    add_setter: Annotated[
+        int, Option("--add-setter", count=True, show_default=False, help="One more setter. May be repeated.")
+    ] = 0,
     now: asking.Now = None,
     seconds: asking.Seconds = None,
     iterations: asking.Iterations = None,
@@ -49,13 +56,15 @@ def what_if(
       sassched what-if --overtime M2=2027-03-06T06:00..14:00
       sassched what-if --due L7=2027-03-04 --weight L9=5
       sassched what-if --rush P2 20 2027-03-02T12:00 --weight RUSH=10
+      sassched what-if --add-tool MOULD-7 --add-setter
     """
     if (until is not None or for_ is not None) and not down:
         raise InputError("--until and --for say how long a machine is down, so they need --down MACHINE.")
     if until is not None and for_ is not None:
         raise InputError("Give --until or --for, not both.")
-    if not (down or overtime or due or weight or rush):
-        raise InputError("Name a change: --down, --overtime, --due, --weight or --rush. --help has examples.")
+    if not (down or overtime or due or weight or rush or add_tool or add_setter):
+        raise InputError("Name a change: --down, --overtime, --due, --weight, --rush, --add-tool or --add-setter. "
+ "--help has examples.")
 
     from sassched.cli import what_if_output
     from sassched.questions import typed
@@ -76,6 +85,8 @@ def what_if(
         due={lot: typed.moment(text, start, zone, "--due", day_ends=True) for lot, text in dues},
         weight={lot: typed.number(text, "--weight") for lot, text in weights},
         rush=new_lot,
+        more_tools=Counter(add_tool or ()),
+        more_setters=add_setter,
     )
     asking.load_search()
     with waiting("Searching with and without the change") as show:

@@ -31,7 +31,7 @@ def lots_in_reach(present: Present, snapshot: Snapshot, lot_id: str) -> Mapping[
     standing = batches_of(present.current.plan) if present.current else {}
     early, horizon = dict(present.old.planned_early if present.old else {}), float(days * DAY)
     while True:
-        week = build_week(snapshot, timezone=zone, horizon_days=days, planned_early=early)
+        week = build_week(snapshot, timezone=zone, horizon_days=days, planned_early=early, setup_crew=present.settings.setup_crew)
         early |= {lot.id: later[lot.id] for lot in week.lots if lot.id in later}
         if horizon >= widest:
             return early

@@ -15,6 +15,7 @@ from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR, YEARS, some
 from sassched.shop.inputs.lots import OVER
 from sassched.shop.inputs.snapshot import Snapshot, table
+from sassched.shop.inputs.tools import checked_tools
 from sassched.shop.plan import wording
 
 LONGEST_OVERTIME = timedelta(days=366)
@@ -39,6 +40,8 @@ class Scenario:
     due: Mapping[str, datetime] = field(default_factory=dict)
     weight: Mapping[str, float] = field(default_factory=dict)
     rush: RushLot | None = None
+    more_tools: Mapping[str, int] = field(default_factory=dict)  # copies to add, by tool
+    more_setters: int = 0
 
 
 @dataclass
@@ -46,6 +49,7 @@ class Supposed:
     """The inputs as the scenario has them, with each change in words, and notes for its reader."""
 
     snapshot: Snapshot
+    setup_crew: int | None = None
     changes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     lot_ids: list[str] = field(default_factory=list)  # the lots that it names
@@ -56,11 +60,15 @@ def suppose(present: Present, week: Week, scenario: Scenario) -> Supposed:
 
     Raises InputError for an unknown name, or a time or value out of range.
     """
-    supposed, zone = Supposed(present.snapshot), present.settings.zone
+    supposed, zone = Supposed(present.snapshot, present.settings.setup_crew), present.settings.zone
     for machine_id, until in scenario.down.items():
         _take_down(supposed, present, machine_id, until)
     for overtime in scenario.overtime:
         _add_overtime(supposed, present, week, overtime)
+    for tool_id, copies in scenario.more_tools.items():
+        _add_tool(supposed, tool_id, copies)
+    if scenario.more_setters:
+        _add_setters(supposed, scenario.more_setters)
     if rush := scenario.rush:
         _check_near(rush.due_at, week.now, "The rush lot's due date")
         with_machines = replace(present, snapshot=supposed.snapshot)
@@ -122,6 +130,27 @@ def _add_overtime(supposed: Supposed, present: Present, week: Week, overtime: Ov
         supposed.notes.append(
             f"Overtime from {when} adds nothing on {some(idle)}: that is on shift already, or downtime."
         )
+
+
+def _add_tool(supposed: Supposed, tool_id: str, copies: int) -> None:
+    """A tool that only a product names counts as having none so far."""
+    snapshot = supposed.snapshot
+    needed = set(snapshot.product["tool_id"].dropna())
+    require_known(tool_id, "tool", {*snapshot.tool["tool_id"].dropna(), *needed})
+    had = checked_tools(snapshot, []).counts.get(tool_id, 0)
+    others = snapshot.tool[snapshot.tool["tool_id"] != tool_id]
+    rows = pd.concat([others, table("tool", [{"tool_id": tool_id, "count": had + copies}])], ignore_index=True)
+    supposed.snapshot = replace(snapshot, tool=rows)
+    supposed.changes.append(f"tool {tool_id} has a count of {had + copies:,} in place of {had:,}")
+    if tool_id not in needed:
+        supposed.notes.append(f"No product needs tool {tool_id}, so more of it adds nothing.")
+
+
+def _add_setters(supposed: Supposed, setters: int) -> None:
+    if (had := supposed.setup_crew) is None:
+        raise InputError("Setups are not limited, so a setter adds nothing. Set setup_crew to today's number.")
+    supposed.setup_crew = had + setters
+    supposed.changes.append(f"the crew has {wording.count(had + setters, 'setter')} in place of {had:,}")
 
 
 def _opens_time(week: Week, machine: str, window: Window) -> bool:

@@ -45,14 +45,15 @@ class _Side:
 def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -> WhatIf:
     settings = present.search_settings(2 if present.old else 3)
 
-    def unfrozen(snapshot: Snapshot) -> Week:
+    def unfrozen(snapshot: Snapshot, setup_crew: int | None = settings.setup_crew) -> Week:
         early = present.old.planned_early if present.old else {}
-        week = searching.prepare(snapshot, settings, None, "manual", early)[0]
+        crewed = settings.model_copy(update={"setup_crew": setup_crew})
+        week = searching.prepare(snapshot, crewed, None, "manual", early)[0]
         return with_lots_under_way(week, snapshot, present.old.assignments) if present.old else week
 
     without = _side(unfrozen(present.snapshot), present.snapshot, settings, present.old)
     supposed = suppose(present, without.unfrozen, scenario)
-    week = unfrozen(supposed.snapshot)
+    week = unfrozen(supposed.snapshot, supposed.setup_crew)
     with_it = _side(_priced_like(without.unfrozen, week), supposed.snapshot, settings, present.old)
     sides, notes = [without, with_it], supposed.notes
     if present.old is None:

@@ -38,7 +38,7 @@ def prepare(
     if early is None and old:
         early = old.planned_early
     week = build_week(
-        snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, planned_early=early
+        snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, planned_early=early, setup_crew=settings.setup_crew
     )
     week = replace(week, variability=as_set(week.variability, settings))
     if settings.objective == "expected":
