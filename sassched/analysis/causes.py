@@ -46,8 +46,7 @@ def _main_cause(week: Week, lot: LiveLot, lasts: dict[Lane, Assignment]) -> str:
         for kind, cause in _delays(week, lane, lot, last):
             by_kind[kind].append(cause._replace(saving=share * cause.saving))
     delays = [max(own)._replace(saving=sum(cause.saving for cause in own)) for own in by_kind.values()]
-    if lot.id in week.firm:  # nothing ahead of it holds it up
-        delays = by_kind["release"]
+    delays = by_kind.get("firm", delays)  # nothing ahead of a firm start holds the lot up
     finishing = max(reversed(lasts), key=lambda lane: lasts[lane].ends_at)
     return max([*delays, *_shortfalls(finishing, lot, lasts[finishing])]).phrase
 
@@ -77,10 +76,8 @@ def _delays(week: Week, lane: Lane, lot: LiveLot, last: Assignment) -> Iterator[
             phrase = f"{machine} waits {duration(total)} for {what}"
             yield kind, _Cause(saving(setups, runs, unheld), total, phrase)
     released = releases * (~own | (tool_waits + setter_waits > 0))
-    if firm := week.firm.get(lot.id):
-        phrase = f"has a firm start at {moment(week.at(firm.start), week.timezone)}"
-        yield "release", _Cause(firm.start, firm.start, phrase)
-        return
+    if (firm := week.firm.get(lot.id)) and not lot.jobs_done and own.sum() == 1:  # it has not begun
+        yield "firm", _Cause(firm, firm, f"has a firm start at {moment(week.at(firm), week.timezone)}")
     if lot.release > 0 and not last.running:
         phrase = f"not released until {moment(week.at(lot.release), week.timezone)}"
         yield "release", _Cause(saving(setups, runs, released), lot.release, phrase)

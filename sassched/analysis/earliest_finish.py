@@ -37,8 +37,10 @@ def earliest_finish(week: Week, lot_id: str, planned_finish: int) -> int:
             start = start_on_clock(calendar.clock(machine.ready), changeover, calendar.clock(lot.release))
             offers.append((machine.id, calendar, start, each))
 
-    copies = week.tools.get(lot.tool or "", len(offers))
-    working = _working([calendar for _, calendar, _, _ in offers] if copies < len(offers) else [], planned_finish)
+    copies = week.shared.tools.get(lot.tool or "", len(offers))
+    working = _working(
+        [calendar for _, calendar, _, _ in offers] if copies < len(offers) else [], planned_finish
+    )
     since = min(calendar.leaving(start) for _, calendar, start, _ in offers)
     fastest = min(each for *_, each in offers)
     least_work = lot.quantity * fastest - (len(offers) if fastest % 1 else 0)  # as batches are rounded

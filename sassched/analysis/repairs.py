@@ -29,7 +29,9 @@ class Repairs:
         self._lots = {lot.id: lot for lot in week.problem.lots}
         self._dues = {lot.id: lot.due for lot in week.lots}
         self._most_helpers = {
-            lot.id: 0 if lot.id in week.firm else min(_HELPERS, week.tools.get(lot.tool or "", _HELPERS + 1) - 1)
+            lot.id: 0
+            if lot.id in week.firm
+            else min(_HELPERS, week.shared.tools.get(lot.tool or "", _HELPERS + 1) - 1)
             for lot in week.lots
         }
         self._able: dict[object, list[tuple[Machine, float]]] = {}

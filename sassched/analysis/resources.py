@@ -34,9 +34,9 @@ class Resources:
     """The uses of each tool, and of the crew, in a plan's batches. Those are in the plan's order."""
 
     def __init__(self, week: Week, batches: Sequence[Assignment]) -> None:
-        self.counts: dict[str | None, int] = dict(week.tools.items())
-        if week.setup_crew:
-            self.counts[CREW] = week.setup_crew
+        self.counts: dict[str | None, int] = dict(week.shared.tools.items())
+        if week.shared.setup_crew:
+            self.counts[CREW] = week.shared.setup_crew
         self.uses: dict[str | None, list[Use]] = defaultdict(list)
         for resource, use in _uses(week, batches) if self.counts else ():
             if resource in self.counts and use.start < use.end:
@@ -76,17 +76,17 @@ def _uses(week: Week, batches: Sequence[Assignment]) -> Iterator[tuple[str | Non
     hidden = dict(week.setups_under_way)
     for (machine, tool), group in groupby(batches, attrgetter("machine_id", "tool_id")):
         run = list(group)
-        if run[0].position == 1 and machine in hidden and hidden[machine].product == run[0].product:
+        if machine in hidden and hidden[machine].is_shown_by(run[0].product, time(run[0].setup_starts_at)):
             del hidden[machine]
         if tool:
             places = (machine, run[0].position), (machine, run[-1].position)
             yield tool, Use(time(run[0].setup_starts_at), time(run[-1].ends_at), *places)
-        for batch in run if week.setup_crew else ():
+        for batch in run if week.shared.setup_crew else ():
             start, place = time(batch.setup_starts_at), (machine, batch.position)
             yield CREW, Use(start, calendar(machine).after(start, batch.setup_seconds), place, place)
     for machine, setup in hidden.items():
         yield CREW, Use(setup.resumes, setup.end, (machine, 0), (machine, 0))
-        if tool := week.tool_of.get(setup.product):
+        if tool := week.shared.tool_of.get(setup.product):
             yield tool, Use(0, setup.end, (machine, 0), (machine, 0))
 
 

@@ -45,7 +45,9 @@ def split(lane: Lane, lot: LiveLot, last: Assignment, most_ahead: int | None = N
     free, set_up, ends = np.clip(lane.marks[: last.position], first, final).T
     starts = np.clip(lane.starts[: last.position], first, final)
     tool_until = lane.marks[:, 0] + lane.tool_waits
-    has_tool, has_setter = np.clip([tool_until, tool_until + lane.setter_waits], first, final)[:, : last.position]
+    has_tool, has_setter = np.clip([tool_until, tool_until + lane.setter_waits], first, final)[
+        :, : last.position
+    ]
     numbers = lane.lot_numbers[: last.position]
     own = numbers == numbers[-1]
     held = np.bincount(numbers, np.where(own, 0, ends - set_up)).astype(np.int64)

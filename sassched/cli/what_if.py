@@ -63,8 +63,10 @@ def what_if(
     if until is not None and for_ is not None:
         raise InputError("Give --until or --for, not both.")
     if not (down or overtime or due or weight or rush or add_tool or add_setter):
-        raise InputError("Name a change: --down, --overtime, --due, --weight, --rush, --add-tool or --add-setter. "
- "--help has examples.")
+        raise InputError(
+            "Name a change: --down, --overtime, --due, --weight, --rush, --add-tool or --add-setter. "
+            "--help has examples."
+        )
 
     from sassched.cli import what_if_output
     from sassched.questions import typed

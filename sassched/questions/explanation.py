@@ -42,7 +42,13 @@ def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | N
         return _left_out(snapshot, lot_id, horizon_days, zone) or _unread(stored.id, snapshot, lot_id, status)
     if forecast.state == "unplanned":
         return Explanation(forecast.state, forecast.reason, forecast)
-    week = build_week(snapshot, timezone=zone, horizon_days=horizon_days, planned_early=stored.planned_early, setup_crew=stored.settings.get("setup_crew"))
+    week = build_week(
+        snapshot,
+        timezone=zone,
+        horizon_days=horizon_days,
+        planned_early=stored.planned_early,
+        setup_crew=stored.settings.get("setup_crew"),
+    )
     lot, last = next(lot for lot in week.lots if lot.id == lot_id), last_batches(plan)[lot_id]
     lane = next(lane for lane in lanes_of(week, plan) if lane.machine == last.machine_id)
     earliest = earliest_finish(week, lot_id, lane.time(last.ends_at))

@@ -2,11 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from sassched.problem import Lot, Machine, Problem, Schedule, Sequences, limits, timed
+from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, Schedule, limits, timed
 from sassched.problem.capacity import jobs_within, shared_out
 from sassched.problem.model import calendar_of, job_time
+from sassched.problem.schedule import finishes, order_by_start, sequences_of
 from sassched.problem.timing import Front, first_front, front_after, next_batch
 
 
@@ -18,13 +20,20 @@ class _Slot(NamedTuple):
     latest: int
 
 
-def inserted(problem: Problem, sequences: Sequences, lot: Lot, latest: Mapping[str, int]) -> Schedule:
+def inserted(problem: Problem, schedule: Schedule, lot: Lot, latest: Mapping[str, int]) -> Schedule | None:
     """The lot taken out and put back, in at most one batch a machine, so that it ends earliest.
 
     It keeps its limits on splitting. It goes ahead of a batch only if that and all later ones then end
-    by their lot's time in `latest`.
+    by their lot's time in `latest`, and keep their firm starts.
+
+    Its places are chosen as if tools and setters were always free, on no more machines than it has tools. So
+    the caller must check the ends. Returns None if a wait for those costs a firm start.
     """
-    lots = {each.id: each for each in problem.lots}
+    lots, sequences = {each.id: each for each in problem.lots}, sequences_of(schedule)
+    ends = finishes(schedule.batches)
+    latest = {**latest, **{name: ends[name] for name, each in lots.items() if each.start is not None}}
+    if lot.tool:
+        lot = replace(lot, max_machines=min(problem.tools[lot.tool], lot.max_machines or limits.MACHINES))
     others = {m.id: [b for b in sequences.get(m.id, ()) if b[0] != lot.id] for m in problem.machines}
     able = [
         (m, each, list(_slots(problem, m, [(lots[name], jobs) for name, jobs in others[m.id]], lot, latest)))
@@ -45,9 +54,18 @@ def inserted(problem: Problem, sequences: Sequences, lot: Lot, latest: Mapping[s
 
     finish = bisect_left(range(limits.INSTANT), True, key=lambda by: bool(sizes(by)))
     positions = {name: position for _, position, name in room(finish)}
+    batches = [batch for batch in schedule.batches if batch.lot != lot.id]
+    turns = [(b.machine, b.lot, b.start if b.setup_start is None else b.setup_start) for b in batches]
     for name, jobs in sizes(finish).items():
         others[name].insert(positions[name], (lot.id, jobs))
-    return timed(problem, others)
+        free = [0, *(batch.end for batch in batches if batch.machine == name)][positions[name]]
+        turns.insert(0, (name, lot.id, free))
+    try:
+        return timed(problem, others, order_by_start(turns))
+    except InvalidScheduleError:
+        if not any(each.start is not None for each in problem.lots):
+            raise
+        return None
 
 
 def _slots(

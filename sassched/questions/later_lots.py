@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sassched.problem import limits
 from sassched.problem.schedule import sequences_of
-from sassched.questions.present import Present, batches_of, fitted
+from sassched.questions.present import Present, batches_of, fitted, order_in
 from sassched.shop.build.week import build_week, lots_to_plan
 from sassched.shop.inputs.cells import DAY, FAR
 from sassched.shop.inputs.lots import live_lots
@@ -29,17 +29,24 @@ def lots_in_reach(present: Present, snapshot: Snapshot, lot_id: str) -> Mapping[
     dues = sorted(lot.due for lot in lots.values() if lot.standing != "hold")
     widest = min(FAR, dues[-1] if len(dues) <= limits.LOTS else dues[limits.LOTS] - 1)
     standing = batches_of(present.current.plan) if present.current else {}
+    order = order_in(present.current.plan) if present.current else ()
     early, horizon = dict(present.old.planned_early if present.old else {}), float(days * DAY)
     while True:
-        week = build_week(snapshot, timezone=zone, horizon_days=days, planned_early=early, setup_crew=present.settings.setup_crew)
+        week = build_week(
+            snapshot,
+            timezone=zone,
+            horizon_days=days,
+            planned_early=early,
+            setup_crew=present.settings.setup_crew,
+        )
         early |= {lot.id: later[lot.id] for lot in week.lots if lot.id in later}
         if horizon >= widest:
             return early
         others = {
             machine: [batch for batch in batches if batch[0] != lot_id]
-            for machine, batches in sequences_of(fitted(week.problem, standing)).items()
+            for machine, batches in sequences_of(fitted(week.problem, standing, order)).items()
         }
-        plan = make_plan(week, fitted(week.problem, others))
+        plan = make_plan(week, fitted(week.problem, others, order))
         end = next(lot.finishes_at for lot in plan.forecasts if lot.lot_id == lot_id)
         if end is None or (needed := (end - week.now).total_seconds()) <= horizon:
             return early

@@ -15,6 +15,7 @@ from sassched.db.plans import load_plan, load_table
 from sassched.db.reading import read_snapshot
 from sassched.problem import Problem, Schedule, Sequences, limits, timed
 from sassched.problem.objective import Previous
+from sassched.problem.schedule import Order, order_by_start, order_of, sequences_of
 from sassched.shop.inputs.cells import some
 from sassched.shop.inputs.snapshot import Snapshot, table
 from sassched.shop.plan.model import Plan, StoredPlan
@@ -82,12 +83,27 @@ def with_new_lot(present: Present, name: str, product: str, **cells: Any) -> tup
     return replace(snapshot, lot=pd.concat([snapshot.lot, row], ignore_index=True)), lot_id
 
 
-def fitted(problem: Problem, sequences: Sequences) -> Schedule:
+def fitted(problem: Problem, sequences: Sequences, order: Order = ()) -> Schedule:
     """Return a schedule of `problem` that keeps those batches of `sequences` that are still valid.
 
-    Jobs that they do not cover go last, by due date.
+    Jobs that they do not cover go last, by due date. Batches get tools and setters in the `order`.
     """
-    return carried_forward(problem, Previous(sequences, 0, 0)) if problem.lots else timed(problem, {})
+    return (
+        carried_forward(problem, Previous(sequences, 0, 0, order=order))
+        if problem.lots
+        else timed(problem, {})
+    )
+
+
+def refitted(problem: Problem, schedule: Schedule) -> Schedule:
+    """Return `fitted` for the batches of a schedule, which may be that of another problem."""
+    return fitted(problem, sequences_of(schedule), order_of(schedule))
+
+
+def order_in(plan: Plan) -> Order:
+    """Return the order in which the plan's batches get tools and setters, without the running jobs."""
+    batches = (batch for batch in plan.assignments if not batch.running)
+    return order_by_start((it.machine_id, it.lot_id, it.setup_starts_at.timestamp()) for it in batches)
 
 
 def batches_of(plan: Plan) -> Sequences:

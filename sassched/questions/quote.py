@@ -10,11 +10,11 @@ from sassched._settings import Settings
 from sassched.analysis.risk import risks
 from sassched.problem import Lot, Schedule, limits
 from sassched.problem.objective import Previous
-from sassched.problem.schedule import sequences_of
+from sassched.problem.schedule import order_of, sequences_of
 from sassched.questions.insertion import inserted
 from sassched.questions.later_lots import lots_in_reach
-from sassched.questions.present import Present, Show, fitted, with_new_lot
 from sassched.questions.promise import TRIALS, latest_safe_ends, safe_date
+from sassched.questions.present import Present, Show, fitted, refitted, with_new_lot
 from sassched.runs import searching
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
@@ -95,7 +95,8 @@ class _Question:
     def reinserted(self, schedule: Schedule, *, safely: bool) -> Offer | None:
         """Return the offer with the new lot taken out and inserted again; if `safely`, harming no lot."""
         latest = self.safe_limits if safely else {}
-        return self.offer(inserted(self.week.problem, sequences_of(schedule), self.lot, latest))
+        found = inserted(self.week.problem, schedule, self.lot, latest)
+        return found and self.offer(found)
 
     def searched(
         self, start: Schedule, target: datetime, weights: Mapping[str, float], *, safely: bool
@@ -114,9 +115,9 @@ class _Question:
             for lot in problem.lots
         ]
         # The order search would lose the fit of tight limits.
-        previous = Previous(sequences_of(start), 0, 0, repair=True)
+        previous = Previous(sequences_of(start), 0, 0, repair=True, order=order_of(start))
         result = Request(replace(problem, lots=lots), self.options, previous).run()
-        return fitted(problem, sequences_of(result.schedule))
+        return refitted(problem, result.schedule)
 
 
 def quote(
@@ -148,7 +149,7 @@ def quote(
         return rerun.run(lambda at: show(f"Planning without the lot: {at.fraction:.0%}")).schedule
 
     standing = _carried(present, as_it_is) or searched()
-    last = fitted(week.problem, sequences_of(standing))
+    last = refitted(week.problem, standing)
     last_plan = make_plan(week, last)
     lot = next(lot for lot in week.problem.lots if lot.id == lot_id)
     latest = safe_limits = _limits(present, week, last_plan, lot_id)
@@ -189,7 +190,7 @@ def _carried(present: Present, week: Week) -> Schedule | None:
     """
     if present.old is None:
         return None
-    carried = fitted(week.problem, week.carried or {})
+    carried = fitted(week.problem, week.carried or {}, week.carried_order)
     known = {batch.lot_id for batch in present.old.assignments}
     return carried if all(lot.lot_id in known for lot in make_plan(week, carried).lots("late")) else None
 

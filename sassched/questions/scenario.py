@@ -139,7 +139,9 @@ def _add_tool(supposed: Supposed, tool_id: str, copies: int) -> None:
     require_known(tool_id, "tool", {*snapshot.tool["tool_id"].dropna(), *needed})
     had = checked_tools(snapshot, []).counts.get(tool_id, 0)
     others = snapshot.tool[snapshot.tool["tool_id"] != tool_id]
-    rows = pd.concat([others, table("tool", [{"tool_id": tool_id, "count": had + copies}])], ignore_index=True)
+    rows = pd.concat(
+        [others, table("tool", [{"tool_id": tool_id, "count": had + copies}])], ignore_index=True
+    )
     supposed.snapshot = replace(snapshot, tool=rows)
     supposed.changes.append(f"tool {tool_id} has a count of {had + copies:,} in place of {had:,}")
     if tool_id not in needed:
@@ -148,7 +150,9 @@ def _add_tool(supposed: Supposed, tool_id: str, copies: int) -> None:
 
 def _add_setters(supposed: Supposed, setters: int) -> None:
     if (had := supposed.setup_crew) is None:
-        raise InputError("Setups are not limited, so a setter adds nothing. Set setup_crew to today's number.")
+        raise InputError(
+            "Setups are not limited, so a setter adds nothing. Set setup_crew to today's number."
+        )
     supposed.setup_crew = had + setters
     supposed.changes.append(f"the crew has {wording.count(had + setters, 'setter')} in place of {had:,}")
 

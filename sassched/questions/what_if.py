@@ -6,8 +6,8 @@ from typing import Literal
 
 from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
-from sassched.problem.schedule import sequences_of
-from sassched.questions.present import Present, Show, batches_of, fitted
+from sassched.problem.schedule import order_of, sequences_of
+from sassched.questions.present import Present, Show, batches_of, fitted, order_in
 from sassched.questions.scenario import Scenario, suppose, without_running_jobs
 from sassched.runs import searching
 from sassched.shop.build.week import Week
@@ -58,8 +58,11 @@ def what_if(present: Present, scenario: Scenario, show: Show = lambda _: None) -
     sides, notes = [without, with_it], supposed.notes
     if present.old is None:
         # Two searches from scratch would differ in every lot. Both start from one plan instead.
-        first = sequences_of(_search(without.request, "Making a first plan", show).schedule)
-        starts = [searching.previous_of(side.week.problem, first, settings, "manual") for side in sides]
+        first = _search(without.request, "Making a first plan", show).schedule
+        starts = [
+            searching.previous_of(side.week.problem, sequences_of(first), settings, "manual", order_of(first))
+            for side in sides
+        ]
         sides = [
             replace(side, request=replace(side.request, previous=start))
             for side, start in zip(sides, starts, strict=True)
@@ -121,7 +124,7 @@ def _side(unfrozen: Week, snapshot: Snapshot, settings: Settings, old: OldPlan |
     if old is None:
         return _Side(unfrozen, Request(unfrozen.problem, options), unfrozen)
     week = continued(unfrozen, snapshot, old, settings.freeze_minutes)
-    previous = searching.previous_of(week.problem, week.carried or {}, settings, "manual")
+    previous = searching.previous_of(week.problem, week.carried or {}, settings, "manual", week.carried_order)
     return _Side(week, Request(week.problem, options, previous), unfrozen)
 
 
@@ -180,4 +183,4 @@ def _cross_tried(without: Week, baseline: Plan, with_it: Week, changed: Plan) ->
 
 
 def _tried_in(week: Week, plan: Plan) -> Plan:
-    return make_plan(week, fitted(week.problem, batches_of(plan)))
+    return make_plan(week, fitted(week.problem, batches_of(plan), order_in(plan)))

@@ -69,7 +69,10 @@ def check_inputs(engine: Engine, settings: Settings, now: datetime | None = None
     if not fault and "machine" not in failed:
         try:
             findings = build_week(
-                snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, setup_crew=settings.setup_crew
+                snapshot,
+                timezone=settings.zone,
+                horizon_days=settings.horizon_days,
+                setup_crew=settings.setup_crew,
             ).findings
         except SasschedError as error:
             failures.append(error)

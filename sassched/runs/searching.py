@@ -9,6 +9,7 @@ from sassched.analysis.appraisal import appraised
 from sassched.analysis.variability import as_set
 from sassched.problem import Problem, Schedule, Sequences, verify
 from sassched.problem.objective import Previous
+from sassched.problem.schedule import Order
 from sassched.runs.run import Run
 from sassched.shop.build.margins import fastest_job_times, with_margins
 from sassched.shop.build.week import Week, build_week
@@ -38,7 +39,11 @@ def prepare(
     if early is None and old:
         early = old.planned_early
     week = build_week(
-        snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, planned_early=early, setup_crew=settings.setup_crew
+        snapshot,
+        timezone=settings.zone,
+        horizon_days=settings.horizon_days,
+        planned_early=early,
+        setup_crew=settings.setup_crew,
     )
     week = replace(week, variability=as_set(week.variability, settings))
     if settings.objective == "expected":
@@ -46,18 +51,22 @@ def prepare(
     if old is None:
         return week, Request(week.problem, search_options(settings))
     week = continued(week, snapshot, old, settings.freeze_minutes)
-    previous = previous_of(week.problem, week.carried or {}, settings, trigger)
+    previous = previous_of(week.problem, week.carried or {}, settings, trigger, week.carried_order)
     return week, Request(week.problem, search_options(settings), previous)
 
 
-def previous_of(problem: Problem, sequences: Sequences, settings: Settings, trigger: str) -> Previous:
+def previous_of(
+    problem: Problem, sequences: Sequences, settings: Settings, trigger: str, order: Order = ()
+) -> Previous:
     """The plan that a rerun starts from, with what the settings charge for departing from it."""
     seconds = 60 * (settings.nightly_cost_share if trigger == "nightly" else 1)
     move_cost, reorder_cost = seconds * settings.move_cost_minutes, seconds * settings.reorder_cost_minutes
     if settings.objective == "plain":
-        return Previous(sequences, move_cost, reorder_cost)
+        return Previous(sequences, move_cost, reorder_cost, order=order)
     milliseconds = {lot: max(1, round(1000 * time)) for lot, time in fastest_job_times(problem).items()}
-    return Previous(sequences, move_cost / 3_600_000, reorder_cost, work=milliseconds, neighbours_only=False)
+    return Previous(
+        sequences, move_cost / 3_600_000, reorder_cost, work=milliseconds, neighbours_only=False, order=order
+    )
 
 
 def plan_to_publish(week: Week, schedule: Schedule, settings: Settings) -> Plan:
@@ -86,7 +95,7 @@ def carried_plan(week: Week) -> Plan:
 
 
 def _carried(week: Week) -> Schedule:
-    return carried_forward(week.problem, Previous(week.carried or {}, 0, 0))
+    return carried_forward(week.problem, Previous(week.carried or {}, 0, 0, order=week.carried_order))
 
 
 def search(run: Run, request: Request) -> Result:

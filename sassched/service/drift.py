@@ -1,7 +1,7 @@
 """Whether the floor has drifted from the plan, so that its forecasts are materially wrong."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -166,16 +166,37 @@ def _in_other_setups(
             yield f"{machine} is being set up for {product} out of plan"
 
 
+def _tools_taken(timed: list[_Timed], running: Mapping[str, tuple[str, str]], new: Snapshot) -> set[str]:
+    """The tools of which none is free, since the floor runs jobs with them or the plan has them in use."""
+    tool_of = {each.batch.lot_id: each.batch.tool_id for each in timed}
+    held = {(machine, tool_of.get(lot_id)) for machine, (lot_id, _) in running.items()}
+    left = _jobs_left(new)
+    held |= {
+        (each.batch.machine_id, each.batch.tool_id)
+        for each in timed
+        if each.to_start <= 0 < each.to_end and left.get(each.batch.lot_id)
+    }
+    in_use, tools = Counter(tool for _, tool in held), new.tool.dropna()
+    return {
+        tool for tool, count in zip(tools["tool_id"], tools["count"], strict=True) if in_use[tool] >= count
+    }
+
+
 def _out_of_work(
     timed: list[_Timed], left: Mapping[str, int], running: Mapping[str, tuple[str, str]], new: Snapshot
 ) -> Iterator[str]:
-    """Yield the machines that are through their lots early, while lots that they can make wait elsewhere."""
+    """Yield the machines that are through their lots early, while lots that they can make wait elsewhere.
+
+    A lot that waits for its firm start or for its tool would gain nothing by another machine.
+    """
     soon = LEAST_TOLERANCE.total_seconds()
     idle = {each.batch.machine_id for each in timed if each.to_end > soon}
     idle -= {each.batch.machine_id for each in timed if left.get(each.batch.lot_id)}
     idle -= {machine for machine, (lot_id, _) in running.items() if left.get(lot_id)}
     idle -= _in_setup(new).keys()
     waiting = [each.batch for each in timed if each.to_start > soon and left.get(each.batch.lot_id)]
+    firm, taken = set(new.pin["lot_id"][new.pin["starts_at"].notna()]), _tools_taken(timed, running, new)
+    waiting = [batch for batch in waiting if batch.lot_id not in firm and batch.tool_id not in taken]
     for machine in sorted(idle):
         makes = set(new.process_time["product"][new.process_time["machine_id"] == machine])
         barred = set(new.pin["lot_id"]) - set(new.pin["lot_id"][new.pin["machine_id"] == machine])

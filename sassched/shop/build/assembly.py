@@ -27,11 +27,14 @@ def assemble(
     families: Mapping[str, str],
     calendars: Calendars,
     findings: list[Finding],
+    tools: Mapping[str, int],
+    last_firm_start: int,
 ) -> tuple[Problem, int]:
     """Build the Problem from the plannable lots and the working machines, and add warnings to `findings`.
 
-    `job_times` is in seconds, by product and then machine, and `families` is by product. Returns the
-    problem and its reach: the time up to which the weekly shifts are written out as down windows.
+    `job_times` is in seconds, by product and then machine, and `families` is by product. `tools` are the
+    counts by tool. Returns the problem and its reach, which lies past the `last_firm_start`:
+    the time up to which the weekly shifts are written out as down windows.
     """
     products = sorted({lot.product for lot in lots} | {m.product for m in machines if m.product})
     values.at_most(len(products), "products", limits.PRODUCTS)
@@ -44,7 +47,12 @@ def assemble(
     setups = machine_setups(setup_rules, products, families, machines, makes, findings)
     loads = [run_share[i] + lot_share[i] * _longest(setups[m.id]) for i, m in enumerate(machines)]
     since = max(
-        [0, *(lot.release for lot in lots), *_overtime_relied_on(lots, machines, job_times, calendars)]
+        [
+            0,
+            last_firm_start,
+            *(lot.release for lot in lots),
+            *_overtime_relied_on(lots, machines, job_times, calendars),
+        ]
     )
     reach = _reach(machines, loads, since, calendars)
     built = [
@@ -59,7 +67,7 @@ def assemble(
         )
         for machine, process in zip(machines, seconds.tolist(), strict=True)
     ]
-    return Problem(products, built, lots), reach
+    return Problem(products, built, lots, tools={it.tool: tools[it.tool] for it in lots if it.tool}), reach
 
 
 def _shares(

@@ -21,7 +21,9 @@ from sassched.problem import Calendar, limits
 from sassched.problem.capacity import jobs_within
 from sassched.shop.build.calendars import WEEK, Calendars
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after
+from sassched.shop.build.resources import Shared
 from sassched.shop.inputs.cells import ANY, DAY, FAR
+from sassched.shop.inputs.checks import FirmStart
 from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.inputs.machines import MachineState
 
@@ -45,6 +47,8 @@ class Shop:
     calendars: Calendars
     families: Mapping[str, str]  # by product
     setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
+    shared: Shared = field(default_factory=Shared)
+    firm: Mapping[str, FirmStart] = field(default_factory=dict)  # by lot
 
 
 class _Route(NamedTuple):

@@ -14,6 +14,7 @@ from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.inputs.machines import MachineState
 
 TOO_LONG = f"it cannot finish within {YEARS} years; check its quantity, job times, shifts and downtime"
+FIRM_START_LOST = "its firm start is so far ahead that the plan could not keep it"
 NO_STRETCH_LEFT = "its jobs are unbroken, and the plan has no stretch of work left that they fit into"
 
 

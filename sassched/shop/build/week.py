@@ -10,11 +10,14 @@ from sassched._errors import InputError, SasschedError
 from sassched._spelling import loosely
 from sassched.problem import Lot, Problem, Sequences, limits, values
 from sassched.problem.objective import Target
+from sassched.problem.schedule import Order
 from sassched.shop.build.assembly import assemble
 from sassched.shop.build.calendars import Calendars
+from sassched.shop.build.firm import with_firm_lots, with_firm_starts
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after, running_jobs
 from sassched.shop.build.horizon import Shop, early_lots
 from sassched.shop.build.obstacles import coming_obstacles, obstacle, where_it_fits
+from sassched.shop.build.resources import Shared, overused, with_resources_taken
 from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way, with_lots_set_up
 from sassched.shop.build.started import with_started
 from sassched.shop.inputs import checks
@@ -24,6 +27,7 @@ from sassched.shop.inputs.lots import LiveLot, live_lots
 from sassched.shop.inputs.machines import MachineState, machine_states
 from sassched.shop.inputs.products import checked_products, doubtful_names, families_of
 from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.inputs.tools import checked_tools
 from sassched.shop.inputs.variability import Variability
 from sassched.shop.inputs.working_hours import needless_overtime, shifts_meant_as_overtime
 
@@ -52,6 +56,9 @@ class Week:
     targets: Mapping[str, Target] = field(default_factory=dict)  # by lot; empty under the plain objective
     setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
     carried: Sequences | None = None  # in a rerun, where the old plan has the problem's jobs
+    carried_order: Order = ()  # and the order in which they had tools and setters
+    shared: Shared = field(default_factory=Shared)
+    firm: Mapping[str, int] = field(default_factory=dict)  # by lot, the start of its next job if that is firm
 
     @cached_property
     def unbroken(self) -> frozenset[str]:
@@ -73,12 +80,13 @@ def build_week(
     timezone: ZoneInfo,
     horizon_days: float = 7,
     planned_early: Mapping[str, datetime] | None = None,
+    setup_crew: int | None = None,
 ) -> Week:
     """Check the snapshot and build the Week of the open lots that are due within `horizon_days`.
 
     Later lots are added by the rule of `horizon.early_lots`; `planned_early` gives the due dates of those
     that the plan before had. A bad row becomes a finding, and only the lots or machines that depend on it are
-    left out.
+    left out. `setup_crew` is how many setups may be under way at once.
     """
     snapshot = _in_whole_seconds(snapshot)
     findings = list(snapshot.findings)
@@ -90,6 +98,8 @@ def build_week(
         shop.calendars,
         shop.running,
     )
+    shared = replace(shop.shared, setup_crew=setup_crew)
+    findings += overused(shared, shop.setups_under_way, fixed)
     of_week = [lot for lot in lots.values() if lot.standing == "week"]
     spellings = {loosely(product): product for product in sorted(job_times)}
     machines, left = machines_after(shop.machines, fixed), lots_after(lots, fixed)
@@ -109,6 +119,7 @@ def build_week(
                 release=lot.release,
                 weight=lot.weight,
                 machines=only,
+                tool=lot.tool,
                 **asdict(lot.rules),
             )
             if isinstance(fitted := where_it_fits(whole, times, machines, calendars), str):
@@ -123,12 +134,27 @@ def build_week(
             findings += coming_obstacles(lot, pinned, times, machines, spellings)
 
     working = [machine for machine in machines.values() if not machine.out]
+    last_firm = max((shop.firm[lot.id].start for lot in to_plan if lot.id in shop.firm), default=0)
     problem, reach = assemble(
-        to_plan, working, job_times, shop.setup_rules, shop.families, calendars, findings
+        to_plan,
+        working,
+        job_times,
+        shop.setup_rules,
+        shop.families,
+        calendars,
+        findings,
+        shared.tools,
+        last_firm,
     )
     problem = with_lots_set_up(problem, shop.setups_under_way, {})
     jobs = [job for job in fixed if job.running]
     problem = with_started(problem, [(j.lot, j.machine) for j in jobs], {j.machine: j.lot for j in jobs})
+    problem = with_resources_taken(problem, shared, shop.setups_under_way, fixed)
+
+    def shown(time: int) -> str:
+        return f"{(snapshot.now + timedelta(seconds=min(time, FAR))).astimezone(timezone):%Y-%m-%d %H:%M}"
+
+    problem, unkept = with_firm_starts(problem, shop, shown, findings)
     return Week(
         now=snapshot.now,
         timezone=timezone,
@@ -136,7 +162,7 @@ def build_week(
         problem=problem,
         lots=tuple(of_week),
         fixed=tuple(fixed),
-        unplanned=unplanned,
+        unplanned=unplanned | unkept,
         calendars=calendars,
         reach=reach,
         findings=in_order(findings),
@@ -144,6 +170,8 @@ def build_week(
         lots_on_hold=sum(lot.standing == "hold" for lot in lots.values()),
         variability=snapshot.variability,
         setups_under_way=shop.setups_under_way,
+        shared=shared,
+        firm={lot.id: lot.start for lot in problem.lots if lot.start is not None},
     )
 
 
@@ -175,13 +203,17 @@ def _checked(
         raise InputError(f"horizon_days must be 0 or more, not {horizon_days}")
     machines = machine_states(snapshot, findings)
     as_read = tuple(machines.values())
-    products = checked_products(snapshot, findings)
+    tools = checked_tools(snapshot, findings)
+    products = checked_products(snapshot, findings, tools)
     lots = live_lots(snapshot, horizon_days * DAY, findings, products)
+    starts = checks.firm_starts(snapshot, lots, findings)
+    lots = with_firm_lots(lots, starts)
     values.at_most(sum(lot.standing == "week" for lot in lots.values()), "lots in the week", limits.LOTS)
     if snapshot.machine.empty and any(lot.standing != "hold" for lot in lots.values()):
         raise SasschedError("there are open lots but the machine table is empty, so no plan was made")
 
-    pins = checks.pins(snapshot, machines, findings)
+    firm = {name: start for name, start in starts.items() if not isinstance(start, str)}
+    pins = checks.pins(snapshot, machines, findings) | {name: [it.machine] for name, it in firm.items()}
     job_times: dict[str, dict[str, float]] = {}
     for row in records(checks.process_times(snapshot, machines, findings)):
         job_times.setdefault(row.product, {})[row.machine_id] = (
@@ -196,6 +228,8 @@ def _checked(
     running = running_jobs(machines, lots, job_times, calendars, findings)
     rules = checks.setup_rules(snapshot, machines, findings)
     shop = Shop(lots, machines, running, job_times, pins, rules, calendars, families_of(products))
+    tool_of = {name: product.tool for name, product in products.items() if product.tool}
+    shop = replace(shop, shared=Shared(tools.counts, tool_of), firm=firm)
     under_way = setups_under_way(shop, findings)
     shop = replace(shop, machines=machines_set_up(machines, under_way), setups_under_way=under_way)
     early = set() if snapshot.first_release else early_lots(shop, horizon_days * DAY, planned_early)

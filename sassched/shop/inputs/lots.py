@@ -35,6 +35,7 @@ class LiveLot:
     fault: str | None
     rules: LotRules = _NO_ROW.rules
     tool: str | None = None
+    jobs_done: int = 0
 
 
 def live_lots(
@@ -135,4 +136,5 @@ def _lot(row: Any, faults: dict[str, str], product: Product, horizon: float, now
         fault="; ".join([*faults.values(), *product_faults]) or None,
         rules=rules,
         tool=product.tool,
+        jobs_done=int(row.quantity_done) if countable else 0,
     )

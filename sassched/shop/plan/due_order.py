@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from itertools import chain, groupby
 from typing import NamedTuple
 
-from sassched.problem import Lot, Machine, Problem, Schedule, timed
+from sassched.problem import InvalidScheduleError, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.objective import lot_cost
-from sassched.problem.schedule import sequences_of
+from sassched.problem.resources import is_coupled
+from sassched.problem.schedule import Sequences, finishes, order_of, sequences_of
 from sassched.problem.timing import Front, first_front, front_after, next_batch
 
 SAFE = 3  # uncertainties of slack, with which a lot may be made to wait
+_MOST_RETIMED = 10_000  # batches over all trials, where each trial times the whole schedule
 
 Batches = list[tuple[Lot, int]]  # lots and their jobs, in running order
 
@@ -30,7 +32,29 @@ def in_due_order(problem: Problem, schedule: Schedule, due: Callable[[Lot], int]
     for machine in problem.machines:
         if batches := [(lots[name], jobs) for name, jobs in before.get(machine.id, ())]:
             after[machine.id] = [(lot.id, jobs) for lot, jobs in _reordered(problem, machine, batches, due)]
-    return schedule if after == before else timed(problem, after)
+    if after == before:
+        return schedule
+    return _where_harmless(problem, schedule, after) if is_coupled(problem) else timed(problem, after)
+
+
+def _where_harmless(problem: Problem, schedule: Schedule, wanted: Sequences) -> Schedule:
+    """The schedule with the `wanted` sequence on each machine where that, retimed, harms no lot anywhere.
+
+    Each machine keeps its turns at tools and setters.
+    """
+    was, before = finishes(schedule.batches), sequences_of(schedule)
+    latest = {lot.id: max(was[lot.id], lot.due - SAFE * lot.uncertainty) for lot in problem.lots}
+    changed = [name for name in wanted if wanted[name] != before[name]]
+    for name in changed[: _MOST_RETIMED // len(schedule.batches)]:
+        lots = iter(wanted[name])
+        order = [(machine, next(lots)[0] if machine == name else lot) for machine, lot in order_of(schedule)]
+        try:
+            tried = timed(problem, {**sequences_of(schedule), name: wanted[name]}, order)
+        except InvalidScheduleError:  # it misses a firm start
+            continue
+        if all(batch.end <= latest[batch.lot] for batch in tried.batches):
+            schedule = tried
+    return schedule
 
 
 def _reordered(problem: Problem, machine: Machine, batches: Batches, due: Callable[[Lot], int]) -> Batches:

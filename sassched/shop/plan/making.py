@@ -7,13 +7,15 @@ from itertools import groupby
 from operator import attrgetter
 
 from sassched.problem import Batch, Calendar, Schedule, Sequences, verify
+from sassched.problem.claims import as_scheduled
 from sassched.problem.model import calendar_of, job_time
 from sassched.problem.objective import rank_outcome, setup_cost, tardiness
-from sassched.problem.schedule import sequences_of
+from sassched.problem.resources import is_coupled
+from sassched.problem.schedule import Order, order_of, sequences_of
 from sassched.problem.timing import FITS, run_time, timeline
 from sassched.shop.build.calendars import Window, further
-from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay
-from sassched.shop.build.obstacles import NO_STRETCH_LEFT, TOO_LONG
+from sassched.shop.build.fixed import PlacedBatch
+from sassched.shop.build.obstacles import FIRM_START_LOST, NO_STRETCH_LEFT, TOO_LONG
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
 from sassched.shop.plan.load import pauses_and_load
@@ -26,20 +28,16 @@ def make_plan(week: Week, schedule: Schedule) -> Plan:
     Raises InvalidScheduleError if the schedule breaks a timing rule.
     """
     verify(week.problem, schedule)
-    sequences = sequences_of(schedule)
+    sequences, order = sequences_of(schedule), order_of(schedule)
     unplanned = dict(week.unplanned)
-    batches = placed(week, sequences)
-    while endless := _first_past_far(batches):
-        unplanned |= {
-            lot.id: NO_STRETCH_LEFT if lot.unbroken else TOO_LONG
-            for lot in week.problem.lots
-            if lot.id in endless
-        }
+    batches = placed(week, sequences, order, schedule)
+    while lost := _lost(week, batches):
+        unplanned |= lost
         sequences = {
-            machine: [(lot, quantity) for lot, quantity in sequence if lot not in endless]
+            machine: [(lot, quantity) for lot, quantity in sequence if lot not in lost]
             for machine, sequence in sequences.items()
         }
-        batches = placed(week, sequences)
+        batches = placed(week, sequences, order)
     batches = _joined(sorted([*week.fixed, *batches], key=attrgetter("machine")))
     batches = list(_with_setups_under_way(week, batches))
     pauses, load = pauses_and_load(week, batches)
@@ -60,19 +58,33 @@ def rank_plan(week: Week, plan: Plan) -> tuple[int, float]:
     second = timedelta(seconds=1)
     ends = {lot.lot_id: (lot.finishes_at - week.now) // second for lot in plan.forecasts if lot.finishes_at}
     # A setup under way is done in every plan, though only some show it.
-    firsts = (batch for batch in plan.assignments if batch.position == 1)
-    begun = sum(setup.seconds for b in firsts if (setup := _under_way(week, b.machine_id, b.product)))
+    begun = sum(
+        setup.seconds
+        for batch in plan.assignments
+        if batch.position == 1
+        and (setup := week.setups_under_way.get(batch.machine_id))
+        and setup.is_shown_by(batch.product, (batch.setup_starts_at - week.now) // second)
+    )
     setups = setup_cost(week.problem, plan.setup_seconds - begun, len(plan.assignments))
     return rank_outcome(map(week.target, week.lots), ends, setups)
 
 
-def placed(week: Week, sequences: Sequences) -> list[PlacedBatch]:
-    """The sequences, timed. A machine that works past its unrolled shifts gets more, and is timed again."""
+def placed(
+    week: Week, sequences: Sequences, order: Order = (), schedule: Schedule | None = None
+) -> list[PlacedBatch]:
+    """The sequences, timed. A machine that works past its unrolled shifts gets more, and is timed again.
+
+    Batches get tools and setters in the `order`. If the sequences are those of a verified `schedule`, they
+    keep its times as long as no more shifts are needed.
+    """
     problem = week.problem
     lots = {lot.id: lot for lot in problem.lots}
     reach = {machine.id: week.reach for machine in problem.machines}
     while True:
-        timed = list(timeline(problem, sequences))
+        if schedule and problem is week.problem and is_coupled(problem):
+            timed = list(as_scheduled(problem, schedule))
+        else:
+            timed = list(timeline(problem, sequences, order))
         ends = {batch.machine: batch.end for _, batch in timed}
         if not (short := {name for name, end in ends.items() if reach[name] < min(end, FAR)}):
             break
@@ -130,9 +142,17 @@ def _joined(batches: Sequence[PlacedBatch]) -> list[PlacedBatch]:
 
 
 def _with_setups_under_way(week: Week, batches: Sequence[PlacedBatch]) -> Iterator[PlacedBatch]:
-    """The batches, with the rest of each setup under way added to the first batch, if it is for that."""
+    """The batches, with the rest of each setup under way added to the first batch, if it is for that.
+
+    That batch may need a further setup. If it has to wait for a setter in between, the two stay apart.
+    """
     for machine, (first, *others) in groupby(batches, attrgetter("machine")):
-        if setup := _under_way(week, machine, first.product):
+        setup = week.setups_under_way.get(machine)
+        if (
+            setup
+            and setup.is_shown_by(first.product, setup.resumes)
+            and not (first.setup_seconds and first.setup_start >= week.calendars.after(machine, setup.end, 1))
+        ):
             first = replace(
                 first, setup_start=setup.resumes, setup_seconds=setup.seconds + first.setup_seconds
             )
@@ -140,15 +160,19 @@ def _with_setups_under_way(week: Week, batches: Sequence[PlacedBatch]) -> Iterat
         yield from others
 
 
-def _under_way(week: Week, machine: str, product: str) -> SetupUnderWay | None:
-    """The machine's setup under way, if it is for this product and some of it is left."""
-    setup = week.setups_under_way.get(machine)
-    return setup if setup and setup.seconds and setup.product == product else None
+def _lost(week: Week, batches: Sequence[PlacedBatch]) -> dict[str, str]:
+    """The reasons for the lots that never end or, with more shifts unrolled, miss their firm start."""
+    if endless := _first_past_far(batches, coupled=is_coupled(week.problem)):
+        return {name: NO_STRETCH_LEFT if name in week.unbroken else TOO_LONG for name in endless}
+    return {it.lot: FIRM_START_LOST for it in batches if week.firm.get(it.lot, it.start) != it.start}
 
 
-def _first_past_far(batches: Sequence[PlacedBatch]) -> set[str]:
-    """On each machine, the first lot that does not end in any time worth planning for."""
-    return set({batch.machine: batch.lot for batch in reversed(batches) if batch.end > FAR}.values())
+def _first_past_far(batches: Sequence[PlacedBatch], *, coupled: bool) -> set[str]:
+    """On each machine, or on all `coupled` ones, the first lot that does not end in any time worth planning for."""
+    firsts = {batch.machine: batch for batch in reversed(batches) if batch.end > FAR}.values()
+    if firsts and coupled:  # the others may only be waiting for its tool
+        return {min(firsts, key=attrgetter("setup_start")).lot}
+    return {batch.lot for batch in firsts}
 
 
 def _assignments(week: Week, batches: Sequence[PlacedBatch]) -> Iterator[Assignment]:
@@ -166,6 +190,7 @@ def _assignments(week: Week, batches: Sequence[PlacedBatch]) -> Iterator[Assignm
                 setup_seconds=batch.setup_seconds,
                 run_seconds=batch.run_seconds,
                 running=batch.running,
+                tool_id=week.shared.tool_of.get(batch.product),
             )
 
 

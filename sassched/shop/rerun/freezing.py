@@ -6,17 +6,21 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import chain
+from itertools import chain, groupby, takewhile
+from operator import attrgetter
 
 import pandas as pd
 
 from sassched.problem import Calendar, Lot, Machine, Problem
 from sassched.problem.capacity import jobs_within
+from sassched.problem.firm import unkept_starts
 from sassched.problem.model import calendar_of, job_time
+from sassched.problem.schedule import Order, Sequences, order_by_start
 from sassched.problem.splitting import conforming, is_limited, smallest_batch
 from sassched.problem.timing import run_time, unbroken_run
 from sassched.shop.build.calendars import downtime_by_machine, downtime_of
 from sassched.shop.build.fixed import PlacedBatch
+from sassched.shop.build.resources import on_the_floor, with_resources_taken
 from sassched.shop.build.setups_under_way import with_lots_set_up
 from sassched.shop.build.started import with_started
 from sassched.shop.build.week import Week
@@ -44,7 +48,8 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
     """Return the week as a rerun of the `old` plan.
 
     Jobs that the old plan starts within `freeze_minutes` move from `problem` to `fixed`. Its other batches
-    that may still run where they were become `carried`, from which the search starts.
+    that may still run where they were become `carried`, from which the search starts. Nothing is
+    frozen at the cost of a firm start, and a firm lot needs no freezing.
     """
     week = with_lots_under_way(week, snapshot, old.assignments)
     problem, window = week.problem, math.ceil(60 * freeze_minutes)
@@ -56,13 +61,14 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
     }
     kept = _within_limits(kept, lots)
     firsts = {name: own[0].lot for name, own in kept.items() if own}
-    problem = with_lots_set_up(problem, week.setups_under_way, firsts)
+    if not unkept_starts(served := with_lots_set_up(problem, week.setups_under_way, firsts)):
+        problem = served
     week = replace(week, problem=problem)
     then = replace(snapshot, now=week.now, downtime=old.downtime)
     known = downtime_by_machine(checks.downtimes(then, kept, []))
     retimed: dict[str, list[PlacedBatch]] = {name: [] for name in kept}
-    in_window = {name: [(b.lot, b.left) for b in own if b.start < window] for name, own in kept.items()}
-    for batch in placed(week, in_window):
+    order, in_window = _order(kept), _freezable(week, kept, window)
+    for batch in placed(week, in_window, order):
         retimed[batch.machine].append(batch)
     busy = {job.machine for job in week.fixed} | week.setups_under_way.keys()
 
@@ -89,14 +95,68 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
             if jobs < batch.quantity:
                 return
 
-    frozen = {m.id: _take(kept[m.id], list(frozen_jobs(m))) for m in problem.machines}
-    fixed = placed(week, frozen)
+    wanted = {
+        m.id: [(batch.lot, jobs) for batch, jobs in zip(kept[m.id], frozen_jobs(m), strict=False)]
+        for m in problem.machines
+    }
+    problem, fixed = _frozen(week, wanted, order)
+    for name, own in groupby(fixed, attrgetter("machine")):
+        for planned, batch in zip(kept[name], own, strict=False):
+            planned.left -= batch.quantity
     return replace(
         week,
-        problem=_after(problem, fixed) if fixed else problem,
+        problem=problem,
         fixed=(*week.fixed, *fixed),
         carried={name: [(b.lot, b.left) for b in own if b.left] for name, own in kept.items()},
+        carried_order=_order(kept),
     )
+
+
+def _order(batches: Mapping[str, Sequence[OldBatch]]) -> Order:
+    return order_by_start((b.machine, b.lot, b.setup_start) for b in chain(*batches.values()) if b.left)
+
+
+def _freezable(week: Week, kept: Mapping[str, Sequence[OldBatch]], window: int) -> Sequences:
+    """Each machine's batches that were to start in the window, up to a firm one or one that lacks its tool.
+
+    A batch lacks its tool if it would take it over from another machine, which may yet go on with it.
+    """
+    shared, products = week.shared, {lot.id: lot.product for lot in week.problem.lots}
+    holders = shared.holders(on_the_floor(week.setups_under_way, week.fixed))
+    early = (takewhile(lambda b: b.start < window and b.lot not in week.firm, own) for own in kept.values())
+    sequences: dict[str, list[tuple[str, int]]] = {name: [] for name in kept}
+    stopped = set()
+    for batch in sorted(chain(*early), key=attrgetter("start")):
+        if batch.machine not in stopped and (tool := shared.tool_of.get(products[batch.lot])):
+            if len(machines := {*holders.get(tool, ()), batch.machine}) > shared.tools[tool]:
+                stopped.add(batch.machine)
+            else:
+                holders[tool] = machines
+        if batch.machine not in stopped:
+            sequences[batch.machine].append((batch.lot, batch.left))
+    return sequences
+
+
+def _frozen(week: Week, wanted: Sequences, order: Order) -> tuple[Problem, list[PlacedBatch]]:
+    """The problem that is left after freezing the `wanted` batches, and those batches.
+
+    If that costs a firm start, its machine has no frozen jobs. If that does not help, no machine has.
+    """
+    while fixed := placed(week, wanted, order):
+        ends = [
+            week.calendars.after(b.machine, b.setup_start, b.setup_seconds)
+            for b in fixed
+            if week.shared.setup_crew and b.setup_seconds
+        ]
+        rest = _after(week.problem, fixed)
+        rest = with_resources_taken(rest, week.shared, week.setups_under_way, [*week.fixed, *fixed], ends)
+        if not (unkept := {it.lot for it in unkept_starts(rest)}):
+            return rest, fixed
+        machines = {name for lot in rest.lots if lot.id in unkept for name in lot.machines or ()}
+        if not any(wanted.get(name) for name in machines):
+            break
+        wanted = {name: own for name, own in wanted.items() if name not in machines}
+    return week.problem, []
 
 
 def _within_limits(kept: Mapping[str, list[OldBatch]], lots: Mapping[str, Lot]) -> dict[str, list[OldBatch]]:
@@ -130,13 +190,6 @@ def _cut(lot: Lot, size: int, wanted: int, most: int) -> int:
     if (jobs := cuts[above] if above < len(cuts) else size) <= most:
         return jobs
     return cuts[within - 1] if within else 0
-
-
-def _take(batches: Sequence[OldBatch], counts: Sequence[int]) -> list[tuple[str, int]]:
-    """Remove `counts` jobs from the first batches, in place. Returns the (lot, jobs) that were removed."""
-    for batch, jobs in zip(batches, counts, strict=False):
-        batch.left -= jobs
-    return [(batch.lot, jobs) for batch, jobs in zip(batches, counts, strict=False)]
 
 
 def _after(problem: Problem, frozen: Sequence[PlacedBatch]) -> Problem:
