@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from statistics import median
@@ -22,6 +23,7 @@ from sassched._errors import SasschedError
 from sassched.db.connect import open_database
 from sassched.db.inputs import insert_snapshot
 from sassched.shop.inputs.sample import demo_snapshot
+from sassched.shop.inputs.snapshot import Snapshot, table
 
 PATIENCE_SECONDS = 300
 REST_SECONDS = 3  # between one plan and the next write
@@ -31,6 +33,9 @@ _LATEST = text("SELECT coalesce(max(plan_id), 0) FROM sassched.plan_history WHER
 def main(
     more: Annotated[int, Option(min=0, max=9, help="Breakdowns after the first.")] = 5,
     rush: Annotated[int, Option(min=0, help="Rush lots, and one more amid a steady trickle of writes.")] = 3,
+    shared: Annotated[
+        bool, Option("--shared", help="Products share tools, and there is one setter.")
+    ] = False,
 ) -> None:
     """The first breakdown comes right after `ready`, during the nightly search, and the rest after that."""
     fill_cache("tuned")
@@ -39,7 +44,8 @@ def main(
         open_database(None, Path(folder)) as engine,
     ):
         week = demo_snapshot(datetime.now(UTC), ZoneInfo("UTC"))
-        insert_snapshot(engine, week)
+        insert_snapshot(engine, with_tools(week) if shared else week)
+        Path(folder, "sassched.toml").write_text("setup_crew = 1\n" if shared else "")
         first, *others = week.machine["machine_id"][: more + 1]
         launched = time.monotonic()
         with _serve(Path(folder)):
@@ -63,6 +69,14 @@ def main(
     print_table(["Rush lot", "Seconds to the plan"], ([name, f"{each:.2f}"] for name, each in lots.items()))
     print(f"`serve` was ready after {ready:.0f} s, with a new Prefect server of its own.")
     print(f"Runs made without Prefect: {bypassed}.")
+
+
+def with_tools(week: Snapshot) -> Snapshot:
+    """The week in which each product has a tool of its own, of which there are in turn one and two."""
+    products = sorted(set(week.lot["product"]))
+    tools = [{"tool_id": f"CHUCK-{name}", "count": 1 + number % 2} for number, name in enumerate(products)]
+    needs = [{"product": name, "tool_id": f"CHUCK-{name}"} for name in products]
+    return replace(week, tool=table("tool", tools), product=table("product", needs))
 
 
 @contextmanager

@@ -28,7 +28,8 @@ class Contention:
         for resource in resources.uses:
             for uses in resources.copies(resource):
                 if resource is CREW:
-                    self._setters |= dict.fromkeys((use.first for use in uses), deque(maxlen=_SETUPS_KEPT))
+                    own: deque[tuple[Times, Times]] = deque(maxlen=_SETUPS_KEPT)
+                    self._setters |= {use.first: own for use in uses}
                 else:
                     self._tool_from |= {b.first: a.last for a, b in pairwise(uses)}
         self._awaited = set(self._tool_from.values())

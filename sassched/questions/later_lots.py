@@ -51,5 +51,7 @@ def lots_in_reach(present: Present, snapshot: Snapshot, lot_id: str) -> Mapping[
         if end is None or (needed := (end - week.now).total_seconds()) <= horizon:
             return early
         horizon = min(widest, _GROWTH * needed)
-        wider = lots_to_plan(snapshot, timezone=zone, horizon_days=horizon / DAY)
+        wider = lots_to_plan(
+            snapshot, timezone=zone, horizon_days=horizon / DAY, setup_crew=present.settings.setup_crew
+        )
         early |= {name: later[name] for name in wider if name in later}

@@ -13,8 +13,8 @@ from sassched.problem.objective import Previous
 from sassched.problem.schedule import order_of, sequences_of
 from sassched.questions.insertion import inserted
 from sassched.questions.later_lots import lots_in_reach
-from sassched.questions.promise import TRIALS, latest_safe_ends, safe_date
 from sassched.questions.present import Present, Show, fitted, refitted, with_new_lot
+from sassched.questions.promise import TRIALS, latest_safe_ends, safe_date
 from sassched.runs import searching
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR

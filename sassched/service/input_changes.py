@@ -77,7 +77,9 @@ def input_changes(old: Snapshot, plan: Plan, new: Snapshot, settings: Settings) 
 
 
 def _week_lots(snapshot: Snapshot, settings: Settings) -> set[str]:
-    week = build_week(snapshot, timezone=settings.zone, horizon_days=settings.horizon_days)
+    week = build_week(
+        snapshot, timezone=settings.zone, horizon_days=settings.horizon_days, setup_crew=settings.setup_crew
+    )
     return {lot.id for lot in week.lots}
 
 

@@ -45,7 +45,7 @@ def test_each_part_of_a_case_worked_by_hand():
     )
     plan = simple_plan(week)
     found = split(next(lanes_of(week, plan)), week.lots[1], plan.assignments[1])
-    assert [seconds / 60 for seconds in astuple(found.parts)] == [30, 20, 60, 40, 10, 60, 0]
+    assert [seconds / 60 for seconds in astuple(found.parts)] == [30, 20, 60, 40, 10, 60, 0, 0, 0]
     assert found.ahead == (("L1", 40 * 60),)
 
 

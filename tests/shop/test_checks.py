@@ -157,6 +157,7 @@ def test_any_junk_gives_one_forecast_for_each_lot_of_the_week_whatever_the_order
     rows = snapshot.lot.dropna(subset="lot_id")
     finished = ((rows.quantity >= 0) & (rows.quantity <= rows.quantity_done)).fillna(False)
     started = rows.lot_id.isin([a.lot_id for a in plan.assignments if a.running])
+    started |= rows.lot_id.isin(snapshot.pin.lot_id[snapshot.pin.starts_at.notna()])  # or is to, firmly
     started &= rows.lot_id.isin([f.lot_id for f in plan.forecasts])  # a later lot with a fault is left
     aside = rows.status.isin(["done", "cancelled", "hold"]) | ((rows.due_at > at(7 * 24 * 60)) & ~started)
     assert [f.lot_id for f in plan.forecasts] == sorted(set(rows.lot_id[~finished & ~aside]) - {"", " "})

@@ -1,8 +1,9 @@
-"""Drawn shops with all rules, shifts, releases, pins and running jobs, planned and then replanned twice."""
+"""Drawn shops with all rules at once, planned and then replanned twice. Half have shared resources."""
 
 import random
 from collections import Counter
 from dataclasses import astuple
+from datetime import timedelta
 from itertools import groupby
 from operator import attrgetter
 
@@ -22,9 +23,10 @@ from tests.shop.building import at, down, job, lot, machine, rule, running, shif
 from tests.shop.rerunning import SETTINGS
 
 MACHINES = "M1", "M2", "M3"
+FIRM_STARTS = 0, 30, 60, 140, 300, 1500, 1560, 3000
 
 
-def drawn(rng):
+def drawn(rng, shared):
     lots = [
         lot(
             f"L{n}",
@@ -35,14 +37,25 @@ def drawn(rng):
         )
         for n in range(7)
     ]
+    setup = {"next_product": rng.choice([None, "A", "B"]), "setup_started_at": at(0)}
+    firm = [
+        {"lot_id": name, "machine_id": rng.choice(MACHINES), "starts_at": at(rng.choice(FIRM_STARTS))}
+        for name in ("L5", "L6")
+        if shared and rng.random() < 0.6
+    ]
+    tools = {name: rng.choice([None, "T1", "T1", "T2"]) if shared else None for name in "ABC"}
+    if tools[lots[0]["product"]] == tools.get(setup["next_product"]) == "T1":  # M1 has the only one
+        setup = {}
     return {
-        "machine": [running("M1", "L0"), machine("M2"), machine("M3")],
+        "machine": [running("M1", "L0"), machine("M2"), machine("M3", **setup)],
         "lot": lots,
         "process_time": [job(m, p, rng.choice([0.0235, 7.31, 20, 45, 110])) for m in MACHINES for p in "ABC"],
         "setup_time": [rule(None, None, None, 15)],
         "shift": shifts(8, 12) + shifts(12.5, 17),
         "downtime": [down(100, 130, "M2")],
-        "pin": [{"lot_id": "L1", "machine_id": name} for name in rng.sample(MACHINES, 2)],
+        "pin": [{"lot_id": "L1", "machine_id": name} for name in rng.sample(MACHINES, 2)] + firm,
+        "overtime": [down(540, 540 + rng.choice([30, 200]), rng.choice([None, "M1"]))],
+        "tool": [{"tool_id": "T1", "count": 1}, {"tool_id": "T2", "count": 2}],
         "product": [
             {
                 "product": name,
@@ -51,6 +64,7 @@ def drawn(rng):
                 "max_machines": rng.choice([None, 1, 2]),
                 "lot_setup_minutes": rng.choice([None, 10, 25]),
                 "unbroken": rng.random() < 0.5,
+                "tool_id": tools[name],
             }
             for name in "ABC"
         ],
@@ -59,13 +73,19 @@ def drawn(rng):
 
 def moved_on(rng, tables, plan, now):
     """The tables after the floor has about followed the plan until `now`, and a machine may have broken."""
-    done, machines = Counter(), {name: machine(name) for name in MACHINES}
+    done, held = Counter(), {row["machine_id"]: row.get("current_product") for row in tables["machine"]}
+    machines = {name: machine(name, current_product=held[name]) for name in MACHINES}
     for batch in plan.assignments:
         if batch.ends_at <= at(now):
             done[batch.lot_id] += batch.quantity
+            machines[batch.machine_id] = machine(batch.machine_id, current_product=batch.product)
         elif batch.starts_at <= at(now):
             done[batch.lot_id] += rng.randrange(batch.quantity)
             machines[batch.machine_id] = running(batch.machine_id, batch.lot_id, now)
+        elif (
+            batch.setup_starts_at <= at(now) < batch.setup_starts_at + timedelta(seconds=batch.setup_seconds)
+        ):
+            machines[batch.machine_id] |= {"next_product": batch.product, "setup_started_at": at(now)}
     if rng.random() < 0.4:
         name = rng.choice(MACHINES)
         machines[name] = machine(name, status="down", down_until=at(now + 300))
@@ -75,12 +95,55 @@ def moved_on(rng, tables, plan, now):
     return tables | {"machine": list(machines.values()), "lot": lots}
 
 
-def check(tables, plan):
+def calendar(plan, name):
+    own = (pause for pause in plan.pauses if pause.machine_id == name)
+    return Calendar([(pause.starts_at.timestamp(), pause.ends_at.timestamp()) for pause in own])
+
+
+def check_shared(tables, plan, crew):
+    """No tool is on more machines than its count, and no more machines are in a setup than `crew`."""
+    rules, now = {row["product"]: row for row in tables["product"]}, plan.planned_from.timestamp()
+    counts = {row["tool_id"]: row["count"] for row in tables["tool"]} | {"crew": crew or 3, None: 3}
+    holds = []
+    for row in (row for row in tables["machine"] if row.get("next_product")):
+        name, product = row["machine_id"], row["next_product"]
+        length = max(15 * (row.get("current_product") != product), rules[product]["lot_setup_minutes"] or 0)
+        end = calendar(plan, name).after(now, 60 * length)
+        holds += [("crew", name, now, end), (rules[product]["tool_id"], name, now, end)]
+    for (name, tool), run in groupby(plan.assignments, lambda b: (b.machine_id, rules[b.product]["tool_id"])):
+        batches = list(run)
+        holds.append((tool, name, batches[0].setup_starts_at.timestamp(), batches[-1].ends_at.timestamp()))
+        for batch in batches:
+            start = batch.setup_starts_at.timestamp()
+            holds.append(("crew", name, start, end := calendar(plan, name).after(start, batch.setup_seconds)))
+            assert batch.tool_id == tool
+            assert end <= batch.starts_at.timestamp()
+    for what, _, since, _ in holds:
+        users = {
+            name for other, name, start, end in holds if other == what and start <= max(now, since) < end
+        }
+        assert len(users) <= counts[what], (what, users, (since - now) / 60)
+
+
+def check_firm(tables, plan):
+    """Only a firm lot may be unplanned. One that is yet to start does so in time and in one batch."""
+    firm = {row["lot_id"]: row for row in tables["pin"] if "starts_at" in row}
+    for forecast in plan.lots("unplanned"):
+        assert forecast.reason.startswith(f"it cannot start on {firm[forecast.lot_id]['machine_id']} at ")
+    for name, pin in firm.items():
+        own = [(b.machine_id, b.starts_at) for b in plan.assignments if b.lot_id == name]
+        assert {machine_id for machine_id, _ in own} <= {pin["machine_id"]}
+        if own and pin["starts_at"] > plan.planned_from:
+            assert own == [(pin["machine_id"], pin["starts_at"])]
+
+
+def check(tables, plan, crew):
     """Hold the published batches to the tables, with none of the planner's own rules."""
     rules = {row["product"]: row for row in tables["product"]}
     times = {(row["machine_id"], row["product"]): 60 * row["minutes"] for row in tables["process_time"]}
-    assert not plan.lots("unplanned")
-    for forecast in plan.forecasts:
+    check_shared(tables, plan, crew)
+    check_firm(tables, plan)
+    for forecast in (*plan.lots("on_time"), *plan.lots("late")):
         own, limits = [b for b in plan.assignments if b.lot_id == forecast.lot_id], rules[forecast.product]
         sizes, step = [b.quantity for b in own if not b.running], limits["batch_multiple"] or 1
         assert sum(b.quantity for b in own) == forecast.quantity
@@ -118,15 +181,18 @@ def check(tables, plan):
 @pytest.mark.parametrize("seed", range(16))
 def test_every_plan_and_answer_keeps_the_rules(seed):
     rng, old, now = random.Random(seed), None, 0
-    tables = drawn(rng)
-    settings = SETTINGS.changed(iterations=1000, seed=seed, objective=rng.choice(["plain", "expected"]))
+    shared = seed % 4 > 1
+    tables, crew = drawn(rng, shared), rng.choice([None, 1, 1, 2]) if shared else None
+    settings = SETTINGS.changed(
+        iterations=1000, seed=seed, setup_crew=crew, objective=rng.choice(["plain", "expected"])
+    )
     for _ in range(3):
         snapshot = snapshot_of(at(now), **tables)
         week, request = searching.prepare(snapshot, settings, old, "manual")
         plan = searching.plan_to_publish(week, request.run().schedule, settings)  # which verifies it
-        check(tables, plan)
+        check(tables, plan, crew)
         stored = StoredPlan(1, "manual", at(now), seed, "", settings.record(), {}, plan)
-        for forecast in plan.forecasts:
+        for forecast in (*plan.lots("on_time"), *plan.lots("late")):
             found = explain(stored, snapshot, forecast.lot_id)
             assert min(parts := astuple(found.split.parts)) >= 0
             assert sum(parts) == (forecast.finishes_at - at(now)).total_seconds()
@@ -138,4 +204,4 @@ def test_every_plan_and_answer_keeps_the_rules(seed):
         offers = quote(present, "A", 26)
         answer = what_if(present, Scenario(due={"L2": at(now)}, rush=RushLot("B", 20, at(now))))
         for plan in (offers.safe.plan, offers.rush.plan, answer.baseline, answer.changed):
-            check(tables, plan)
+            check(tables, plan, crew)

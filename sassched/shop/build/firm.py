@@ -6,7 +6,7 @@ from dataclasses import replace
 from sassched.problem import Calendar, Problem
 from sassched.problem.firm import unkept_starts
 from sassched.problem.timing import first_front, next_batch
-from sassched.shop.build.horizon import Shop
+from sassched.shop.build.checked import Shop
 from sassched.shop.inputs.checks import FirmStart
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot

@@ -44,7 +44,7 @@ class SetupUnderWay:
     seconds: int
 
     def is_shown_by(self, product: str, setup_start: int) -> bool:
-        """Whether a machine's first batch in a plan, with this product and start of its setup, includes it."""
+        """Whether a machine's first batch, with this product and start of its setup, includes it."""
         return bool(self.seconds) and (product, setup_start) == (self.product, self.resumes)
 
 

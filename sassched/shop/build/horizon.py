@@ -2,13 +2,13 @@
 
 A rough-cut capacity check decides. Every open lot is loaded onto its machines in order of due date. A later
 lot cannot wait if leaving it until it comes within the horizon would make it or a lot behind it late, and if
-starting it now leaves less than a horizon of slack.
+starting it now leaves less than a horizon of slack. A scarce tool or crew counts as one more machine.
 """
 
 import heapq
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from typing import NamedTuple
@@ -19,11 +19,11 @@ from numpy.typing import NDArray
 
 from sassched.problem import Calendar, limits
 from sassched.problem.capacity import jobs_within
-from sassched.shop.build.calendars import WEEK, Calendars
-from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after
+from sassched.shop.build.calendars import WEEK
+from sassched.shop.build.checked import Shop
+from sassched.shop.build.fixed import lots_after, machines_after
 from sassched.shop.build.resources import Shared
 from sassched.shop.inputs.cells import ANY, DAY, FAR
-from sassched.shop.inputs.checks import FirmStart
 from sassched.shop.inputs.lots import LiveLot
 from sassched.shop.inputs.machines import MachineState
 
@@ -32,23 +32,6 @@ _LEAST_SLACK = 3 * DAY  # however short the horizon
 _HORIZONS_AHEAD = 3  # a lot with this many horizons (or weeks) of later lots before it waits for its turn
 _SHORTEST_PART, _MOST_PARTS = 2 * 3600, 50_000  # lots are loaded in parts, so that machines share a large one
 _MACHINES_TRIED = 8  # for a part that would be late on the first choice
-
-
-@dataclass(frozen=True, eq=False)
-class Shop:
-    """The checked inputs of a plan. Times are seconds from now."""
-
-    lots: Mapping[str, LiveLot]
-    machines: Mapping[str, MachineState]
-    running: Sequence[PlacedBatch]
-    job_times: Mapping[str, Mapping[str, float]]  # by product, then machine
-    pins: Mapping[str, Sequence[str]]
-    setup_rules: pd.DataFrame
-    calendars: Calendars
-    families: Mapping[str, str]  # by product
-    setups_under_way: Mapping[str, SetupUnderWay] = field(default_factory=dict)  # by machine
-    shared: Shared = field(default_factory=Shared)
-    firm: Mapping[str, FirmStart] = field(default_factory=dict)  # by lot
 
 
 class _Route(NamedTuple):
@@ -60,10 +43,11 @@ class _Route(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """Some of a lot's jobs on one machine. `work` is in seconds, with the setup and the allowance."""
+    """Some of a lot's jobs on one machine. `work` is in seconds, with the `setup` and the allowance."""
 
     lot: LiveLot
     work: int
+    setup: float = 0
 
 
 def early_lots(shop: Shop, horizon: float, planned_early: Mapping[str, datetime]) -> set[str]:
@@ -103,7 +87,7 @@ def _within_limits(shop: Shop, wanted: Iterable[LiveLot]) -> set[str]:
 def _cannot_wait(shop: Shop, horizon: int) -> set[str]:
     machines = [m for m in machines_after(shop.machines, shop.running).values() if not m.out]
     lots = [
-        lot
+        _if_firm(shop, lot)
         for lot in lots_after(shop.lots, shop.running).values()
         if lot.standing != "hold" and lot.jobs_left and not lot.fault and lot.due <= FAR
     ]
@@ -112,11 +96,40 @@ def _cannot_wait(shop: Shop, horizon: int) -> set[str]:
     calendars = [Calendar(shop.calendars.down(machine.id, 0, span)) for machine in machines]
     duties = [max(1, calendar.working_between(0, span)) / span for calendar in calendars]
     queues = _loaded(shop, lots, machines, calendars, duties)
-    return {
-        lot_id
-        for machine, calendar, duty, parts in zip(machines, calendars, duties, queues, strict=True)
-        for lot_id in _urgent_on(parts, calendar, machine.ready, duty, horizon)
-    }
+    urgent: set[str] = set()
+    for machine, calendar, duty, parts in zip(machines, calendars, duties, queues, strict=True):
+        urgent.update(_urgent_on(parts, calendar, machine.ready, duty, horizon))
+    for parts, users in _shared_queues(shop.shared, queues):
+        busiest = max(users, key=duties.__getitem__)
+        urgent.update(_urgent_on(parts, calendars[busiest], 0, duties[busiest], horizon))
+    return urgent
+
+
+def _if_firm(shop: Shop, lot: LiveLot) -> LiveLot:
+    """The lot released at its firm start, if it has one, and due when it has run through."""
+    if (firm := shop.firm.get(lot.id)) is None or firm.machine not in shop.job_times.get(lot.product, {}):
+        return lot
+    work = min(FAR, math.ceil(ALLOWANCE * lot.jobs_left * shop.job_times[lot.product][firm.machine]))
+    start = max(0, firm.start)
+    return replace(lot, release=start, due=shop.calendars.after(firm.machine, start, work))
+
+
+def _shared_queues(
+    shared: Shared, queues: Sequence[Sequence[_Part]]
+) -> Iterator[tuple[list[_Part], set[int]]]:
+    """Yield one unit's parts, and the machines that use it, for the crew and each tool that is scarce."""
+    uses: dict[str | None, list[tuple[int, LiveLot, float]]] = {}  # the crew's are under None
+    for machine, parts in enumerate(queues):
+        for lot, work, setup in parts:
+            if lot.tool:
+                uses.setdefault(lot.tool, []).append((machine, lot, work))
+            if setup and shared.setup_crew:
+                uses.setdefault(None, []).append((machine, lot, setup))
+    for tool, own in uses.items():
+        users, count = {machine for machine, _, _ in own}, shared.tools[tool] if tool else shared.setup_crew
+        if count and count < len(users):
+            own.sort(key=lambda use: (use[1].due, use[1].id))
+            yield [_Part(lot, math.ceil(work / count)) for _, lot, work in own], users
 
 
 def _loaded(
@@ -144,7 +157,7 @@ def _loaded(
         if lot.rules.unbroken:
             times = map(unbroken_time, widest.machines.tolist(), widest.seconds.tolist())
             widest = widest._replace(seconds=np.array([*times]))
-        route = _within_max_machines(lot, widest, free, stretch)
+        route = _within_max_machines(lot, shop.shared, widest, free, stretch)
         size = max(math.ceil(part_seconds / route.fastest), lot.jobs_left // (8 * len(route.machines)))
         size = max(size, lot.rules.min_batch, lot.rules.batch_multiple)
         pace, day = route.seconds * stretch[route.machines], lot.due // DAY
@@ -157,23 +170,25 @@ def _loaded(
                 if not queues[m] or queues[m][-1].lot is not lot:
                     setup = max(setup, lot.rules.lot_setup)
                 work = math.ceil(ALLOWANCE * (setup + jobs * float(route.seconds[index])))
-                choices.append((calendars[m].after(int(free[m]), work), m, work))
+                choices.append((calendars[m].after(int(free[m]), work), m, work, ALLOWANCE * setup))
                 if choices[-1][0] <= lot.due:
                     break
-            end, m, work = min(choices)
+            end, m, work, setup = min(choices)
             free[m], held[m] = end, lot.product
             set_up.add((m, lot.product, day))
             if queues[m] and queues[m][-1].lot is lot:
-                work += queues[m].pop().work
-            queues[m].append(_Part(lot, work))
+                before = queues[m].pop()
+                work, setup = work + before.work, setup + before.setup
+            queues[m].append(_Part(lot, work, setup))
     return queues
 
 
 def _within_max_machines(
-    lot: LiveLot, route: _Route, free: NDArray[np.int64], stretch: NDArray[np.float64]
+    lot: LiveLot, shared: Shared, route: _Route, free: NDArray[np.int64], stretch: NDArray[np.float64]
 ) -> _Route:
-    """The route with no more machines than the lot may run on: those where its share would end first."""
-    if (most := lot.rules.max_machines) is None or most >= len(route.machines):
+    """The route with no more machines than the lot may use, or has tools for: those that would end first."""
+    most = min(lot.rules.max_machines or limits.MACHINES, shared.tools.get(lot.tool or "", limits.MACHINES))
+    if most >= len(route.machines):
         return route
     ends = free[route.machines] + lot.jobs_left / most * route.seconds * stretch[route.machines]
     chosen = ends.argsort(kind="stable")[:most]
@@ -234,7 +249,7 @@ def _urgent_on(
         start = latest[-1] - part.work
     slack = duty * max(horizon, _LEAST_SLACK)
     room = duty * ALLOWANCE * _HORIZONS_AHEAD * max(horizon, WEEK)
-    for (lot, work), deadline, soon, late in zip(parts, reversed(latest), if_now, if_waiting, strict=True):
+    for (lot, work, _), deadline, soon, late in zip(parts, reversed(latest), if_now, if_waiting, strict=True):
         if lot.standing == "later" and room > 0:
             room -= work
             if lot.release <= max(horizon, _LEAST_SLACK) and late > deadline and deadline - soon < slack:

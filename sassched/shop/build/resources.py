@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from sassched.problem import Problem
+from sassched.shop.build.calendars import Window
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay
 from sassched.shop.inputs.cells import some
 from sassched.shop.inputs.findings import Finding
@@ -36,11 +37,11 @@ def with_resources_taken(
     shared: Shared,
     setups: Mapping[str, SetupUnderWay],
     fixed: Sequence[PlacedBatch],
-    setup_ends: Iterable[int] = (),
+    fixed_setups: Iterable[Window] = (),
 ) -> Problem:
     """Return the problem in which these setups and batches have their tools and setters until they end.
 
-    `fixed` is in running order on each machine, and `setup_ends` are the ends of its setups.
+    `fixed` is in running order on each machine, and `fixed_setups` are the times of its setups.
     """
     if not shared.tools and shared.setup_crew is None:
         return problem
@@ -55,7 +56,7 @@ def with_resources_taken(
     for (machine, tool), end in ends.items():
         if last[machine] != tool:
             taken.setdefault(tool, []).append(end)
-    busy = [*(setup.end for setup in setups.values() if setup.seconds), *setup_ends]
+    busy = _setters_free([*((0, setup.end) for setup in setups.values() if setup.seconds), *fixed_setups])
     return replace(
         problem,
         machines=[
@@ -66,6 +67,16 @@ def with_resources_taken(
         tools_taken=taken,
         setters_taken=busy if shared.setup_crew else (),
     )
+
+
+def _setters_free(setups: Iterable[Window]) -> list[int]:
+    """When each setter is free again, if as few as possible do these setups."""
+    ends: list[int] = []
+    for start, end in sorted(setups):
+        if free := [time for time in ends if time <= start]:
+            ends.remove(max(free))
+        ends.append(end)
+    return ends
 
 
 def overused(

@@ -7,8 +7,8 @@ import numpy as np
 
 from sassched.problem import Calendar, Problem
 from sassched.problem.model import job_time
+from sassched.shop.build.checked import Shop
 from sassched.shop.build.fixed import CLOCK_SKEW, SetupUnderWay
-from sassched.shop.build.horizon import Shop
 from sassched.shop.build.setups import machine_setups
 from sassched.shop.inputs.cells import FAR, YEARS
 from sassched.shop.inputs.findings import Finding

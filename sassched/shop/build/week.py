@@ -13,9 +13,10 @@ from sassched.problem.objective import Target
 from sassched.problem.schedule import Order
 from sassched.shop.build.assembly import assemble
 from sassched.shop.build.calendars import Calendars
+from sassched.shop.build.checked import Shop
 from sassched.shop.build.firm import with_firm_lots, with_firm_starts
 from sassched.shop.build.fixed import PlacedBatch, SetupUnderWay, lots_after, machines_after, running_jobs
-from sassched.shop.build.horizon import Shop, early_lots
+from sassched.shop.build.horizon import early_lots
 from sassched.shop.build.obstacles import coming_obstacles, obstacle, where_it_fits
 from sassched.shop.build.resources import Shared, overused, with_resources_taken
 from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way, with_lots_set_up
@@ -90,7 +91,7 @@ def build_week(
     """
     snapshot = _in_whole_seconds(snapshot)
     findings = list(snapshot.findings)
-    as_read, shop = _checked(snapshot, timezone, horizon_days, planned_early or {}, findings)
+    as_read, shop = _checked(snapshot, timezone, horizon_days, planned_early or {}, setup_crew, findings)
     lots, pins, job_times, calendars, fixed = (
         shop.lots,
         shop.pins,
@@ -98,7 +99,7 @@ def build_week(
         shop.calendars,
         shop.running,
     )
-    shared = replace(shop.shared, setup_crew=setup_crew)
+    shared = shop.shared
     findings += overused(shared, shop.setups_under_way, fixed)
     of_week = [lot for lot in lots.values() if lot.standing == "week"]
     spellings = {loosely(product): product for product in sorted(job_times)}
@@ -181,9 +182,12 @@ def lots_to_plan(
     timezone: ZoneInfo,
     horizon_days: float = 7,
     planned_early: Mapping[str, datetime] | None = None,
+    setup_crew: int | None = None,
 ) -> dict[str, LiveLot]:
     """Return by id the lots that `build_week` would give a forecast, without building their problem."""
-    _, shop = _checked(_in_whole_seconds(snapshot), timezone, horizon_days, planned_early or {}, [])
+    _, shop = _checked(
+        _in_whole_seconds(snapshot), timezone, horizon_days, planned_early or {}, setup_crew, []
+    )
     return {lot.id: lot for lot in shop.lots.values() if lot.standing == "week"}
 
 
@@ -196,6 +200,7 @@ def _checked(
     timezone: ZoneInfo,
     horizon_days: float,
     planned_early: Mapping[str, datetime],
+    setup_crew: int | None,
     findings: list[Finding],
 ) -> tuple[tuple[MachineState, ...], Shop]:
     """The machines as their table has them, and the checked inputs, in which early lots are the week's."""
@@ -229,7 +234,7 @@ def _checked(
     rules = checks.setup_rules(snapshot, machines, findings)
     shop = Shop(lots, machines, running, job_times, pins, rules, calendars, families_of(products))
     tool_of = {name: product.tool for name, product in products.items() if product.tool}
-    shop = replace(shop, shared=Shared(tools.counts, tool_of), firm=firm)
+    shop = replace(shop, shared=Shared(tools.counts, tool_of, setup_crew), firm=firm)
     under_way = setups_under_way(shop, findings)
     shop = replace(shop, machines=machines_set_up(machines, under_way), setups_under_way=under_way)
     early = set() if snapshot.first_release else early_lots(shop, horizon_days * DAY, planned_early)

@@ -168,7 +168,7 @@ def _lost(week: Week, batches: Sequence[PlacedBatch]) -> dict[str, str]:
 
 
 def _first_past_far(batches: Sequence[PlacedBatch], *, coupled: bool) -> set[str]:
-    """On each machine, or on all `coupled` ones, the first lot that does not end in any time worth planning for."""
+    """On each machine, or on all `coupled` ones, the first lot that ends too late to plan for."""
     firsts = {batch.machine: batch for batch in reversed(batches) if batch.end > FAR}.values()
     if firsts and coupled:  # the others may only be waiting for its tool
         return {min(firsts, key=attrgetter("setup_start")).lot}

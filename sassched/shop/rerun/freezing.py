@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import chain, groupby, takewhile
+from itertools import chain, groupby
 from operator import attrgetter
 
 import pandas as pd
@@ -20,7 +20,7 @@ from sassched.problem.splitting import conforming, is_limited, smallest_batch
 from sassched.problem.timing import run_time, unbroken_run
 from sassched.shop.build.calendars import downtime_by_machine, downtime_of
 from sassched.shop.build.fixed import PlacedBatch
-from sassched.shop.build.resources import on_the_floor, with_resources_taken
+from sassched.shop.build.resources import with_resources_taken
 from sassched.shop.build.setups_under_way import with_lots_set_up
 from sassched.shop.build.started import with_started
 from sassched.shop.build.week import Week
@@ -29,6 +29,7 @@ from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.making import placed
 from sassched.shop.plan.model import Assignment
 from sassched.shop.rerun.progress import OldBatch, batches_left
+from sassched.shop.rerun.resources import freezable, giving_way, setups_in_order
 from sassched.shop.rerun.under_way import with_lots_under_way
 
 
@@ -67,7 +68,7 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
     then = replace(snapshot, now=week.now, downtime=old.downtime)
     known = downtime_by_machine(checks.downtimes(then, kept, []))
     retimed: dict[str, list[PlacedBatch]] = {name: [] for name in kept}
-    order, in_window = _order(kept), _freezable(week, kept, window)
+    order, in_window = _order(kept), freezable(week, kept, window)
     for batch in placed(week, in_window, order):
         retimed[batch.machine].append(batch)
     busy = {job.machine for job in week.fixed} | week.setups_under_way.keys()
@@ -99,7 +100,7 @@ def continued(week: Week, snapshot: Snapshot, old: OldPlan, freeze_minutes: floa
         m.id: [(batch.lot, jobs) for batch, jobs in zip(kept[m.id], frozen_jobs(m), strict=False)]
         for m in problem.machines
     }
-    problem, fixed = _frozen(week, wanted, order)
+    problem, fixed = _frozen(week, setups_in_order(week, kept, wanted), order)
     for name, own in groupby(fixed, attrgetter("machine")):
         for planned, batch in zip(kept[name], own, strict=False):
             planned.left -= batch.quantity
@@ -116,46 +117,22 @@ def _order(batches: Mapping[str, Sequence[OldBatch]]) -> Order:
     return order_by_start((b.machine, b.lot, b.setup_start) for b in chain(*batches.values()) if b.left)
 
 
-def _freezable(week: Week, kept: Mapping[str, Sequence[OldBatch]], window: int) -> Sequences:
-    """Each machine's batches that were to start in the window, up to a firm one or one that lacks its tool.
-
-    A batch lacks its tool if it would take it over from another machine, which may yet go on with it.
-    """
-    shared, products = week.shared, {lot.id: lot.product for lot in week.problem.lots}
-    holders = shared.holders(on_the_floor(week.setups_under_way, week.fixed))
-    early = (takewhile(lambda b: b.start < window and b.lot not in week.firm, own) for own in kept.values())
-    sequences: dict[str, list[tuple[str, int]]] = {name: [] for name in kept}
-    stopped = set()
-    for batch in sorted(chain(*early), key=attrgetter("start")):
-        if batch.machine not in stopped and (tool := shared.tool_of.get(products[batch.lot])):
-            if len(machines := {*holders.get(tool, ()), batch.machine}) > shared.tools[tool]:
-                stopped.add(batch.machine)
-            else:
-                holders[tool] = machines
-        if batch.machine not in stopped:
-            sequences[batch.machine].append((batch.lot, batch.left))
-    return sequences
-
-
 def _frozen(week: Week, wanted: Sequences, order: Order) -> tuple[Problem, list[PlacedBatch]]:
     """The problem that is left after freezing the `wanted` batches, and those batches.
 
-    If that costs a firm start, its machine has no frozen jobs. If that does not help, no machine has.
+    Those that would cost a firm start are not frozen.
     """
     while fixed := placed(week, wanted, order):
-        ends = [
-            week.calendars.after(b.machine, b.setup_start, b.setup_seconds)
+        setups = [
+            (b.setup_start, week.calendars.after(b.machine, b.setup_start, b.setup_seconds))
             for b in fixed
             if week.shared.setup_crew and b.setup_seconds
         ]
         rest = _after(week.problem, fixed)
-        rest = with_resources_taken(rest, week.shared, week.setups_under_way, [*week.fixed, *fixed], ends)
-        if not (unkept := {it.lot for it in unkept_starts(rest)}):
+        rest = with_resources_taken(rest, week.shared, week.setups_under_way, [*week.fixed, *fixed], setups)
+        if not (unkept := unkept_starts(rest)):
             return rest, fixed
-        machines = {name for lot in rest.lots if lot.id in unkept for name in lot.machines or ()}
-        if not any(wanted.get(name) for name in machines):
-            break
-        wanted = {name: own for name, own in wanted.items() if name not in machines}
+        wanted = giving_way(week, fixed, unkept[0])
     return week.problem, []
 
 

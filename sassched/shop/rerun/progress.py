@@ -22,6 +22,7 @@ class OldBatch:
     machine: str
     lot: str
     setup_start: int
+    setup_seconds: int
     start: int
     end: int
     job_seconds: float
@@ -47,6 +48,7 @@ def old_batches(week: Week, assignments: Iterable[Assignment]) -> list[OldBatch]
             machine=batch.machine_id,
             lot=batch.lot_id,
             setup_start=(batch.setup_starts_at - week.now) // _SECOND,
+            setup_seconds=batch.setup_seconds,
             start=(batch.starts_at - week.now) // _SECOND,
             end=(batch.ends_at - week.now) // _SECOND,
             job_seconds=max(1, batch.run_seconds) / batch.quantity,
