@@ -96,7 +96,7 @@ class _Question:
         """Return the offer with the new lot taken out and inserted again; if `safely`, harming no lot."""
         latest = self.safe_limits if safely else {}
         found = inserted(self.week.problem, schedule, self.lot, latest)
-        return found and self.offer(found)
+        return self.offer(found) if found else None
 
     def searched(
         self, start: Schedule, target: datetime, weights: Mapping[str, float], *, safely: bool
