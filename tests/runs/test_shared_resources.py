@@ -57,7 +57,7 @@ def ask(line):
 
 def what_if(change):
     answer = json.loads(ask(f"what-if {change} --now {NOW:%Y-%m-%dT%H:%M} --iterations 1000 --json").stdout)
-    return [answer[side]["weighted_tardiness_minutes"] for side in ("baseline", "scenario")]
+    return [answer[side]["weighted_tardiness_minutes"] for side in ("baseline", "with_change")]
 
 
 def test_two_presses_never_have_one_mould_at_once(engine, plan_for):

@@ -46,6 +46,8 @@ def assemble(
     makes, run_share, lot_share = _shares(lots, machines, products, seconds, calendars)
     setups = machine_setups(setup_rules, products, families, machines, makes, findings)
     loads = [run_share[i] + lot_share[i] * _longest(setups[m.id]) for i, m in enumerate(machines)]
+    tool_load = _tool_load(lots, job_times, tools)
+    loads = [load and load + tool_load for load in loads]
     since = max(
         [
             0,
@@ -68,6 +70,17 @@ def assemble(
         for machine, process in zip(machines, seconds.tolist(), strict=True)
     ]
     return Problem(products, built, lots, tools={it.tool: tools[it.tool] for it in lots if it.tool}), reach
+
+
+def _tool_load(
+    lots: Sequence[Lot], job_times: Mapping[str, Mapping[str, float]], tools: Mapping[str, int]
+) -> float:
+    """The least working seconds of one unit of the busiest tool, for which any machine may have to wait."""
+    loads = dict.fromkeys(tools, 0.0)
+    for lot in lots:
+        if lot.tool:
+            loads[lot.tool] += lot.quantity * min(job_times[lot.product].values()) / tools[lot.tool]
+    return max(loads.values(), default=0)
 
 
 def _shares(
