@@ -5,6 +5,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
+from sassched._errors import InputError
 from sassched._settings import load_settings
 from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
@@ -68,7 +69,8 @@ def test_two_presses_never_have_one_mould_at_once(engine, plan_for):
     assert (found["cause"], found["parts"]["tool_minutes"]) == ("M2 waits 2 h 00 min for tool MOULD", 120)
     assert "Waiting for a tool" in ask("explain L2").stdout
     assert what_if("--add-tool MOULD") == [120, 0]
-    assert ask("what-if --add-tool MOLD").exit_code == 2
+    with pytest.raises(InputError, match="Did you mean MOULD"):
+        ask("what-if --add-tool MOLD")
     assert not replay_differences(engine, 1)
 
 
