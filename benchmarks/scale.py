@@ -134,17 +134,18 @@ def linked(
 
 @app.command()
 def start(lots: Annotated[int, Option(min=1000)] = 20_000, seconds: Seconds = 3, repeats: Count = 3) -> None:
-    """The time before the search and of the whole call to `solve`, at so many lots and a tenth of them."""
+    """The time before the search at so many lots and at a tenth of them, and how the limit is kept."""
     warm_up()
     rows = []
     for few, many in (200, 200), (1000, 1000), (100, 1000):
-        small, large = _Size(lots // 10, few, 100), _Size(lots, many, 100)
+        small, large = _Size(lots // 10, few, 20), _Size(lots, many, 20)
         before = min(_time_call(small, 0.001)[0] for _ in range(repeats))
         calls = [_time_call(large, seconds) for _ in range(repeats)]
         after, longest = min(call[0] for call in calls), max(call[1] for call in calls)
-        rows.append([small, large, *(f"{it:.2f}" for it in (before, after, after / before, longest))])
+        whole = time_solve(shift_week(large.lots, large.machines, products=large.products), seconds).whole
+        rows.append([small, large, *(f"{it:.2f}" for it in (before, after, after / before, longest, whole))])
     print_hardware()
-    print_table(["Small", "Large", "Small, seconds before", "Large", "Ratio", "Large, whole call"], rows)
+    print_table(["Small", "Large", "Small, before", "Large, before", "Ratio", "`solve`", "Command"], rows)
 
 
 @app.command()

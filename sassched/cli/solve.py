@@ -1,7 +1,10 @@
 """`sassched solve`: a problem file in, a result file out."""
 
+import atexit
+import gc
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +15,9 @@ from typer import Argument, Option
 from sassched._atomic import check_writable
 from sassched._errors import InputError
 from sassched.cli.console import err, out, waiting
+
+MANY_LOTS = 1000  # with more, reading, verifying and writing count against the time limit
+FINISHING_SECONDS = 25e-6  # for each lot: about what verifying and writing take
 
 
 def _paper(help_text: str) -> object:
@@ -47,7 +53,10 @@ def solve(
     paper = solver.PaperParameters(**{name: value for name, value in given.items() if value is not None})
     options = checked_options(method, seconds, iterations, seed, threads, paper)
     check_writable(output)
+    atexit.register(gc.freeze)  # a last collection over Numba's objects would delay the exit by 0.3 s
+    began = time.perf_counter()
     problem = read_problem(file)
+    on_files = time.perf_counter() - began + FINISHING_SECONDS * len(problem.lots)
     if output.is_file() and output.samefile(file):
         raise InputError(f"--output {output} is the problem file itself; choose another name")
     check_method(method, problem)
@@ -60,6 +69,7 @@ def solve(
                 options,
                 progress=lambda at: relabel(f"Searching: {at.fraction:.0%}, best {at.best:,.12g}"),
                 stop=stop,
+                reserved=on_files if len(problem.lots) > MANY_LOTS else 0,
             )
             cost = verify(problem, result.schedule)
             write_schedule(result.schedule, output, {"search": result.record})

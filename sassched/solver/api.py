@@ -62,11 +62,14 @@ def search(
     script: Sequence[Sequence[int]] | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
+    reserved: float = 0,
 ) -> Result:
+    """`solve` with checked options. The caller needs `reserved` seconds of the time limit for itself."""
     methods.check_method(options.method, problem)
     methods.warm_up(options.method, has_rules(problem), is_coupled(problem))
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
+        budget.reserve(reserved)
         schedule = methods.run(
             problem, options.method, options.seed, options.paper, budget, progress, previous, options.in_parts
         )

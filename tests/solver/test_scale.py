@@ -1,5 +1,6 @@
 import random
 import threading
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from sassched import Lot, Machine, Problem, solve, verify
 from sassched.problem import limits, timed
 from sassched.problem.generate import paper_week
+from sassched.solver.annealing.budget import Budget, Limit
 from sassched.solver.api import search
 from sassched.solver.core.groups import groups_of
 from sassched.solver.core.packed import pack
@@ -131,3 +133,11 @@ def test_a_run_whose_time_ends_among_many_groups_is_repeated_from_its_record():
     problem, options = forty_groups(), checked_options("tuned", 0.15, None, 7, 2, None)
     first = search(problem, options)
     assert search(problem, options, script=first.record["rounds"]).schedule == first.schedule
+
+
+@pytest.mark.parametrize(("reserved", "elapsed", "over"), [(2, 7, False), (2, 9, True), (60, 4, False)])
+def test_time_is_reserved_out_of_the_limit_but_never_more_than_half(monkeypatch, reserved, elapsed, over):
+    monkeypatch.setattr(Budget, "elapsed", elapsed)
+    with closing(Budget(Limit(seconds=10), 1, threading.Event())) as budget:
+        budget.reserve(reserved)
+        assert budget.over is over

@@ -47,8 +47,8 @@ class Budget:
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="sassched-search")
 
     def reserve(self, seconds: float) -> None:
-        """Keep so much of the time limit, but at most a quarter, for the work after the search."""
-        self._seconds -= min(seconds, self._seconds / 4)
+        """Keep so much of the time limit, but at most half of it, for work outside the search."""
+        self._seconds -= min(seconds, self._seconds / 2)
 
     def close(self) -> None:
         self._closed = True

@@ -94,13 +94,14 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
     packed_machines = np.zeros(len(machines), MACHINE)
     setups = pack_setups(problem, machines, lots, packed_machines, packed_lots)
     calendars = _pack_calendars(machines, packed_machines)
-    release, job_time = np.array([lot.release for lot in lots], np.int64), np.ascontiguousarray(job_time)
+    releases, own = np.unique(np.array([lot.release for lot in lots], np.int64), return_inverse=True)
+    job_time = np.ascontiguousarray(job_time)
     return Packed(
         lots=packed_lots,
         machines=packed_machines,
         job_time=job_time,
         choices=_fastest_first(job_time, packed_lots["product"]),
-        release=np.array([readings(calendar, release) for calendar in calendars] or [release]),
+        release=np.array([readings(calendar, releases)[own] for calendar in calendars] or [releases[own]]),
         setups=setups,
         clocks=pack_clocks(calendars),
         placement=Placement(
