@@ -72,9 +72,9 @@ def main(
 
 
 def with_tools(week: Snapshot) -> Snapshot:
-    """The week in which each product has a tool of its own, of which there are in turn one and two."""
+    """The week in which each product has a tool of its own, of which there are in turn two and three."""
     products = sorted(set(week.lot["product"]))
-    tools = [{"tool_id": f"CHUCK-{name}", "count": 1 + number % 2} for number, name in enumerate(products)]
+    tools = [{"tool_id": f"CHUCK-{name}", "count": 2 + number % 2} for number, name in enumerate(products)]
     needs = [{"product": name, "tool_id": f"CHUCK-{name}"} for name in products]
     return replace(week, tool=table("tool", tools), product=table("product", needs))
 

@@ -23,10 +23,11 @@ def appraised(week: Week, plan: Plan, settings: Settings) -> Plan:
         if lot.state == "unplanned" or (risk := risk_of.get(lot.lot_id)) is None:
             return lot
         chance = risk.late_chance(dues[lot.lot_id])
+        put_off_until = 0 if lot.lot_id in week.firm else dues[lot.lot_id]
         return replace(
             lot,
             late_chance=chance,
-            finishes_p90_at=week.at(finish_p90(risk, dues[lot.lot_id], settings)),
+            finishes_p90_at=week.at(finish_p90(risk, put_off_until, settings)),
             at_risk=lot.state == "on_time" and chance >= settings.risk_threshold,
         )
 

@@ -62,7 +62,7 @@ def explain(
     for sentence in _sentences(found, settings.zone):
         out.print(sentence)
     if found.split:
-        _print_split(found.split, found.shares_machines)
+        _print_split(found.split, found.shares_machines, found.firm)
 
 
 def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
@@ -76,6 +76,7 @@ def _sentences(found: "Explanation", zone: ZoneInfo) -> list[str]:
     finish = f"It finishes {moment(lot.finishes_at, zone)}"
     earliest = moment(found.earliest_finish_at, zone)
     subject = "With all its machines to itself, it" if found.shares_machines else "It"
+    subject = "With its firm start, it" if found.firm else subject
     alone = f"{subject} could finish {earliest} at best"
     if late := lot.tardiness_seconds:
         lines = [f"{finish}, {duration(late)} late.", *([f"Main cause: {lot.cause}."] if lot.cause else [])]
@@ -105,13 +106,14 @@ def _parts(split: "Split") -> dict[str, int]:
     return {name: seconds for name, seconds in parts if seconds or name not in _ONLY_IF_ANY}
 
 
-def _print_split(split: "Split", shares_machines: bool) -> None:
+def _print_split(split: "Split", shares_machines: bool, firm: bool) -> None:
     from rich.table import Table
 
     from sassched.shop.plan.wording import count
 
     parts, rows = _parts(split), []
-    for name, label in _PARTS.items():
+    labels = _PARTS | ({"release": "Waiting for its firm start"} if firm else {})
+    for name, label in labels.items():
         if name in parts and (name != "other_lots" or shares_machines):
             rows.append((label, parts[name]))
         if name == "other_lots":

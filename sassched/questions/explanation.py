@@ -27,6 +27,7 @@ class Explanation:
     earliest_finish_at: datetime | None = None  # no plan finishes it sooner
     unavoidable_seconds: int | None = None
     shares_machines: bool = False  # before it finishes, another lot has a machine that may run it
+    firm: bool = False  # it has a firm start
 
 
 def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | None = None) -> Explanation:
@@ -59,6 +60,7 @@ def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | N
         earliest_finish_at=week.at(earliest),
         unavoidable_seconds=max(0, earliest - lot.due),
         shares_machines=_shares_machines(week, plan, last),
+        firm=lot_id in week.firm,
     )
 
 

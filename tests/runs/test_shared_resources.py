@@ -110,7 +110,7 @@ def test_a_setup_under_way_has_the_setter(engine, plan_for):
 
 
 def test_a_trial_lot_starts_on_tuesday_at_ten_or_says_why_not(engine, plan_for):
-    plan_for(
+    plan = plan_for(
         machine=[machine(current_product="A")],
         lot=[lot("BULK", "A", 30, due=1800), lot("TRIAL", "B", 2, due=30 * 1440)],
         process_time=[job("M1", "A"), job("M1", "B")],
@@ -121,6 +121,8 @@ def test_a_trial_lot_starts_on_tuesday_at_ten_or_says_why_not(engine, plan_for):
     assert trial[3:] == (TUESDAY_TEN, TUESDAY_TEN + 120)
     assert before[4] <= trial[2] <= TUESDAY_TEN - 30
     assert after[4] == TUESDAY_TEN + 120 + 30 + 5 * 60  # 25 jobs fit before it
+    assert "Waiting for its firm start" in ask("explain TRIAL").stdout
+    assert minutes(plan.forecasts[1].finishes_p90_at) < TUESDAY_TEN + 600  # no rerun puts it off
     assert not replay_differences(engine, 1)
 
     sql(engine, f"UPDATE sassched.machine SET status = 'down', down_until = '{at(TUESDAY_TEN + 240)}'")

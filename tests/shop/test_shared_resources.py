@@ -3,6 +3,7 @@
 import pytest
 
 from sassched.runs import searching
+from sassched.service.drift import drift
 from tests.shop.building import (
     at,
     down,
@@ -159,3 +160,19 @@ def test_a_frozen_setup_does_not_take_the_setter_from_an_earlier_one():
     snapshot = shop(**tables)
     first = snapshot, planned(snapshot, setup_crew=1)
     assert finishes(first[1]) == finishes(rerun(first, snapshot, setup_crew=1)) == {"L1": 60, "L2": 45}
+
+
+def test_a_machine_that_is_through_early_is_no_drift_if_the_work_left_waits_for_its_tool():
+    def reasons_at_an_hour(count):
+        tables = {
+            "machine": [machine(name) for name in ("M1", "M2", "M3")],
+            "process_time": [job("M1", "A", 200), job("M2", "B"), job("M3", "B"), job("M3", "C", 85)],
+            "product": MOULD["product"],
+            "tool": [{"tool_id": "T", "count": count}],
+        }
+        lots = [lot("L1", "A"), lot("L2", "B", release_at=at(200)), lot("L3", "C")]
+        old, plan = laid_out(shop(lot=lots, **tables), M1=[("L1", 1)], M2=[("L2", 1)], M3=[("L3", 1)])
+        return drift(old, plan, shop(60, lot=[*lots[:2], lots[2] | {"status": "done"}], **tables))
+
+    assert reasons_at_an_hour(2)
+    assert not reasons_at_an_hour(1)
