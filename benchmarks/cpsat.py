@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
+from typing import NamedTuple
 
 from ortools.sat.python.cp_model import (
     FEASIBLE,
@@ -15,16 +16,16 @@ from ortools.sat.python.cp_model import (
     UNKNOWN,
     CpModel,
     CpSolver,
-    IntervalVar,
     IntVar,
     LinearExpr,
-    LinearExprT,
 )
 
+from benchmarks.cpsat_shared import Arcs, Resources, Slot, variable
 from sassched._errors import InputError, SasschedError
 from sassched.problem import Batch, Lot, Machine, Problem, Schedule, timed
 from sassched.problem.model import calendar_of, job_time, setup_time
-from sassched.problem.schedule import finishes
+from sassched.problem.resources import is_coupled
+from sassched.problem.schedule import finishes, order_by_start
 from sassched.problem.splitting import is_limited
 
 MOST_ARCS = 2_000_000
@@ -37,20 +38,6 @@ class Answer:
     schedule: Schedule
     optimal: bool  # among the plans that run no lot twice on one machine
     seconds: float
-
-
-@dataclass(frozen=True)
-class _Slot:
-    """The batch that a lot may have on a machine. `hinted` is that batch in the start plan."""
-
-    machine: Machine
-    lot: Lot
-    used: IntVar
-    quantity: LinearExprT
-    start: IntVar
-    end: LinearExprT
-    interval: IntervalVar
-    hinted: Batch | None
 
 
 def solve_cpsat(problem: Problem, start: Schedule, seconds: float, threads: int, seed: int = 0) -> Answer:
@@ -80,7 +67,7 @@ def _shortlisted(problem: Problem, start: Schedule) -> Problem | None:
 
 
 def _search(problem: Problem, start: Schedule, seconds: float, threads: int, seed: int) -> Answer:
-    model, slots, exact = build_model(problem, start)
+    model, slots, exact, setup_starts = build_model(problem, start)
     solver = CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = threads
@@ -95,75 +82,90 @@ def _search(problem: Problem, start: Schedule, seconds: float, threads: int, see
     for slot in sorted(slots, key=lambda slot: solver.value(slot.start)):
         if solver.value(slot.used):
             sequences.setdefault(slot.machine.id, []).append((slot.lot.id, solver.value(slot.quantity)))
-    best = min(timed(problem, sequences), start, key=lambda schedule: schedule.weighted_tardiness)
+    used = {(name, lot) for name, own in sequences.items() for lot, _ in own}
+    order = order_by_start((*key, solver.value(time)) for key, time in setup_starts.items() if key in used)
+    best = min(timed(problem, sequences, order), start, key=lambda schedule: schedule.weighted_tardiness)
     return Answer(best, exact and status == OPTIMAL, solver.wall_time)
 
 
-def build_model(problem: Problem, start: Schedule) -> tuple[CpModel, list[_Slot], bool]:
-    """The model with every variable hinted, its batches, and whether its weights are exact."""
+class Model(NamedTuple):
+    model: CpModel
+    slots: list[Slot]
+    exact: bool  # whether its weights are
+    setup_starts: Mapping[tuple[str, str], IntVar]  # by machine and lot, where machines share anything
+
+
+def build_model(problem: Problem, start: Schedule) -> Model:
+    """The model with every variable hinted."""
     model, horizon = CpModel(), _horizon(problem)
     weights, exact = _whole_weights(problem.lots)
     hints = {(batch.lot, batch.machine): batch for batch in start.batches}
     ends = finishes(start.batches)
     start_cost = sum(weights[lot.id] * max(0, ends[lot.id] - lot.due) for lot in problem.lots)
-    slots: list[_Slot] = []
+    slots: list[Slot] = []
     costs = []
     for lot in problem.lots:
         weight = weights[lot.id]
         latest = min(horizon, lot.due + start_cost // weight) if weight else horizon  # later is worse
         own = _add_lot(model, problem, lot, latest, hints)
-        tardiness = _variable(model, 0, max(0, latest - lot.due), max(0, ends[lot.id] - lot.due))
+        tardiness = variable(model, 0, max(0, latest - lot.due), max(0, ends[lot.id] - lot.due))
         for slot in own:
             model.add(tardiness >= slot.end - lot.due).only_enforce_if(slot.used)
         if lot.quantity == 1:
             run = sum(slot.used * _each(problem, slot.machine, lot) for slot in own)
             model.add(tardiness >= own[0].start + run - lot.due)
+        if lot.start is not None:
+            model.add(own[0].start == lot.start)
         costs.append(weight * tardiness)
         slots += own
+    resources = Resources(model, problem, horizon)
     for machine in problem.machines:
         own = [slot for slot in slots if slot.machine is machine]
         model.add_no_overlap(slot.interval for slot in own)
-        if own and _has_setups(machine):
+        if own and is_coupled(problem):
+            resources.add_machine(machine, own, _add_circuit(model, problem, machine, own))
+        elif own and _has_setups(machine):
             _add_circuit(model, problem, machine, own)
+    resources.limit()
     model.minimize(LinearExpr.sum(costs))
-    return model, slots, exact
+    return Model(model, slots, exact, resources.setup_starts)
 
 
 def _add_lot(
     model: CpModel, problem: Problem, lot: Lot, latest: int, hints: Mapping[tuple[str, str], Batch]
-) -> list[_Slot]:
+) -> list[Slot]:
     """The lot's batches. Those of a one-job lot share their start, which propagates better."""
     began = min(hints[lot.id, m.id].start for m in problem.machines if (lot.id, m.id) in hints)
-    shared = _variable(model, lot.release, latest, began) if lot.quantity == 1 else None
+    shared = variable(model, lot.release, latest, began) if lot.quantity == 1 else None
     slots = []
     for machine in problem.machines:
         each, earliest = _each(problem, machine, lot), max(lot.release, machine.ready)
         if not each or earliest + each > latest:
             continue
         hinted = hints.get((lot.id, machine.id))
-        used = _variable(model, 0, 1, bool(hinted))
+        used = variable(model, 0, 1, bool(hinted))
         if shared is not None:
             model.add(shared >= earliest).only_enforce_if(used)
             interval = model.new_optional_fixed_size_interval_var(shared, each, used, "")
-            slots.append(_Slot(machine, lot, used, used, shared, shared + each, interval, hinted))
+            slots.append(Slot(machine, lot, used, used, shared, shared + each, interval, hinted))
             continue
-        quantity = _variable(model, 0, lot.quantity, hinted.quantity if hinted else 0)
-        start = _variable(model, earliest, latest - each, hinted.start if hinted else earliest)
-        end = _variable(model, earliest, latest, hinted.end if hinted else earliest)
+        quantity = variable(model, 0, lot.quantity, hinted.quantity if hinted else 0)
+        start = variable(model, earliest, latest - each, hinted.start if hinted else earliest)
+        end = variable(model, earliest, latest, hinted.end if hinted else earliest)
         model.add(quantity >= used)
         model.add(quantity <= lot.quantity * used)
         interval = model.new_optional_interval_var(start, each * quantity, end, used, "")
-        slots.append(_Slot(machine, lot, used, quantity, start, end, interval, hinted))
+        slots.append(Slot(machine, lot, used, quantity, start, end, interval, hinted))
     model.add(LinearExpr.sum([slot.quantity for slot in slots]) == lot.quantity)
     return slots
 
 
-def _add_circuit(model: CpModel, problem: Problem, machine: Machine, slots: Sequence[_Slot]) -> None:
+def _add_circuit(model: CpModel, problem: Problem, machine: Machine, slots: Sequence[Slot]) -> Arcs:
     """A tour from node 0 through the machine's batches in running order, with a setup on each arc."""
     nodes = dict(enumerate(slots, 1))
     starts = {node: slot.hinted.start for node, slot in nodes.items() if slot.hinted}
     hinted = set(pairwise([0, *sorted(starts, key=starts.__getitem__), 0]))
-    arcs = {arc: _variable(model, 0, 1, arc in hinted) for arc in [(0, 0), *permutations([0, *nodes], 2)]}
+    arcs = {arc: variable(model, 0, 1, arc in hinted) for arc in [(0, 0), *permutations([0, *nodes], 2)]}
     for (tail, head), taken in arcs.items():
         if head:
             free = nodes[tail].end if tail else machine.ready
@@ -174,17 +176,12 @@ def _add_circuit(model: CpModel, problem: Problem, machine: Machine, slots: Sequ
         model.add_implication(arcs[0, 0], ~slot.used)
     skipped = [(node, node, ~slot.used) for node, slot in nodes.items()]
     model.add_circuit([*((tail, head, taken) for (tail, head), taken in arcs.items()), *skipped])
+    return arcs
 
 
 def _each(problem: Problem, machine: Machine, lot: Lot) -> int:
     """The time of one job, or 0 if the lot may not run on the machine."""
     return int(job_time(problem, machine, lot) or 0)
-
-
-def _variable(model: CpModel, least: int, most: int, hint: int) -> IntVar:
-    variable = model.new_int_var(least, most, "")
-    model.add_hint(variable, int(hint))
-    return variable
 
 
 def _check_fits(problem: Problem) -> None:
@@ -194,6 +191,8 @@ def _check_fits(problem: Problem) -> None:
     fractions = any(time and time % 1 for machine in problem.machines for time in machine.process)
     if fractions or any(is_limited(lot) or lot.lot_setup for lot in problem.lots):
         raise InputError("the CP-SAT model has no fractional job times, limits on splitting or lot setups")
+    if problem.tools_taken or problem.setters_taken or any(machine.tool for machine in problem.machines):
+        raise InputError("the CP-SAT model has no tools or setters that are taken at the outset")
     arcs = sum(
         sum(job_time(problem, machine, lot) is not None for lot in problem.lots) ** 2
         for machine in filter(_has_setups, problem.machines)
@@ -212,9 +211,12 @@ def _longest_setup(machine: Machine) -> int:
 
 
 def _horizon(problem: Problem) -> int:
-    """When the slowest machine would end if it waited for the last release and then ran all that it may."""
-    released = max((lot.release for lot in problem.lots), default=0)
-    return max(
+    """When the slowest machine would end if it waited for the last release and then ran all that it may.
+
+    Machines that share anything may have to work one after another.
+    """
+    released = max((max(lot.release, lot.start or 0) for lot in problem.lots), default=0)
+    return (sum if is_coupled(problem) else max)(
         max(released, machine.ready)
         + len(problem.lots) * _longest_setup(machine)
         + sum(lot.quantity * _each(problem, machine, lot) for lot in problem.lots)

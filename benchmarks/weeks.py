@@ -67,6 +67,21 @@ def linked_plant(weeks: list[Problem], links: int = 1) -> Problem:
     return Problem(weeks[0].products, [machine for week in weeks for machine in week.machines], lots)
 
 
+def with_tools(week: Problem, setters: int = 1) -> Problem:
+    """The week with so many setters and a tool for each product: two of every third, and one of the others.
+
+    Each machine holds a product at the outset, so that its first batch needs a setter too.
+    """
+    products = week.products
+    return replace(
+        week,
+        machines=[replace(it, product=products[n % len(products)]) for n, it in enumerate(week.machines)],
+        lots=[replace(lot, tool=lot.product) for lot in week.lots],
+        tools={name: 1 if number % 3 else 2 for number, name in enumerate(products)},
+        setup_crew=setters,
+    )
+
+
 def plant_snapshot(lots: int = 5000, machines: int = 200, products: int = 200, seed: int = 0) -> Snapshot:
     """The input tables of a plant with about a week and a half of work, all due within the week.
 

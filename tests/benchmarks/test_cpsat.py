@@ -46,14 +46,14 @@ def test_its_optimum_is_the_true_one_unless_that_runs_a_lot_twice_on_a_machine(s
 def test_it_splits_a_lot_where_that_pays():
     problem = Problem(["A"], [Machine("M0", [10]), Machine("M1", [20])], [Lot("L", "A", 3, 0, weight=0.25)])
     assert solve_cpsat(problem, best_dispatch(problem), 60, 1).schedule.weighted_tardiness == 5
-    model, _, _ = build_model(problem, best_dispatch(problem))
+    model = build_model(problem, best_dispatch(problem)).model
     assert not any(constraint.has_circuit() for constraint in model.proto.constraints)
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_hint_is_complete_and_feasible(seed):
     problem = always_up(random_problem(seed, 8, 4, 3))
-    model, _, _ = build_model(problem, best_dispatch(problem))
+    model = build_model(problem, best_dispatch(problem)).model
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
     solver = CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
