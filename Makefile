@@ -22,7 +22,7 @@ demo: .venv/.installed
 # The kernels are compiled first, or each test process would compile them for itself.
 test: .venv/.installed-dev
 	@echo 'Compiling or loading the search'
-	@$(call compile,False,True) & $(call compile,True,False); wait
+	@$(call compile,False,False) & $(call compile,True,True); wait
 	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -rfEs $(PYTEST_ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links laid out as the wheel is.

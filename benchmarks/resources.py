@@ -29,8 +29,11 @@ app = Typer(add_completion=False, help=__doc__)
 SLACK_SCALES, START_SCALES = (0.25, 0.5, 1, 2, 4, 8), (0.1, 0.25, 0.5, 1, 2, 4, 8)  # mean lots; mean setups
 
 
-def small_problem(seed: int) -> Problem:
-    """5 or 6 lots of up to 3 jobs on 2 or 3 machines, with a setter and two tools; half have a firm start."""
+def small_problem(seed: int, jobs: int = 3) -> Problem:
+    """Lots of up to so many jobs on 2 or 3 machines, with a setter and two tools; half have a firm start.
+
+    There are 5 or 6 lots, or 7 or 8 of one job. Only for those does CP-SAT's model hold every plan.
+    """
     draw, products = random.Random(seed), ["A", "B", "C", "D"]
     machines = [
         Machine(
@@ -47,22 +50,22 @@ def small_problem(seed: int) -> Problem:
         Lot(
             f"L{number}",
             product,
-            draw.randint(1, 3),
-            draw.randint(5, 45),
+            draw.randint(1, jobs),
+            draw.randint(5, 15 + 10 * jobs),
             release=draw.choice([0, draw.randint(0, 20)]),
             weight=draw.randint(1, 3),
             tool=tool_of[product],
         )
-        for number, product in enumerate(draw.choices(products, k=draw.randint(5, 6)))
+        for number, product in enumerate(draw.choices(products, k=draw.randint(5, 6) + 2 * (jobs == 1)))
     ]
     problem = Problem(products, machines, lots, tools={"T1": 1, "T2": draw.randint(1, 2)}, setup_crew=1)
     firm = replace(problem, lots=[replace(lots[0], machines=["M0"], start=draw.randint(25, 50)), *lots[1:]])
     return firm if seed % 2 and not unkept_starts(firm) else problem
 
 
-def found_and_proven(seed: int, iterations: int) -> tuple[float, float | None]:
+def found_and_proven(seed: int, jobs: int, iterations: int) -> tuple[float, float | None]:
     """The search's weighted tardiness on a small problem, and CP-SAT's optimum if it proves one."""
-    problem = small_problem(seed)
+    problem = small_problem(seed, jobs)
     assert is_coupled(problem)
     found = verify(problem, solve(problem, iterations=iterations, threads=1).schedule)
     answer = solve_cpsat(problem, by_due_date(problem), 60, 1)
@@ -89,10 +92,11 @@ def best_dispatching(problem: Problem) -> Schedule:
 @app.command()
 def small(
     problems: Annotated[int, Option(min=1)] = 100,
+    jobs: Annotated[int, Option(min=1, help="The most in a lot.")] = 3,
     iterations: Annotated[int, Option(min=1, help="Moves of each search.")] = 100_000,
 ) -> None:
     """How often the search finds the optimum that CP-SAT proves."""
-    results = [*counted((found_and_proven(seed, iterations) for seed in range(problems)), problems)]
+    results = [*counted((found_and_proven(seed, jobs, iterations) for seed in range(problems)), problems)]
     gaps = [found - least for found, least in results if least is not None]
     counts = [problems, len(gaps), gaps.count(0), sum(it < 0 for it in gaps), sum(it > 0 for it in gaps)]
     print_table(["Problems", "Proven", "Equal", "Below CP-SAT", "Above CP-SAT"], [counts])

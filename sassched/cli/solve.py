@@ -41,11 +41,9 @@ def solve(
     """Solve a problem file, with no database. Ctrl-C stops early and writes the best plan so far."""
     from sassched import solver
     from sassched.problem import read_problem, verify, write_schedule
-    from sassched.problem.model import has_rules
-    from sassched.problem.resources import is_coupled
     from sassched.problem.schedule import finishes
     from sassched.solver.api import search
-    from sassched.solver.methods import check_method
+    from sassched.solver.methods import check_method, kernels_for
     from sassched.solver.options import checked_options
 
     given = {"acceptance": acceptance, "cooling": cooling, "epoch": epoch, "patience": patience}
@@ -61,7 +59,7 @@ def solve(
         raise InputError(f"--output {output} is the problem file itself; choose another name")
     check_method(method, problem)
     with waiting("Loading the solver; the first run compiles it") as relabel:
-        solver.warm_up(method, has_rules(problem), is_coupled(problem))
+        solver.warm_up(method, *kernels_for(problem))
         with _stop_on_signal() as stop:
             relabel("Searching")
             result = search(

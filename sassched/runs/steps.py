@@ -13,8 +13,6 @@ from sassched.db import publishing
 from sassched.db.lock import Lock
 from sassched.db.plans import load_plan, load_table
 from sassched.db.reading import read_snapshot
-from sassched.problem.model import has_rules
-from sassched.problem.resources import is_coupled
 from sassched.runs import searching
 from sassched.runs.run import Run
 from sassched.shop.build.week import Week
@@ -23,6 +21,7 @@ from sassched.shop.plan import wording
 from sassched.shop.plan.model import Plan, StoredPlan
 from sassched.shop.rerun.changes import change_from
 from sassched.shop.rerun.freezing import OldPlan
+from sassched.solver.methods import kernels_for
 
 logger = logging.getLogger("sassched")
 
@@ -63,7 +62,7 @@ def solve(run: Run, inputs: Inputs) -> Solved:
     """Apply the shop's rules, search for the best schedule and verify it."""
     run.show("Searching")
     week, request = searching.prepare(inputs.snapshot, run.settings, inputs.old, run.trigger)
-    warm_up(run.settings.method, has_rules(week.problem), is_coupled(week.problem))
+    warm_up(run.settings.method, *kernels_for(week.problem))
     result = searching.search(run, request)
     plan = searching.plan_to_publish(week, result.schedule, run.settings)
     if current := inputs.current:

@@ -7,9 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from sassched.problem import Problem, Schedule
-from sassched.problem.model import has_rules
 from sassched.problem.objective import Previous
-from sassched.problem.resources import is_coupled
 from sassched.solver import methods
 from sassched.solver.annealing.budget import Budget, Limit
 from sassched.solver.methods import Progress
@@ -66,7 +64,7 @@ def search(
 ) -> Result:
     """`solve` with checked options. The caller needs `reserved` seconds of the time limit for itself."""
     methods.check_method(options.method, problem)
-    methods.warm_up(options.method, has_rules(problem), is_coupled(problem))
+    methods.warm_up(options.method, *methods.kernels_for(problem))
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
         budget.reserve(reserved)

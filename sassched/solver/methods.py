@@ -8,11 +8,12 @@ from typing import Protocol
 
 from sassched._errors import InputError
 from sassched.problem import Lot, Machine, Problem, Schedule
+from sassched.problem.model import has_rules
 from sassched.problem.objective import Previous, rank
-from sassched.problem.resources import coupling_of
+from sassched.problem.resources import coupling_of, is_coupled
 from sassched.problem.splitting import is_limited
 from sassched.solver.annealing.budget import Allowance, Budget, Limit
-from sassched.solver.core.groups import Group, groups_of, joined, one_group
+from sassched.solver.core.groups import Group, groups_of, is_all_coupled, joined, one_group
 from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import pack, schedule_of
 from sassched.solver.core.random import stream_seed
@@ -59,7 +60,7 @@ def run(
     in_parts: bool = True,
 ) -> Schedule:
     if len(problem.lots) > SHARED_LOTS:
-        budget.reserve(TIMING_SECONDS * len(problem.lots))
+        budget.reserve(TIMING_SECONDS * (3 if is_coupled(problem) else 1) * len(problem.lots))
     groups = groups_of(problem) if method == "tuned" else one_group(problem)
     searches = [
         _new(method, problem, group, stream_seed(seed, n), paper, previous, in_parts)
@@ -94,12 +95,20 @@ def check_method(method: str, problem: Problem) -> None:
         raise InputError(f"the method {method} cannot keep the {rule} of lot {lot.id}; use the method tuned")
 
 
+def kernels_for(problem: Problem) -> tuple[bool, bool]:
+    """The `rules` and `coupled` with which `warm_up` compiles all that the problem needs, and no more."""
+    coupled = is_coupled(problem)
+    return has_rules(problem) or (coupled and is_all_coupled(problem)), coupled
+
+
 def warm_up(method: str = "tuned", rules: bool = False, coupled: bool = False) -> None:
     """Compile the method's kernels, or load them from the cache, so that no search's time goes into it.
 
     There is one set of kernels for problems with `rules` (`model.has_rules`), and a leaner one for the rest.
-    A `coupled` problem (`resources.is_coupled`) also needs those of the list search.
+    A `coupled` group needs the first set and those of the list search. `kernels_for` gives both arguments.
     """
+    if coupled and method == "tuned":
+        warm_up(method, rules=True)
     with _compiling:
         if (method, rules) not in _compiled:
             lots = [Lot("L1", "A", 2, 0, unbroken=rules), Lot("L2", "A", 2, 0, uncertainty=1)]

@@ -24,6 +24,26 @@ def test_a_problem_file_becomes_a_verified_result_file(tmp_path):
     assert json.loads((tmp_path / "plan.json").read_text())["search"]["seed"] == 4
 
 
+def test_a_problem_file_has_tools_a_setter_and_a_firm_start(tmp_path):
+    lot = {"product": "A", "quantity": 1, "due": 0}
+    problem = {
+        "format": 1,
+        "products": ["A"],
+        "tools": {"mould": 1},
+        "setup_crew": 1,
+        "machines": [{"id": f"M{n}", "process": [60], "first_setup": [40]} for n in (1, 2, 3)],
+        "lots": [
+            {"id": "L1", **lot, "machines": ["M1"], "tool": "mould", "weight": 2},
+            {"id": "L2", **lot, "machines": ["M2"], "tool": "mould"},
+            {"id": "trial", **lot, "machines": ["M3"], "start": 90},
+        ],
+    }
+    (tmp_path / "week.json").write_text(json.dumps(problem))
+    assert solve(tmp_path, "week.json", "--iterations", "2000", "--output", "plan.json").returncode == 0
+    batches = json.loads((tmp_path / "plan.json").read_text())["batches"]
+    assert [(it["setup_start"], it["start"]) for it in batches] == [(0, 40), (100, 140), (40, 90)]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

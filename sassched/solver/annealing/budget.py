@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 # Makes that many moves and returns their number: fewer if its search has ended by its own rules.
 Work = Callable[[int], int]
@@ -107,6 +107,11 @@ class Allowance:
     @property
     def over(self) -> bool:
         return self._budget.over
+
+    def slower_moves(self, times: float) -> float:
+        """The `effort` in moves that each take so many times as long as usual."""
+        limit = self._budget.limit
+        return replace(limit, seconds=limit.seconds and limit.seconds / times).effort * self._share
 
     @contextmanager
     def portion(self, until: float, report: Callable[[], None] | None = None) -> Iterator["Allowance"]:

@@ -20,6 +20,28 @@ class Group(NamedTuple):
 def groups_of(problem: Problem) -> list[Group]:
     """The groups that have lots, smallest first."""
     job_time = job_times(problem)
+    labels, lot_labels, coupled = _labelled(problem, job_time)
+    groups = []
+    for label in np.unique(lot_labels):
+        machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
+        packed = pack_part(
+            problem,
+            [problem.machines[number] for number in machines.tolist()],
+            [problem.lots[number] for number in lots.tolist()],
+            job_time if job_time.shape == (len(lots), len(machines)) else job_time[np.ix_(lots, machines)],
+        )
+        groups.append(Group(machines, lots, packed, label in coupled))
+    return sorted(groups, key=lambda group: len(group.lots))
+
+
+def is_all_coupled(problem: Problem) -> bool:
+    """Whether every group is coupled."""
+    _, lot_labels, coupled = _labelled(problem, job_times(problem))
+    return coupled.issuperset(lot_labels.tolist())
+
+
+def _labelled(problem: Problem, job_time: Array) -> tuple[Array, Array, set[int]]:
+    """The label of each machine's group and of each lot's, and the labels of the coupled groups."""
     labels = np.arange(len(problem.machines))
     crew, tools, firm = coupling_of(problem)
     numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
@@ -32,17 +54,7 @@ def groups_of(problem: Problem) -> list[Group]:
     coupled = {labels[own[0]] for own in users}
     if firm:
         coupled.update(lot_labels[[lot.start is not None for lot in problem.lots]])
-    groups = []
-    for label in np.unique(lot_labels):
-        machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
-        packed = pack_part(
-            problem,
-            [problem.machines[number] for number in machines.tolist()],
-            [problem.lots[number] for number in lots.tolist()],
-            job_time if job_time.shape == (len(lots), len(machines)) else job_time[np.ix_(lots, machines)],
-        )
-        groups.append(Group(machines, lots, packed, label in coupled))
-    return sorted(groups, key=lambda group: len(group.lots))
+    return labels, lot_labels, coupled
 
 
 def one_group(problem: Problem) -> list[Group]:

@@ -30,10 +30,15 @@ WINDOW_RISE = 10  # temperatures by which a window's moves together may make the
 class ListChain:
     """One Markov chain of the list search. Its energy is cost + `setup_weight` × setup cost."""
 
-    def __init__(self, packed: Packed, sharing: Sharing, room: int, seed: int, setup_weight: float) -> None:
+    def __init__(
+        self, packed: Packed, sharing: Sharing, entries: Array, seed: int, setup_weight: float
+    ) -> None:
+        lots = len(packed.lots)
+        room = len(entries) + lots + min(4 * lots + 2 * len(packed.machines), 2000)
         self._packed, self._sharing, self._rng = packed, sharing, generator(seed)
         self._state, self.setup_weight = new_state(packed, sharing, room), setup_weight
         self._status = self._state.status[0]
+        self.start_from(entries)
 
     def start_from(self, entries: Array) -> None:
         """Go on from this ENTRY list, which must be allowed."""
@@ -114,9 +119,12 @@ def _attempt(
     status, decoder = state.status[0], state.decoder
     window, trial = state.window[: status.length], state.trial[: status.length + edit.added]
     first, stop, fine = edit.first, edit.stop + edit.added, True
+    written = decoder.written[0]
+    written.first, written.stop = first, len(window) if edit.added else stop
     if edit.uneven != NONE:
         low, high = _span(trial[: status.free + edit.added], edit.uneven)
         if high > low + 1:
+            written.first, written.stop = min(first, low), max(written.stop, high)
             fine = decode(packed, sharing, decoder, trial, first, high, no_bar(trial))
             if fine:
                 even_out(packed, trial[low:high], edit.uneven)
@@ -143,7 +151,7 @@ def _attempt(
                 note(packed, state, trial)
             return rise
     exchange(packed, state.shares, new, old)
-    copy_entries(window, state.trial)
+    copy_entries(window[written.first : written.stop], state.trial[written.first :])
     return 0.0
 
 

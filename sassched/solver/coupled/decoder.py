@@ -15,6 +15,7 @@ _TALLY = record(outside="i8", finish="i8", paid="f8")
 # A machine: the tool of its first batch `beyond` the list and what a unit of delay costs from there on; and
 # the tool of the batch that is `following` the one in hand.
 _SEQUEL = record(beyond="i4", following="i4", slope="f8")
+_SPAN = record(first="i8", stop="i8")
 # A trial is given up when it costs too much and so many batches in a row end no sooner than they did.
 NO_SOONER = 6
 
@@ -26,6 +27,7 @@ class Decoder(NamedTuple):
     now: Moment
     tallies: Array  # [lot] _TALLY
     sequels: Array  # [machine] _SEQUEL
+    written: Array  # one _SPAN, which `decode` widens to the places that it writes to
 
 
 class Bar(NamedTuple):
@@ -44,7 +46,7 @@ class Bar(NamedTuple):
 
 def new_decoder(packed: Packed, sharing: Sharing) -> Decoder:
     tallies, sequels = zeros(len(packed.lots), _TALLY), zeros(len(packed.machines), _SEQUEL)
-    return Decoder(new_moment(sharing), new_moment(sharing), tallies, sequels)
+    return Decoder(new_moment(sharing), new_moment(sharing), tallies, sequels, zeros(1, _SPAN))
 
 
 @out_of_line
@@ -56,7 +58,8 @@ def decode(
     False if the list is not allowed, or if it will hardly clear the bar.
     """
     first = min(first, _look_ahead(sharing, decoder, entries))
-    now, placement = decoder.now, packed.placement
+    now, placement, written = decoder.now, packed.placement, decoder.written[0]
+    written.first = min(written.first, first)
     for place in range(first):
         entry = entries[place]
         book(packed, sharing, now, entry)
@@ -65,7 +68,7 @@ def decode(
     cost, setups = (entries[first - 1].cost, entries[first - 1].setup_cost) if first else (0.0, 0.0)
     no_sooner = 0
     for place in range(first, stop):
-        entry = entries[place]
+        entry, written.stop = entries[place], max(written.stop, place + 1)
         if not time_entry(packed, sharing, now, entry):
             return False
         if len(placement.places):

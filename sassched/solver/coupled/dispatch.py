@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sassched.problem import limits
 from sassched.solver.core.jit import Array, inlined, kernel, out_of_line, signed
 from sassched.solver.core.packed import Packed
 from sassched.solver.core.timing import run_time
@@ -22,11 +23,13 @@ class Rule(NamedTuple):
     weight / run × exp(−slack / slack_scale) × exp(−start / start_scale).
 
     That is apparent tardiness cost, in which a wait for a setter, a tool or a release counts like a setup.
+    A lot is tried on so many of its fastest `machines`, and on the one that ran its product last.
     """
 
     reach: int = 1
     slack_scale: float = 1.0
     start_scale: float = 1.0
+    machines: int = limits.MACHINES
 
 
 class _Dispatch(NamedTuple):
@@ -35,6 +38,7 @@ class _Dispatch(NamedTuple):
     entries: Array  # the list; its last two places hold the batch in hand and the best so far
     waiting: Array
     firm: Array
+    last_machine: Array  # [product]
 
 
 def dispatched(
@@ -46,7 +50,10 @@ def dispatched(
     """
     entries = joined_lists(first, np.zeros(len(waiting) + len(firm) + 2, ENTRY))
     waiting = waiting.copy()
-    work = _Dispatch(new_decoder(packed, sharing), new_moment(sharing), entries, waiting, firm.copy())
+    last_machine = np.full(len(packed.lots), NONE)
+    work = _Dispatch(
+        new_decoder(packed, sharing), new_moment(sharing), entries, waiting, firm.copy(), last_machine
+    )
     count, put_off = _dispatch(packed, sharing, work, len(first), rule)
     if count == NONE:
         return None
@@ -97,6 +104,7 @@ def _dispatch(packed: Packed, sharing: Sharing, work: _Dispatch, count: int, rul
             waiting[put_off], put_off = waiting[turn], put_off + 1
         else:
             book(packed, sharing, now, entries[count])
+            work.last_machine[packed.lots[entries[count].lot].product] = entries[count].machine
             count += 1
             for place in range(turn + chosen, turn, -1):
                 waiting[place] = waiting[place - 1]
@@ -118,9 +126,11 @@ def _choose(
     for number in range(len(waiting)):
         own, earliest, index, fastest = waiting[number], math.inf, -math.inf, NONE
         lot = packed.lots[own.lot]
-        for choice in range(signed(lot.choices) if own.machine == NONE else 1):
+        choices = min(signed(lot.choices), rule.machines) if own.machine == NONE else 0
+        extra = work.last_machine[lot.product] if own.machine == NONE else own.machine
+        for choice in range(choices + (extra != NONE and packed.job_time[own.lot, extra] > 0)):
             entry.lot, entry.jobs, entry.keeps = own.lot, own.jobs, False
-            entry.machine = signed(packed.choices[own.lot, choice]) if own.machine == NONE else own.machine
+            entry.machine = signed(packed.choices[own.lot, choice]) if choice < choices else extra
             if _timed(packed, sharing, work.decoder.now, entry) and entry.end < earliest:
                 if len(firm) and not _leaves_room(packed, sharing, work, entry, firm):
                     blocked = True

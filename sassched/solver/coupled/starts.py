@@ -1,6 +1,6 @@
 """The lists that the search starts from: by dispatching, and the previous plan carried forward."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from sassched.solver.initial.previous import kept_batches, with_placement
 # The scales of slack and of the start, in mean lots and in mean setups plus a tenth of a mean lot.
 SCALES = (2, 1), (1, 3), (4, 3), (2, 8), (8, 1), (1, 0.5)
 TIMINGS = 6_000_000  # of one lot on one machine, in all rules together: about 0.2 s
+FASTEST, GOOD_REACH = 10, 150  # the machines that the rules try for a lot; the lots that they choose from
 
 
 class ListStart(NamedTuple):
@@ -29,7 +30,8 @@ class ListStart(NamedTuple):
     packed: Packed
     sharing: Sharing
     candidates: list[Array]
-    repair: bool = False
+    repair: bool
+    listed: Callable[[Array], Array | None]  # an allowed list that is near to these BATCH rows, if any
 
 
 def list_start(problem: Problem, group: Group, previous: Previous | None, *, rules: bool = True) -> ListStart:
@@ -37,16 +39,21 @@ def list_start(problem: Problem, group: Group, previous: Previous | None, *, rul
     packed, sharing = pack_coupled(problem, group)
     safe = _around_firm_lots(problem, group) if sharing.needs["firm"].any() else as_entries([])
     firm = safe[sharing.needs["firm"][safe["lot"]]]
+
+    def listed(batches: Array, order: Order = ()) -> Array | None:
+        in_order = _in_turn(problem, group, _sequences(problem, group, batches), order)
+        return _carried(packed, sharing, in_order, firm)
+
     candidates, repair = [], False
     if previous is not None and len(kept := kept_batches(problem, group, previous)):
         packed = with_placement(problem, group._replace(packed=packed), kept, previous)
-        listed = _in_turn(problem, group, _sequences(problem, group, kept), previous.order)
-        candidates.append(_carried(packed, sharing, listed, firm))
+        candidates.append(listed(kept, previous.order))
         repair = previous.repair
     waiting = _missing(packed, firm)
     for rule in _rules(packed) if rules else [Rule()]:
         candidates.append(dispatched(packed, sharing, firm[:0], waiting, firm, rule))
-    return ListStart(packed, sharing, [it for it in candidates if it is not None] or [safe], repair)
+    allowed = [it for it in candidates if it is not None] or [safe]
+    return ListStart(packed, sharing, allowed, repair, listed)
 
 
 def carried_list(problem: Problem, group: Group, previous: Previous) -> Array:
@@ -57,11 +64,11 @@ def carried_list(problem: Problem, group: Group, previous: Previous) -> Array:
 def _rules(packed: Packed) -> Iterator[Rule]:
     """By due date, and then as many rules with as long a reach as the group's size allows."""
     yield Rule()
-    typical, reach = sizes(packed), TIMINGS // int(packed.lots["choices"].sum())
-    scales = SCALES[: max(1, reach // 30)]
-    if reach > 1:
-        for slack, start in scales:
-            yield Rule(reach // len(scales), slack * typical.lot, start * (typical.setup + typical.lot / 10))
+    typical, reach = sizes(packed), TIMINGS // int(np.minimum(packed.lots["choices"], FASTEST + 1).sum())
+    scales = SCALES[: max(1, reach // min(len(packed.lots), GOOD_REACH))]
+    for slack, start in scales:
+        start_scale = start * (typical.setup + typical.lot / 10)
+        yield Rule(max(1, reach // len(scales)), slack * typical.lot, start_scale, FASTEST)
 
 
 def _carried(packed: Packed, sharing: Sharing, listed: Array, firm: Array) -> Array | None:

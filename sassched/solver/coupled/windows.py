@@ -58,10 +58,16 @@ class State(NamedTuple):
     shares: Shares
 
 
+def window_length(packed: Packed) -> tuple[int, int]:
+    """The batches in a window, and those in its margin."""
+    width, margin = (max(least, int(each * len(packed.machines))) for least, each in (WINDOW, MARGIN))
+    return width, margin
+
+
 def new_state(packed: Packed, sharing: Sharing, room: int) -> State:
     """A state with room for so many batches, and no list yet."""
     status = zeros(1, _STATUS)
-    width, margin = (max(least, each * len(packed.machines)) for least, each in (WINDOW, MARGIN))
+    width, margin = window_length(packed)
     status["width"], status["margin"], status["best_cost"] = width, margin, 1e300
     entries, spare, best = (zeros(room, ENTRY) for _ in range(3))
     window, trial = (zeros(min(room, 2 * (width + margin)), ENTRY) for _ in range(2))

@@ -31,7 +31,9 @@ def _in_plain_python(monkeypatch):
 def packed():
     packed = pack_coupled(PROBLEM, one_group(PROBLEM)[0])[0]
     rules = packed.rules._replace(lots=packed.rules.lots.view(np.recarray))
-    return packed._replace(lots=packed.lots.view(np.recarray), machines=packed.machines.view(np.recarray), rules=rules)
+    return packed._replace(
+        lots=packed.lots.view(np.recarray), machines=packed.machines.view(np.recarray), rules=rules
+    )
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from sassched.solver.core.groups import one_group
 from sassched.solver.core.packed import schedule_of
 from sassched.solver.coupled.chain import ListChain
 from sassched.solver.coupled.lists import as_batches
+from sassched.solver.coupled.search import RELAXED_MOVES
 from sassched.solver.coupled.starts import list_start
 from sassched.solver.initial.starts import carried_forward
 from sassched.solver.options import Options
@@ -30,10 +31,8 @@ def previous_of(schedule, move_cost=0.0):
 
 def check_chain(problem, previous, temperature, moves):
     """Anneal, and hold the chain's times and costs equal to those of the plain rules."""
-    packed, sharing, candidates, _ = list_start(problem, one_group(problem)[0], previous)
-    chain = ListChain(packed, sharing, 5 * len(problem.lots) + 50, 1, 0.01)
-    for candidate in candidates:
-        chain.start_from(candidate)
+    packed, sharing, candidates, *_ = list_start(problem, one_group(problem)[0], previous)
+    chain = ListChain(packed, sharing, candidates[0], 1, 0.01)
     chain.run(moves, temperature)
     for entries in chain.entries(), chain.best_entries():
         schedule = schedule_of(problem, as_batches(entries))
@@ -66,6 +65,19 @@ def test_a_search_gives_a_valid_plan_and_the_same_one_again(problem, threads):
     options = Options("tuned", None, 2000, 3, threads)
     assert search(problem, options).schedule == result.schedule
     assert search(problem, options, script=result.record["rounds"]).schedule == result.schedule
+
+
+@given(of_every_kind(lots=6).map(with_resources), st.booleans())
+@settings(max_examples=20)
+def test_so_does_one_that_is_long_enough_to_try_plans_without_waits(problem, rerun):
+    previous = previous_of(solve(problem, iterations=50, threads=1).schedule, 0.7) if rerun else None
+    options = Options("tuned", None, RELAXED_MOVES * len(problem.lots), 3, 1)
+    result = search(problem, options, previous=previous)
+    verify(problem, result.schedule)
+    assert (
+        search(problem, options, previous=previous, script=result.record["rounds"]).schedule
+        == result.schedule
+    )
 
 
 @given(coupled)

@@ -40,7 +40,9 @@ def one_mould(count=1):
 
 
 def one_setter():
-    return presses(3, [Lot(f"L{n}", "A", 1, 0, weight=n, machines=[f"M{n}"]) for n in (1, 2, 3)], setup_crew=1)
+    return presses(
+        3, [Lot(f"L{n}", "A", 1, 0, weight=n, machines=[f"M{n}"]) for n in (1, 2, 3)], setup_crew=1
+    )
 
 
 def trial(start):
@@ -62,7 +64,11 @@ def test_one_setter_starts_three_machines_after_40_80_and_120_minutes():
 
 
 def test_a_trial_lot_starts_when_agreed_and_other_work_fills_the_room_before_it():
-    lots = [Lot("trial", "B", 2, 9999, start=TUESDAY_AT_10), Lot("long", "A", 40, 0), Lot("short", "A", 32, 0)]
+    lots = [
+        Lot("trial", "B", 2, 9999, start=TUESDAY_AT_10),
+        Lot("long", "A", 40, 0),
+        Lot("short", "A", 32, 0),
+    ]
     assert times(solved(presses(1, lots))) == [
         (0, 40, 1960, "short"),
         (1960, 2040, 2160, "trial"),
@@ -83,7 +89,11 @@ def test_a_firm_start_that_cannot_be_kept_is_refused_with_the_reason():
 @pytest.mark.parametrize("method", ["paper", "job-sa", "descent"])
 @pytest.mark.parametrize(
     ("problem", "rule"),
-    [(one_mould(), "count of tool mould"), (one_setter(), "setup_crew"), (trial(50), "firm start of lot trial")],
+    [
+        (one_mould(), "count of tool mould"),
+        (one_setter(), "setup_crew"),
+        (trial(50), "firm start of lot trial"),
+    ],
 )
 def test_the_papers_methods_refuse_them(method, problem, rule):
     with pytest.raises(InputError, match=f"{method} cannot keep the {rule}; use the method tuned"):
@@ -131,7 +141,7 @@ def test_a_rerun_moves_a_lot_only_if_that_pays(move_cost, machine):
     assert [it.machine for it in schedule.batches if it.lot == "L2"] == [machine]
 
 
-@pytest.mark.parametrize("reports", [0, 3, 12])
+@pytest.mark.parametrize("reports", [0, 3, 12, 50])
 def test_a_stopped_search_gives_its_best_plan_and_can_be_repeated(reports):
     problem, stop, seen = with_resources(random_problem(2, 30, 4, 6)), threading.Event(), []
 
@@ -140,9 +150,9 @@ def test_a_stopped_search_gives_its_best_plan_and_can_be_repeated(reports):
         if len(seen) > reports:
             stop.set()
 
-    options = Options("tuned", None, 20_000, 0, 2)
+    options = Options("tuned", None, 60_000, 0, 2)
     result = search(problem, options, progress=progress, stop=stop)
-    assert result.iterations < 40_000
+    assert result.iterations < 120_000
     assert seen == sorted(seen, reverse=True)
     assert verify(problem, result.schedule) == pytest.approx(seen[-1])
     assert search(problem, options, script=result.record["rounds"]).schedule == result.schedule
