@@ -28,7 +28,16 @@ class _Receiver:
 
 
 class MailReceiver(_Receiver):
-    """`messages` are EmailMessage objects."""
+    """`messages` are EmailMessage objects, and `recipients` has an address for each copy taken.
+
+    Addresses in `unknown` are refused.
+    """
+
+    unknown = ()
+
+    def __init__(self):
+        super().__init__()
+        self.recipients = []
 
     @property
     def url(self):
@@ -43,7 +52,14 @@ class MailReceiver(_Receiver):
             self._server.stop()
             self._server = None
 
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        if address in self.unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, _server, _session, envelope):
+        self.recipients += envelope.rcpt_tos
         self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
@@ -51,8 +67,13 @@ class MailReceiver(_Receiver):
 class WebhookReceiver(_Receiver):
     """`messages` are the accepted JSON payloads, with `title`, `message` and `alert_id`.
 
-    Set `answer` to a function from the payload to an HTTP status to refuse or delay messages.
+    Set `answer` to a function from the payload to an HTTP status to refuse or delay messages. A redirect
+    leads to a login page, which answers 200. With a `tls` context, it serves HTTPS.
     """
+
+    def __init__(self, tls=None):
+        super().__init__()
+        self._tls = tls
 
     @property
     def url(self):
@@ -67,10 +88,20 @@ class WebhookReceiver(_Receiver):
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 payload = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                if self.path == "/login":
+                    return self.do_GET()
                 status = receiver.answer(payload)
                 if status == 200:
                     receiver.messages.append(payload)
+                return self.reply(status)
+
+            def do_GET(self):
+                self.reply(200)
+
+            def reply(self, status):
                 self.send_response(status)
+                if 300 <= status < 400:
+                    self.send_header("Location", "/login")
                 self.send_header("Content-Length", "0")
                 self.end_headers()
 
@@ -78,6 +109,8 @@ class WebhookReceiver(_Receiver):
                 pass
 
         self._server = ThreadingHTTPServer(("127.0.0.1", self.port), Handler)
+        if self._tls:
+            self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
 
     def stop(self):

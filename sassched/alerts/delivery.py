@@ -5,15 +5,17 @@ never send the same one, and one that dies leaves it pending.
 """
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from uuid import UUID
 
 from sqlalchemy import URL, Engine
 
-from sassched.alerts.destinations import Destination, check_urls, destinations_of, send
+from sassched.alerts.destinations import Destination, check_urls, destinations_of
+from sassched.alerts.messages import Alert
 from sassched.alerts.senders import send_in_background, start_thread, wait_for
+from sassched.alerts.sending import Attempt, send
 from sassched.db import alerts as stored
 from sassched.db.faults import explained
 
@@ -53,7 +55,8 @@ def deliver(engine: Engine, urls: Sequence[str], *, backoff: bool = False) -> De
             unaddressed = stored.mark_logged(connection, digests)
             for alert in unaddressed:
                 if alert.kind != "failure":  # the run has shown its error itself
-                    logger.warning("%s\n%s", alert.title, alert.body)
+                    level = logging.INFO if alert.good_news else logging.WARNING
+                    logger.log(level, "%s\n%s", alert.title, alert.body)
             due = stored.due_destinations(connection, digests) if backoff else set(digests)
         started = {
             (engine.url, destination.digest): start_thread(_send_and_log, engine, destination, backoff)
@@ -94,27 +97,31 @@ def _send_and_log(engine: Engine, destination: Destination, quiet: bool) -> tupl
 def _send_pending(engine: Engine, destination: Destination) -> tuple[int, str | None]:
     """Send oldest first, and stop at the second failure: a dead destination costs at most two timeouts.
 
-    After the first failure the others take turns, so that a message that is always refused blocks none.
+    After the first failure the others take turns, so that a message that is always refused blocks none. An
+    attempt that reached some recipients does not count, as the next alert would reach them too.
     """
-    sent, refused, first_error = 0, None, None
-    while True:
-        alert_id, error = _send_next(engine, destination, refused)
-        if alert_id is None or (error and refused):
-            return sent, first_error
-        if error:
-            refused, first_error = alert_id, error
+    sent, fruitless = 0, 0
+    errors: dict[UUID, str] = {}
+    while fruitless < 2 and (outcome := _send_next(engine, destination, errors)):
+        alert_id, attempt = outcome
+        if attempt.error:
+            errors[alert_id] = attempt.error
+            fruitless += not attempt.accepted
         else:
             sent += 1
+    return sent, next(iter(errors.values()), None)
 
 
 def _send_next(
-    engine: Engine, destination: Destination, refused: UUID | None
-) -> tuple[UUID | None, str | None]:
-    """Send one pending alert other than `refused`. Returns its id (None: none is pending) and any error."""
+    engine: Engine, destination: Destination, failed: Collection[UUID]
+) -> tuple[UUID, Attempt] | None:
+    """Send one pending alert that has not just `failed`. Returns its id and how that went, or None."""
     with engine.begin() as connection:
-        alert = stored.claim_pending(connection, destination.digest, refused)
-        if alert is None:
-            return None, None
-        error = send(destination, alert.alert_id, alert.title, alert.body)
-        stored.record_attempt(connection, alert.alert_id, destination.digest, error)
-    return alert.alert_id, error
+        if (claimed := stored.claim_pending(connection, destination.digest, [*failed])) is None:
+            return None
+        it, accepted = claimed
+        attempt = send(destination, it.alert_id, Alert(it.kind, it.title, it.body, it.good_news), accepted)
+        stored.record_attempt(
+            connection, it.alert_id, destination.digest, attempt.error, attempt.accepted, attempt.unanswered
+        )
+    return it.alert_id, attempt

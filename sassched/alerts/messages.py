@@ -1,4 +1,4 @@
-"""What an alert says. Messages are plain text, and no user's text enters a title."""
+"""What an alert says. Every message is put together here, as plain text."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -7,12 +7,18 @@ from datetime import datetime
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
-from sassched.alerts.news import News, NewsKind
+from sassched.alerts.news import News, NewsKind, is_slight
+from sassched.alerts.stops import MachineNews
 from sassched.db.alerts import OpenFault
-from sassched.shop.plan.model import Forecast, Plan
+from sassched.shop.plan.model import Change, Forecast, Plan
 from sassched.shop.plan.wording import at_risk, chance, count, duration, moment, summary
 
+WATCHING_AGAIN = "The watcher can read the machines again."
+
 _MOST_LINES = 200  # under one heading
+_MOST_MACHINES = 10
+_TITLE_LETTERS = 60  # of a machine's id, and of its reason
+_REASON_LETTERS = 500
 
 _HEADINGS: dict[NewsKind, str] = {
     "late": "newly late",
@@ -28,19 +34,34 @@ class Alert:
     kind: str
     title: str
     body: str
+    good_news: bool = False
 
 
-def changes(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
+@dataclass(frozen=True)
+class Occasion:
+    """What an alert about a plan says besides the lots."""
+
+    plan_id: int
+    trigger: str
+    zone: ZoneInfo
+    machines: Sequence[MachineNews] = ()
+
+
+def changes(plan: Plan, news: Sequence[News], about: Occasion) -> Alert:
     """The alert of a run other than the nightly one: only the lots in `news`, which may not be empty."""
     counts = [(len(items), heading) for heading, items in _grouped(news).items()]
     (number, heading), *others = counts
     title = ", ".join([f"{count(number, 'lot')} {heading}", *(f"{n:,} {words}" for n, words in others)])
-    lines = [_opening(plan, plan_id, trigger, zone), summary(plan)[0], *_news_lines(news, zone)]
-    return Alert("changes", f"sassched: {title}", _body(lines))
+    if about.machines:
+        title = f"{_machines_in_title(about.machines)}: {title}"
+    lines = [*_opening(plan, about), summary(plan)[0], *_news_lines(news, about.zone)]
+    good = all(item.is_good for item in news) and all(machine.up for machine in about.machines)
+    return Alert("changes", f"sassched: {title}", _body(lines), good)
 
 
-def digest(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone: ZoneInfo) -> Alert:
+def digest(plan: Plan, news: Sequence[News], about: Occasion, threshold_seconds: float) -> Alert:
     """The nightly alert: the totals, what is new, and every other lot that is late, unplanned or at risk."""
+    zone = about.zone
     late, unplanned = plan.lots("late"), plan.lots("unplanned")
     if late or unplanned:
         title = f"{count(len(late), 'lot')} late, {len(unplanned):,} unplanned"
@@ -48,13 +69,19 @@ def digest(plan: Plan, news: Sequence[News], *, plan_id: int, trigger: str, zone
         title = "every lot is on time" if plan.forecasts else "no lots to plan"
     if risky := at_risk(plan):
         title += f", {len(risky):,} at risk"
-    lines = [_opening(plan, plan_id, trigger, zone), *summary(plan), *_news_lines(news, zone)]
+    lines = [*_opening(plan, about), *summary(plan), *_news_lines(news, zone)]
     new = {item.lot.lot_id for item in news}
-    for heading, lots in (("still late", late), ("still unplanned", unplanned)):
+    slightly = [lot for lot in late if is_slight(lot.tardiness_seconds, threshold_seconds)]
+    clearly = [lot for lot in late if not is_slight(lot.tardiness_seconds, threshold_seconds)]
+    for heading, lots in (
+        ("still late", clearly),
+        ("still unplanned", unplanned),
+        ("slightly late", slightly),
+    ):
         known = sorted((lot for lot in lots if lot.lot_id not in new), key=_worst_first)
         lines += _section(heading, [_line(lot, zone) for lot in known])
     lines += _section("on time, but at risk", [_line(lot, zone) for lot in risky])
-    return Alert("digest", f"sassched nightly: {title}", _body(lines))
+    return Alert("digest", f"sassched nightly: {title}", _body(lines), not (late or unplanned or risky))
 
 
 def failure(*, run_id: UUID | None, trigger: str, cause: str, at: datetime, zone: ZoneInfo) -> Alert:
@@ -88,7 +115,28 @@ def cleared(faults: Sequence[OpenFault], message: str, *, at: datetime, zone: Zo
     lines = [*message.split("\n"), ""] if message else []
     lines.append(f"Over at {moment(at, zone)}, {zone.key} time:")
     lines += [f"- {fault.title} (reported {moment(fault.since, zone)})" for fault in sorted(faults)]
-    return Alert("cleared", f"sassched: all clear (was: {min(faults).title})", _body(lines))
+    return Alert("cleared", f"sassched: all clear (was: {min(faults).title})", _body(lines), good_news=True)
+
+
+def planning_again(plan_id: int) -> str:
+    """What the all-clear says after a failed run or a stale plan."""
+    return f"Planning works again: plan {plan_id} is published."
+
+
+def trial() -> Alert:
+    """The message of `sassched alerts test`."""
+    body = "This is a test, sent with `sassched alerts test`. Nothing is wrong."
+    return Alert("test", "sassched: test alert", body, good_news=True)
+
+
+def subject(alert: Alert) -> str:
+    """A fault's title without the names of the plant and the program, as its all-clear quotes it."""
+    return alert.title.partition("sassched: ")[2]
+
+
+def with_id(alert: Alert, alert_id: UUID) -> Alert:
+    """The alert as it is sent, with its id as the last line."""
+    return replace(alert, body=f"{alert.body}\n\nAlert {alert_id}")
 
 
 def from_plant(alert: Alert, plant_name: str | None) -> Alert:
@@ -96,8 +144,57 @@ def from_plant(alert: Alert, plant_name: str | None) -> Alert:
     return replace(alert, title=f"[{plant_name}] {alert.title}") if plant_name else alert
 
 
-def _opening(plan: Plan, plan_id: int, trigger: str, zone: ZoneInfo) -> str:
-    return f"Plan {plan_id} ({trigger}), from {moment(plan.planned_from, zone)}. Times are in {zone.key}."
+def _opening(plan: Plan, about: Occasion) -> list[str]:
+    """The machines that stopped or came back and what that did to the lots, then which plan this is."""
+    zone = about.zone
+    lines = [_machine_line(machine, zone) for machine in about.machines[:_MOST_MACHINES]]
+    if (rest := len(about.machines) - _MOST_MACHINES) > 0:
+        lines.append(f"And {count(rest, 'more change')} to machines.")
+    if lines and plan.change:
+        lines += [_cost(plan.change), ""]
+    start = moment(plan.planned_from, zone)
+    return [*lines, f"Plan {about.plan_id} ({about.trigger}), from {start}. Times are in {zone.key}."]
+
+
+def _machines_in_title(machines: Sequence[MachineNews]) -> str:
+    first, *others = machines
+    reason = f" ({_short(first.reason, _TITLE_LETTERS)})" if first.reason else ""
+    more = f" and {count(len(others), 'more change')}" if others else ""
+    return _one_line(f"{_machine_state(first, _TITLE_LETTERS)}{reason}{more}")
+
+
+def _machine_line(machine: MachineNews, zone: ZoneInfo) -> str:
+    line = _machine_state(machine, _REASON_LETTERS)
+    if machine.starts_at:
+        line += f" from {moment(machine.starts_at, zone)}"
+    if not machine.up:
+        line += f" until {moment(machine.until, zone)}" if machine.until else " with no return time"
+    return f"{line}: {_short(machine.reason, _REASON_LETTERS)}" if machine.reason else f"{line}."
+
+
+def _machine_state(machine: MachineNews, letters: int) -> str:
+    name = "Every machine" if machine.machine_id is None else _short(machine.machine_id, letters)
+    return f"{name} {'is up again' if machine.up else 'will be down' if machine.starts_at else 'is down'}"
+
+
+def _cost(change: Change) -> str:
+    """What became of the lots that are in both plans. Tardiness is of those that both could plan."""
+    lots = [lot for lot in change.lots if lot.state_before and lot.state_after]
+    parts = []
+    for state in ("late", "unplanned"):
+        if more := sum((lot.state_after == state) - (lot.state_before == state) for lot in lots):
+            parts.append(f"{count(abs(more), 'more lot' if more > 0 else 'fewer lot')} {state}")
+    planned = (lot for lot in lots if "unplanned" not in (lot.state_before, lot.state_after))
+    if later := sum((it.tardiness_seconds_after or 0) - (it.tardiness_seconds_before or 0) for it in planned):
+        parts.append(f"{duration(abs(later))} {'more' if later > 0 else 'less'} tardiness")
+    if change.jobs_moved:
+        parts.append(f"{count(change.jobs_moved, 'job')} moved to another machine")
+    return f"Against plan {change.previous_plan_id}: {', '.join(parts) or 'as many lots late as before'}."
+
+
+def _short(text: str, letters: int) -> str:
+    words = " ".join(text.split())
+    return words if len(words) <= letters else f"{words[: letters - 1]}…"
 
 
 def _grouped(news: Sequence[News]) -> dict[str, list[News]]:

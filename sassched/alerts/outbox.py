@@ -3,41 +3,50 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from uuid import UUID, uuid5
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
-from sassched.alerts import direct, messages
+from sassched._settings import Settings
+from sassched.alerts import messages
 from sassched.alerts.destinations import destinations_of
 from sassched.alerts.messages import Alert
 from sassched.alerts.news import news_in, reported_after
+from sassched.alerts.routing import urls_for
+from sassched.alerts.stops import MachineNews, machine_news
 from sassched.db import alerts as stored
+from sassched.db.snapshots import fetch_table
+from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import Plan
 
 
 def announce(
     connection: Connection,
     plan: Plan,
+    settings: Settings,
     *,
     plan_id: int,
     run_id: UUID,
     trigger: str,
-    zone: ZoneInfo,
-    threshold_minutes: float,
-    urls: Sequence[str],
+    snapshot: Snapshot | None = None,
 ) -> None:
-    """Add a run's one message, if it has one. Call this in the transaction that publishes the plan."""
-    reported = stored.fetch_reported(connection)
-    news = news_in(plan, reported, threshold_minutes * 60)
+    """Add a run's one message, if it has one. Call this in the transaction that publishes the plan.
+
+    With the plan's `snapshot`, the message leads with the machines that have stopped or come back.
+    """
+    reported, threshold = stored.fetch_reported(connection), settings.alert_threshold_minutes * 60
+    news = news_in(plan, reported, threshold)
     nightly = trigger == "nightly"
     if news or nightly:
-        compose = messages.digest if nightly else messages.changes
-        alert = compose(plan, news, plan_id=plan_id, trigger=trigger, zone=zone)
-        add_alert(connection, uuid5(run_id, "plan"), alert, urls, plan_id)
-    mentioned = plan.forecasts if nightly else [item.lot for item in news]
-    if (now_reported := reported_after(plan, reported, {lot.lot_id for lot in mentioned})) != reported:
+        machines = _machine_news(connection, plan, settings, snapshot) if snapshot else []
+        about = messages.Occasion(plan_id, trigger, settings.zone, machines)
+        alert = (
+            messages.digest(plan, news, about, threshold) if nightly else messages.changes(plan, news, about)
+        )
+        named = messages.from_plant(alert, settings.plant_name)
+        add_alert(connection, uuid5(run_id, "plan"), named, urls_for(settings, alert.kind), plan_id)
+    mentioned = {lot.lot_id for lot in (plan.forecasts if nightly else [item.lot for item in news])}
+    if (now_reported := reported_after(plan, reported, mentioned, threshold)) != reported:
         stored.store_reported(connection, now_reported)
-    direct.forget(older_than=0)
 
 
 def add_alert(
@@ -49,3 +58,21 @@ def add_alert(
     for destination in destinations_of(urls):
         stored.insert_delivery(connection, alert_id, destination.digest, destination.label)
     return True
+
+
+def _machine_news(
+    connection: Connection, plan: Plan, settings: Settings, snapshot: Snapshot
+) -> list[MachineNews]:
+    if plan.change is None:
+        return []
+    before = plan.change.previous_plan_id
+    if (read_before := stored.planned_from(connection, before)) is None:
+        return []
+    return machine_news(
+        snapshot,
+        max((batch.ends_at for batch in plan.assignments), default=plan.planned_from),
+        machine_before=fetch_table(connection, before, "machine"),
+        downtime_before=fetch_table(connection, before, "downtime"),
+        read_before=read_before,
+        reasons={} if "machine" in settings.sources else stored.down_reasons(connection),
+    )

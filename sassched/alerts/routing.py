@@ -1,6 +1,7 @@
 """Who gets which kind of alert."""
 
 from sassched._settings import Settings
+from sassched.alerts.destinations import Destination, destinations_of
 
 _FOR_THE_PLANNER = ("changes", "digest")
 # Faults that leave the planner with an old plan until someone acts. Any other kind is the engineer's alone.
@@ -19,3 +20,12 @@ def urls_for(settings: Settings, *kinds: str) -> list[str]:
     if any(kind not in _FOR_THE_PLANNER for kind in kinds):
         urls += settings.engineer_alert_urls
     return [url.get_secret_value() for url in urls] or settings.destinations
+
+
+def share_of(settings: Settings, destination: Destination) -> str:
+    """What a destination gets, in words."""
+    lots, faults = (
+        destination.digest in {it.digest for it in destinations_of(urls_for(settings, kind))}
+        for kind in ("changes", "failure")
+    )
+    return "every alert" if lots and faults else "late lots" if lots else "faults"

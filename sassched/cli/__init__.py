@@ -9,6 +9,7 @@ import typer
 
 from sassched import __version__
 from sassched.cli import (
+    alerts,
     check,
     db,
     demo,
@@ -49,6 +50,7 @@ app.command()(replay.replay)
 app.command()(solve.solve)
 app.command()(generate.generate)
 app.add_typer(machine.app, name="machine")
+app.add_typer(alerts.app, name="alerts")
 app.add_typer(db.app, name="db")
 
 

@@ -50,7 +50,7 @@ def replan(
         seconds=seconds, iterations=iterations, seed=seed, threads=threads, method=method
     )
     start = start_time(now, settings.zone, "--now")
-    check_urls(settings.destinations)
+    check_urls(settings)
     if not direct:
         require_extras(settings)
     elif settings.dask_address:

@@ -34,7 +34,7 @@ def _start(stack: ExitStack) -> None:
     from sassched.runs.extras import require_extras
 
     settings = load_settings()
-    check_urls(settings.destinations)
+    check_urls(settings)
     require_extras(settings)
     say_if_embedded(settings)
     engine = stack.enter_context(current_database(settings))

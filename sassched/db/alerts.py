@@ -3,17 +3,21 @@
 Each function works in its caller's transaction. A destination is named by its digest.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from sqlalchemy import Connection, Select, delete, exists, extract, func, or_, select, update
 from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.exc import DBAPIError
 
 from sassched.db import postgres
-from sassched.db.tables import alert, alerted_lot, open_fault, plan
+from sassched.db.tables import INPUTS, alert, alerted_lot, open_fault, plan
 from sassched.db.tables import alert_delivery as delivery
+
+_MOST_UNANSWERED = 3
+_REASON_SECONDS = 0.2
 
 
 class StoredAlert(NamedTuple):
@@ -22,10 +26,11 @@ class StoredAlert(NamedTuple):
     kind: str
     title: str
     body: str
+    good_news: bool
 
 
 class PlanAge(NamedTuple):
-    run_id: UUID
+    plan_id: int
     published_at: datetime
     seconds: float
 
@@ -40,10 +45,18 @@ _STORED = [alert.c[name] for name in StoredAlert._fields]
 
 
 def insert_alert(
-    connection: Connection, alert_id: UUID, plan_id: int | None, *, kind: str, title: str, body: str
+    connection: Connection,
+    alert_id: UUID,
+    plan_id: int | None,
+    *,
+    kind: str,
+    title: str,
+    body: str,
+    good_news: bool,
 ) -> bool:
     """Store an alert. Returns False, and stores nothing, if there is one with this id already."""
-    statement = insert(alert).values(alert_id=alert_id, plan_id=plan_id, kind=kind, title=title, body=body)
+    content = {"kind": kind, "title": title, "body": body, "good_news": good_news}
+    statement = insert(alert).values(alert_id=alert_id, plan_id=plan_id, **content)
     statement = statement.on_conflict_do_nothing(index_elements=[alert.c.alert_id])
     return connection.scalar(statement.returning(alert.c.alert_id)) is not None
 
@@ -68,7 +81,7 @@ def due_destinations(connection: Connection, digests: Sequence[str]) -> set[str]
     pause = func.make_interval(0, 0, 0, 0, 0, 0, seconds)
     pause_is_over = func.max(delivery.c.last_attempt_at) <= func.clock_timestamp() - pause
     query = (
-        _pending(digests)
+        _sendable(digests)
         .with_only_columns(delivery.c.destination_digest)
         .group_by(delivery.c.destination_digest)
         .having(or_(func.min(delivery.c.attempts) == 0, pause_is_over))
@@ -76,23 +89,34 @@ def due_destinations(connection: Connection, digests: Sequence[str]) -> set[str]
     return set(connection.scalars(query))
 
 
-def claim_pending(connection: Connection, digest: str, refused: UUID | None) -> StoredAlert | None:
-    """Lock a pending delivery to this destination that nobody else holds, and return its alert, if any.
+def claim_pending(
+    connection: Connection, digest: str, failed: Collection[UUID]
+) -> tuple[StoredAlert, list[str]] | None:
+    """Lock a pending delivery to this destination that nobody holds. Returns its alert and accepted parts.
 
-    It is the oldest. If the alert `refused` has just failed, it is the other one that is longest untried.
+    It is the oldest. If the alerts in `failed` have just failed, it is the other one that is longest untried.
     The lock lasts until the transaction ends, however long the sending takes.
     """
     postgres.allow_idle_transaction(connection)
-    query = _pending([digest])
-    if refused:
-        query = query.where(alert.c.alert_id != refused).order_by(delivery.c.last_attempt_at.nulls_first())
+    query = _sendable([digest]).add_columns(delivery.c.accepted_parts)
+    if failed:
+        query = query.where(alert.c.alert_id.not_in(failed)).order_by(
+            delivery.c.last_attempt_at.nulls_first()
+        )
     query = query.order_by(alert.c.created_at).limit(1).with_for_update(of=delivery, skip_locked=True)
     row = connection.execute(query).first()
-    return StoredAlert(*row) if row else None
+    return (StoredAlert(*row[:-1]), row[-1]) if row else None
 
 
-def record_attempt(connection: Connection, alert_id: UUID, digest: str, error: str | None) -> None:
-    """Count one attempt at a delivery. Without an `error` it is marked as delivered."""
+def record_attempt(
+    connection: Connection,
+    alert_id: UUID,
+    digest: str,
+    error: str | None,
+    accepted: Collection[str] = (),
+    unanswered: bool = False,
+) -> None:
+    """Count one attempt at a delivery, which got the parts `accepted` through. No `error`: delivered."""
     connection.execute(
         update(delivery)
         .where(delivery.c.alert_id == alert_id, delivery.c.destination_digest == digest)
@@ -101,6 +125,8 @@ def record_attempt(connection: Connection, alert_id: UUID, digest: str, error: s
             last_attempt_at=func.clock_timestamp(),
             last_error=error,
             delivered_at=func.clock_timestamp() if error is None else None,
+            accepted_parts=delivery.c.accepted_parts + sorted(accepted) if error else [],
+            unanswered=delivery.c.unanswered + int(unanswered),
         )
     )
 
@@ -120,11 +146,11 @@ def mark_logged(connection: Connection, digests: Sequence[str]) -> list[StoredAl
 
 
 def current_plan_age(connection: Connection) -> PlanAge | None:
-    """The current plan's run, and how long ago it was published by the server's clock. None: no plan."""
+    """The current plan's id, and how long ago it was published by the server's clock. None: no plan."""
     age = extract("epoch", func.clock_timestamp() - plan.c.published_at)
-    query = select(plan.c.run_id, plan.c.published_at, age).order_by(plan.c.plan_id.desc()).limit(1)
+    query = select(plan.c.plan_id, plan.c.published_at, age).order_by(plan.c.plan_id.desc()).limit(1)
     row = connection.execute(query).first()
-    return PlanAge(row.run_id, row.published_at, float(row[2])) if row else None
+    return PlanAge(row.plan_id, row.published_at, float(row[2])) if row else None
 
 
 def open_new_fault(connection: Connection, kind: str, cause: str, title: str) -> bool:
@@ -133,9 +159,15 @@ def open_new_fault(connection: Connection, kind: str, cause: str, title: str) ->
     return connection.scalar(statement.returning(open_fault.c.kind)) is not None
 
 
-def close_faults(connection: Connection, kinds: Sequence[str]) -> list[OpenFault]:
-    """Delete the open faults of these kinds, and return them."""
+def close_faults(
+    connection: Connection, kinds: Sequence[str], *, cause: str | None = None, before: datetime | None = None
+) -> list[OpenFault]:
+    """Delete the open faults of these kinds, and return them. `cause` and `before` narrow the choice."""
     statement = delete(open_fault).where(open_fault.c.kind.in_(kinds))
+    if cause is not None:
+        statement = statement.where(open_fault.c.cause == cause)
+    if before is not None:
+        statement = statement.where(open_fault.c.since < before)
     rows = connection.execute(statement.returning(*(open_fault.c[name] for name in OpenFault._fields)))
     return [OpenFault(*row) for row in rows]
 
@@ -149,6 +181,40 @@ def store_reported(connection: Connection, reported: Mapping[str, int | None]) -
     """Replace what `fetch_reported` returns."""
     connection.execute(delete(alerted_lot))
     postgres.copy_rows(connection, alerted_lot, ["lot_id", "tardiness_seconds"], reported.items())
+
+
+def planned_from(connection: Connection, plan_id: int) -> datetime | None:
+    """The moment that a plan starts from. None: there is no such plan."""
+    return connection.scalar(select(plan.c.planned_from).where(plan.c.plan_id == plan_id))
+
+
+def down_reasons(connection: Connection) -> dict[str, str]:
+    """Why machines are down, by id. Empty if the table is locked, as a plan must not wait for this."""
+    machine = INPUTS["machine"]
+    query = select(machine.c.machine_id, machine.c.down_reason).where(machine.c.down_reason != "")
+    savepoint = connection.begin_nested()
+    try:
+        postgres.set_lock_timeout(postgres.driver_of(connection), _REASON_SECONDS)
+        return {row.machine_id: row.down_reason for row in connection.execute(query)}
+    except DBAPIError as fault:
+        if fault.connection_invalidated:
+            raise
+        return {}
+    finally:
+        savepoint.rollback()  # also undoes the limit
+
+
+def _sendable(digests: Sequence[str]) -> Select[*tuple[Any, ...]]:
+    """As `_pending`, less what a destination keeps taking without an answer, and so may well have already.
+
+    That waits until the destination has answered another alert.
+    """
+    other = delivery.alias().c
+    answered_since = exists().where(
+        other.destination_digest == delivery.c.destination_digest,
+        other.delivered_at > delivery.c.last_attempt_at,
+    )
+    return _pending(digests).where(or_(delivery.c.unanswered < _MOST_UNANSWERED, answered_since))
 
 
 def _pending(digests: Sequence[str]) -> Select[*tuple[Any, ...]]:

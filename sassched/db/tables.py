@@ -257,6 +257,8 @@ alert = Table(
     _required("body", Text),
     _required("created_at", Instant),
     Column("logged_at", Instant),
+    _required("good_news", Boolean),
+    Column("dropped_at", Instant),
 )
 
 alert_delivery = Table(
@@ -269,6 +271,8 @@ alert_delivery = Table(
     Column("last_attempt_at", Instant),
     Column("last_error", Text),
     Column("delivered_at", Instant),
+    _required("accepted_parts", ARRAY(Text)),
+    _required("unanswered", Integer),
     PrimaryKeyConstraint("alert_id", "destination_digest"),
 )
 

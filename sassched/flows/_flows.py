@@ -132,7 +132,7 @@ def _plan(trigger: str, configure: Callable[[Run], Run]) -> int | None:
 def _run_from_settings(trigger: str, stack: ExitStack) -> Run:
     """Load the settings and open their database, which `stack` closes. Alert if it cannot be opened."""
     settings = load_settings()
-    check_urls(settings.destinations)
+    check_urls(settings)
     try:
         engine = retrying(lambda: stack.enter_context(current_database(settings)))
     except Exception as error:

@@ -82,15 +82,12 @@ def alert_on_failure(
     error: Exception, engine: Engine | None, settings: Settings, trigger: str, run_id: UUID
 ) -> None:
     """Alert on a failed run. Without an engine, the alert is sent but not stored."""
-    message = str(error) if isinstance(error, SasschedError) else f"{type(error).__name__}: {error}"
-    report_failure(
-        engine,
-        run_id=run_id,
-        trigger=trigger,
-        message=message,
-        zone=settings.zone,
-        urls=settings.destinations,
-    )
+    report_failure(engine, settings, run_id=run_id, trigger=trigger, message=failure_message(error))
+
+
+def failure_message(error: Exception) -> str:
+    """What an alert quotes of an error."""
+    return str(error) if isinstance(error, SasschedError) else f"{type(error).__name__}: {error}"
 
 
 def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:

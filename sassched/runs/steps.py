@@ -8,6 +8,7 @@ from typing import Any
 
 from sassched import solver
 from sassched.alerts.delivery import DeliveryReport, deliver
+from sassched.alerts.incidents import clear_after_plan
 from sassched.alerts.outbox import announce
 from sassched.db import publishing
 from sassched.db.lock import Lock
@@ -87,12 +88,11 @@ def publish(run: Run, lock: Lock, inputs: Inputs, solved: Solved) -> int:
         announce=lambda connection, plan_id: announce(
             connection,
             solved.plan,
+            run.settings,
             plan_id=plan_id,
             run_id=run.id,
             trigger=run.trigger,
-            zone=run.settings.zone,
-            threshold_minutes=run.settings.alert_threshold_minutes,
-            urls=run.settings.destinations,
+            snapshot=inputs.snapshot,
         ),
     )
     logger.info("Published plan %d.", plan_id)
@@ -102,6 +102,7 @@ def publish(run: Run, lock: Lock, inputs: Inputs, solved: Solved) -> int:
 def alert(run: Run) -> DeliveryReport:
     """Send the alerts that are waiting, from this run and from earlier ones."""
     run.show("Sending alerts")
+    clear_after_plan(run.engine, run.settings)
     report = deliver(run.engine, run.settings.destinations)
     logger.info("Alerts: %d sent, %d waiting, %d logged.", report.sent, report.pending, report.logged)
     return report

@@ -14,7 +14,7 @@ from sqlalchemy import Engine
 from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.alerts.delivery import deliver
-from sassched.alerts.incidents import report_if_stale
+from sassched.alerts.incidents import report_if_stale, report_watching_again
 from sassched.alerts.senders import send_in_background
 from sassched.db.sources.faults import SourceFault
 from sassched.runs import replanning
@@ -73,7 +73,8 @@ def _watch(
     closed: threading.Event,
 ) -> None:
     """Poll the dispatcher until `closed`. Set `polled` after a good poll, and alert on a lasting outage."""
-    faults, last_poll, alerted = 0, time.monotonic(), False
+    faults, last_poll = 0, time.monotonic()
+    alerted: str | None = None  # the failure that people were told of
     while not closed.is_set():
         try:
             pause = dispatcher.poll()
@@ -94,7 +95,7 @@ def _watch(
                 with suppress(SasschedError, OSError):
                     revive_if_embedded(settings)
             if not alerted and faults >= 2 and time.monotonic() - last_poll > alert_after:
-                alerted = True
+                alerted = replanning.failure_message(error)
                 _start(
                     "outage",
                     partial(replanning.alert_on_failure, error, alert_store, settings, "watcher", uuid4()),
@@ -102,7 +103,9 @@ def _watch(
         else:
             if faults >= 2:
                 logger.info("The watcher sees the machines again.")
-            faults, last_poll, alerted = 0, time.monotonic(), False
+            if alerted:
+                _start("all-clear", partial(report_watching_again, engine, settings, alerted))
+            faults, last_poll, alerted = 0, time.monotonic(), None
             polled.set()
         wakeup.wait(pause)
 
@@ -119,7 +122,7 @@ def _send_alerts(engine: Engine, settings: Settings, closed: threading.Event) ->
     while not closed.wait(ALERT_SECONDS):
         try:
             deliver(engine, urls, backoff=True)
-            report_if_stale(engine, stale_hours=settings.stale_hours, zone=settings.zone, urls=urls)
+            report_if_stale(engine, settings)
             faults = 0
         except Exception as error:
             faults += 1

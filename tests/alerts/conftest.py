@@ -9,9 +9,10 @@ from tests.receivers import MailReceiver, WebhookReceiver
 
 
 @pytest.fixture(autouse=True)
-def as_in_a_new_process(monkeypatch):
+def as_in_a_new_process(monkeypatch, tmp_path):
     monkeypatch.setattr(senders, "_background_until", -math.inf)
-    monkeypatch.setattr(direct, "_by_cause", {})
+    monkeypatch.setattr(direct, "_unwritten", {})
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from uuid import uuid4
 import pytest
 
 from sassched._errors import InputError
-from sassched.alerts import destinations, senders
+from sassched._settings import Settings
+from sassched.alerts import senders, sending
 from sassched.alerts.delivery import DeliveryReport, check_urls, deliver
 from sassched.alerts.destinations import destinations_of
 from sassched.alerts.messages import Alert
@@ -157,7 +158,7 @@ def test_a_destination_that_never_answers_times_out(engine, webhook):
 
 
 def test_sending_has_a_limit_whatever_the_url_says(engine, webhook, monkeypatch):
-    monkeypatch.setattr(destinations, "_SEND_SECONDS", 0.1)
+    monkeypatch.setattr(sending, "_MOST_SECONDS", 0.1)
     release = threading.Event()
     webhook.answer = lambda _: (release.wait(30), 500)[-1]
     alert(engine, [f"{webhook.url}?rto=60"])
@@ -216,6 +217,6 @@ def test_a_chat_gets_no_mention_and_no_message_over_its_limit(engine, webhook):
     "bad", [f"nosuch://ann:{SECRET}@host", SECRET, f"mailto://:{SECRET}@", "json://[", ""]
 )
 def test_an_unusable_url_is_named_by_its_place(bad, full_log):
-    with pytest.raises(InputError, match="Alert URL 2 of 2") as caught:
-        check_urls(["json://127.0.0.1/hook", bad])
+    with pytest.raises(InputError, match="Alert URL 2 of 2 in engineer_alert_urls") as caught:
+        check_urls(Settings(engineer_alert_urls=["json://127.0.0.1/hook", bad]))
     assert SECRET not in f"{caught.value} {full_log()}"

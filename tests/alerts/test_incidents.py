@@ -1,26 +1,30 @@
 from concurrent.futures import ThreadPoolExecutor
 from uuid import uuid4
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import create_engine
 
+from sassched._settings import Settings
 from sassched.alerts import incidents
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_failure, report_if_stale
-from sassched.alerts.outbox import announce
 from sassched.shop.plan.model import Plan
 from tests.db.samples import NOW, published, sql
 
-SEOUL = ZoneInfo("Asia/Seoul")
 EMPTY = Plan(NOW, (), ())
 
 
+def settings_of(urls):
+    return Settings(timezone="Asia/Seoul", alert_urls=urls)
+
+
 def fail(engine, urls, message="It broke."):
-    report_failure(engine, run_id=uuid4(), trigger="nightly", message=message, zone=SEOUL, urls=urls)
+    report_failure(engine, settings_of(urls), run_id=uuid4(), trigger="nightly", message=message)
 
 
 def causes(webhook):
-    return [message["message"].splitlines()[1] for message in webhook.messages]
+    return [
+        message["message"].splitlines()[1] for message in webhook.messages if message["type"] == "warning"
+    ]
 
 
 def test_a_failure_is_reported_once_until_a_plan_is_published(engine, webhook):
@@ -30,7 +34,10 @@ def test_a_failure_is_reported_once_until_a_plan_is_published(engine, webhook):
     for _ in range(2):
         fail(engine, [webhook.url], "No machines.")
     assert causes(webhook) == ["No answer in 30 s.", "No machines.", "No machines."]
-    assert sql(engine, "SELECT kind, count(*) FROM sassched.alert GROUP BY kind") == [("failure", 3)]
+    assert sql(engine, "SELECT kind, count(*) FROM sassched.alert GROUP BY kind ORDER BY kind") == [
+        ("cleared", 1),
+        ("failure", 3),
+    ]
 
 
 def test_a_failure_waits_for_a_destination_that_is_down(engine, webhook):
@@ -54,19 +61,13 @@ def test_with_the_database_away_a_failure_is_sent_directly_and_once(engine, mail
 
 
 def test_a_plan_from_any_process_ends_a_failure_that_was_sent_directly(engine, webhook):
-    def announced(connection, plan_id):
-        run = {"plan_id": plan_id, "run_id": uuid4(), "trigger": "manual"}
-        announce(connection, EMPTY, **run, zone=SEOUL, threshold_minutes=60, urls=[])
-
-    fail(None, [webhook.url])
-    published(engine, EMPTY, announce=announced)
-    fail(None, [webhook.url])
-    assert len(webhook.messages) == 2
-    for expected in (2, 3):
-        report_if_stale(engine, stale_hours=26, zone=SEOUL, urls=[])
-        fail(None, [webhook.url])
-        assert len(webhook.messages) == expected
-        published(engine, EMPTY)  # as another process would
+    published(engine, EMPTY)
+    for expected in (1, 2):
+        for _ in range(2):
+            report_if_stale(engine, settings_of([webhook.url]))
+            fail(None, [webhook.url])
+        assert len(causes(webhook)) == expected
+        published(engine, EMPTY)
 
 
 def test_without_a_destination_a_failure_is_kept_and_its_error_is_not_shown_again(engine, caplog):
@@ -77,7 +78,7 @@ def test_without_a_destination_a_failure_is_kept_and_its_error_is_not_shown_agai
 
 
 def test_reporting_a_failure_never_raises(engine, caplog):
-    report_failure(engine, run_id=None, trigger="manual", message="It broke.", zone=None, urls=[])
+    report_failure(engine, None, run_id=None, trigger="manual", message="It broke.")
     assert "could not be sent (AttributeError)" in caplog.text
 
 
@@ -93,21 +94,23 @@ def test_a_failure_alert_holds_no_secret(engine, webhook, monkeypatch):
 
 def test_each_stale_spell_is_reported_once_however_many_look(engine, webhook):
     def look(_=None):
-        return report_if_stale(engine, stale_hours=26, zone=SEOUL, urls=[webhook.url])
+        return report_if_stale(engine, settings_of([webhook.url]))
 
     for _ in range(2):
         published(engine, EMPTY)
+        assert not look()
         sql(engine, "UPDATE sassched.plan SET published_at = now() - interval '25 h'")
         assert not look()
         sql(engine, "UPDATE sassched.plan SET published_at = now() - interval '27 h'")
         with ThreadPoolExecutor(3) as pool:
             assert sum(pool.map(look, range(6))) == 1
-    assert [each["title"][:30] for each in webhook.messages] == ["sassched: no new plan for 27 h"] * 2
+    stale, over = "sassched: no new plan for 27 h", "sassched: all clear (was: no n"
+    assert [each["title"][:30] for each in webhook.messages] == [stale, over, stale]
 
 
 def test_before_the_first_plan_the_time_counts_from_the_start(engine, webhook, monkeypatch):
-    arguments = {"stale_hours": 26, "zone": SEOUL, "urls": [webhook.url]}
-    assert not report_if_stale(engine, **arguments)
+    settings = settings_of([webhook.url])
+    assert not report_if_stale(engine, settings)
     monkeypatch.setattr(incidents, "_STARTED", incidents._STARTED - 27 * 3600)
-    assert [report_if_stale(engine, **arguments) for _ in range(2)] == [True, False]
+    assert [report_if_stale(engine, settings) for _ in range(2)] == [True, False]
     assert "No plan has been published yet." in webhook.messages[0]["message"]

@@ -12,10 +12,11 @@ VERY_LATE = Forecast("L2", "B", 1, 1.0, at(60), "late", at(1590), 1530 * 60)
 UNPLANNED = Forecast("L3", "C", 1, 1.0, at(120), "unplanned", reason="no machine is qualified")
 
 
-def alert_on(*forecasts, told=None, word=messages.changes):
+def alert_on(*forecasts, told=None, nightly=False):
     plan = Plan(NOW, (), forecasts)
-    news = news_in(plan, told or {}, 3600)
-    return word(plan, news, plan_id=7, trigger="manual", zone=ZoneInfo("Asia/Seoul"))
+    news = news_in(plan, told or {}, 0)
+    about = messages.Occasion(7, "manual", ZoneInfo("Asia/Seoul"))
+    return messages.digest(plan, news, about, 0) if nightly else messages.changes(plan, news, about)
 
 
 def test_one_alert_lists_what_is_new_in_plant_time():
@@ -50,7 +51,7 @@ def test_one_alert_lists_what_is_new_in_plant_time():
 def test_the_digest_names_every_late_and_unplanned_lot_once_and_the_latest_first():
     told = {"L1": 30, "L2": 1530 * 60, "L3": None}
     new = replace(LATE, lot_id="L9")
-    alert = alert_on(ON_TIME, LATE, VERY_LATE, UNPLANNED, new, told=told, word=messages.digest)
+    alert = alert_on(ON_TIME, LATE, VERY_LATE, UNPLANNED, new, told=told, nightly=True)
     assert alert.title == "sassched nightly: 3 lots late, 1 unplanned"
     totals, *sections = alert.body.split("\n\n")
     assert "Total tardiness 25 h 31 min" in totals
@@ -62,8 +63,8 @@ def test_the_digest_names_every_late_and_unplanned_lot_once_and_the_latest_first
 
 
 def test_the_digest_says_when_all_is_well():
-    assert alert_on(ON_TIME, word=messages.digest).title == "sassched nightly: every lot is on time"
-    assert alert_on(word=messages.digest).title == "sassched nightly: no lots to plan"
+    assert alert_on(ON_TIME, nightly=True).title == "sassched nightly: every lot is on time"
+    assert alert_on(nightly=True).title == "sassched nightly: no lots to plan"
 
 
 def test_an_id_stays_on_its_line():
@@ -75,3 +76,18 @@ def test_a_very_long_list_says_where_the_rest_is():
     alert = alert_on(*(replace(LATE, lot_id=f"L{number}") for number in range(205)))
     assert alert.title == "sassched: 205 lots newly late"
     assert alert.body.endswith("and 5 more: see the view sassched.current_forecast.")
+
+
+def test_only_an_alert_without_bad_news_is_good_news():
+    assert alert_on(ON_TIME, told={"L0": 3600}).good_news
+    assert alert_on(ON_TIME, nightly=True).good_news
+    assert not alert_on(ON_TIME, VERY_LATE, told={"L0": 3600}).good_news
+    assert not alert_on(VERY_LATE, told={"L2": 1530 * 60}, nightly=True).good_news
+
+
+def test_the_digest_lists_slightly_late_lots_apart():
+    plan = Plan(NOW, (), (LATE,))
+    alert = messages.digest(
+        plan, news_in(plan, {}, 3600), messages.Occasion(7, "nightly", ZoneInfo("UTC")), 3600
+    )
+    assert alert.body.split("\n\n")[1].startswith("Slightly late:\n- L1")

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
 from uuid import uuid4
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from sqlalchemy import event
 
 from sassched import __version__
 from sassched._errors import InputError, SasschedError
+from sassched._settings import Settings
 from sassched.alerts.outbox import announce
 from sassched.db.faults import is_passing
 from sassched.db.lock import LockLost, planning_lock
@@ -28,7 +28,7 @@ END_LOCK_HOLDER = """SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE 
 
 def alert(connection, plan_id):
     about = {"plan_id": plan_id, "run_id": uuid4(), "trigger": "nightly"}
-    announce(connection, PLAN, **about, zone=ZoneInfo("UTC"), threshold_minutes=60, urls=[])
+    announce(connection, PLAN, Settings(timezone="UTC"), **about)
 
 
 def test_a_plan_comes_back_as_it_was_published(engine):
