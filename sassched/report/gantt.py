@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from sassched.problem import Calendar
 from sassched.shop.plan import wording
 from sassched.shop.plan.model import Forecast, Plan
 
@@ -24,21 +25,27 @@ def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
     rows: dict[str, dict[str, Any]] = {
         name: {"id": name, "batches": [], "pauses": []} for name in sorted(plan.machines, key=natural)
     }
-    for batch in plan.assignments:
-        rows[batch.machine_id]["batches"].append(
-            {
-                "lot": lots[batch.lot_id],
-                "jobs": wording.count(batch.quantity, "job") + (", running" if batch.running else ""),
-                "setup": wording.duration(batch.setup_seconds) if batch.setup_seconds else None,
-                "setupStart": _seconds(batch.setup_starts_at),
-                "start": _seconds(batch.starts_at),
-                "end": _seconds(batch.ends_at),
-            }
-        )
     for pause in plan.pauses:
         start, end = _seconds(pause.starts_at), _seconds(pause.ends_at)
         rows[pause.machine_id]["pauses"].append(
             {"start": start, "end": end, "kind": pause.kind, "reason": pause.reason}
+        )
+    calendars = {
+        name: Calendar((it["start"], it["end"]) for it in row["pauses"]) for name, row in rows.items()
+    }
+    for batch in plan.assignments:
+        set_up = calendars[batch.machine_id].after(_seconds(batch.setup_starts_at), batch.setup_seconds)
+        rows[batch.machine_id]["batches"].append(
+            {
+                "lot": lots[batch.lot_id],
+                "jobs": wording.count(batch.quantity, "job") + (", running" if batch.running else ""),
+                "tool": batch.tool_id,
+                "setup": wording.duration(batch.setup_seconds) if batch.setup_seconds else None,
+                "setupStart": _seconds(batch.setup_starts_at),
+                "setupEnd": min(set_up, _seconds(batch.starts_at)),
+                "start": _seconds(batch.starts_at),
+                "end": _seconds(batch.ends_at),
+            }
         )
     now = _seconds(plan.planned_from)
     start = min([now, *(_seconds(batch.setup_starts_at) for batch in plan.assignments)])

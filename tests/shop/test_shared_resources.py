@@ -2,6 +2,7 @@
 
 import pytest
 
+from sassched.report.gantt import chart
 from sassched.runs import searching
 from sassched.service.drift import drift
 from tests.shop.building import (
@@ -176,3 +177,9 @@ def test_a_machine_that_is_through_early_is_no_drift_if_the_work_left_waits_for_
 
     assert reasons_at_an_hour(2)
     assert not reasons_at_an_hour(1)
+
+
+def test_the_chart_shows_a_setup_only_for_as_long_as_it_takes():
+    snapshot = shop(pin=[firm("L1", "M1", 120)], downtime=[down(5, 25)], **SETUPS, **MOULD)
+    (batch,) = chart(laid_out(snapshot, M1=[("L1", 10)])[1], SETTINGS.zone)["machines"][0]["batches"]
+    assert (batch["setupEnd"] - batch["setupStart"], batch["tool"]) == (30 * 60, "T")

@@ -51,7 +51,8 @@ function working(start, end, pauses) {
 
 function batchText(machine, batch) {
   const setup = batch.setup ? `, after a setup of ${batch.setup}` : "";
-  return `${machine.id}: ${batch.jobs}, ${spanText(batch.start, batch.end)}${setup}`;
+  const tool = batch.tool ? `, with tool ${batch.tool}` : "";
+  return `${machine.id}: ${batch.jobs}, ${spanText(batch.start, batch.end)}${tool}${setup}`;
 }
 
 function drawBatch(row, machine, batch, pauses) {
@@ -59,7 +60,7 @@ function drawBatch(row, machine, batch, pauses) {
   const group = add(row, "g", { class: batch.lot === view.lot ? "batch picked" : "batch", "data-lot": batch.lot });
   tips.set(group, () => [lot.id, batchText(machine, batch), ...lot.facts]);
   if (batch.setup) {
-    for (const stretch of working(batch.setupStart, batch.start, pauses)) box(group, "setup", ...stretch, ROW / 4);
+    for (const stretch of working(batch.setupStart, batch.setupEnd, pauses)) box(group, "setup", ...stretch, ROW / 4);
   }
   const boxes = working(batch.start, batch.end, pauses).map((part) => box(group, lot.state, ...part, ROW / 9));
   const ending = lot.id.match(/[^-_ /.]+$/)?.[0];
