@@ -82,7 +82,7 @@ def send(destination: Destination, alert_id: UUID, alert: Alert, accepted: Colle
         return Attempt("Apprise cannot use the URL")
     title, body = _prepare(service, destination.url, alert_id, with_id(alert, alert_id))
     parts = _Parts(service, accepted)
-    limit = min(max(service.socket_read_timeout, _ANSWER_SECONDS) + _SPARE_SECONDS, _MOST_SECONDS)
+    limit = min(max(*service.request_timeout, _ANSWER_SECONDS) + _SPARE_SECONDS, _MOST_SECONDS)
     sending = start_thread(_notify, service, title, body, alert.good_news)
     while not sending.done() and (left := parts.last_progress + limit - time.monotonic()) > 0:
         wait([sending], left)

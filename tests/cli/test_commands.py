@@ -164,7 +164,7 @@ def test_a_newer_schema(plant):
         (["replan", "--seconds", "0"], {}, "--seconds should be greater than 0"),
         (["replan", "--now", "tomorrow"], {}, "--now should be a time"),
         (["replan", "--secs", "1"], {}, "--secs"),
-        (["replan"], {"SASSCHED_ALERT_URLS": "pigeon://roof"}, "Alert URL 1 of 1"),
+        (["replan"], {"SASSCHED_ALERT_URLS": "pigeon://roof"}, "Alert URL 1 of 1 in alert_urls"),
         (["status"], {"SASSCHED_TIME_ZONE": "UTC"}, "Did you mean SASSCHED_TIMEZONE?"),
     ],
 )
