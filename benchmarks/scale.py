@@ -137,8 +137,8 @@ def start(lots: Annotated[int, Option(min=1000)] = 20_000, seconds: Seconds = 3,
     """The time before the search at so many lots and at a tenth of them, and how the limit is kept."""
     warm_up()
     rows = []
-    for few, many in (200, 200), (1000, 1000), (100, 1000):
-        small, large = _Size(lots // 10, few, 20), _Size(lots, many, 20)
+    for machines in 10, 200, 1000:
+        small, large = _Size(lots // 10, machines, 20), _Size(lots, machines, 20)
         before = min(_time_call(small, 0.001)[0] for _ in range(repeats))
         calls = [_time_call(large, seconds) for _ in range(repeats)]
         after, longest = min(call[0] for call in calls), max(call[1] for call in calls)

@@ -145,6 +145,11 @@ def sizes(packed: Packed) -> Sizes:
     )
 
 
+def lots_by_product(products: Array) -> list[Array]:
+    """The lots of each product, given each lot's `product`."""
+    return np.split(np.argsort(products, kind="stable"), np.cumsum(np.bincount(products)))[:-1]
+
+
 def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar]:
     numbers: dict[object, int] = {}
     calendars: list[Calendar] = []
@@ -161,8 +166,8 @@ def _fastest_first(job_time: Array, products: Array) -> Array:
 
     The machines are sorted once for each product, since its lots differ only in where they may run.
     """
-    choices, by_product = np.zeros(job_time.shape, np.uint16), np.argsort(products, kind="stable")
-    for lots in np.split(by_product, np.cumsum(np.bincount(products)))[:-1]:
+    choices = np.zeros(job_time.shape, np.uint16)
+    for lots in lots_by_product(products):
         times = np.ceil(1024.0 * job_time[lots].max(axis=0)).astype(np.int64)
         order = np.argsort(times * len(times) + np.arange(len(times)))
         tie_ends = np.searchsorted(times[order], times[order], side="right")

@@ -8,7 +8,7 @@ import numpy as np
 from sassched.problem import Problem, Schedule
 from sassched.solver.core.clock import NEVER
 from sassched.solver.core.jit import Array, inlined, kernel, record
-from sassched.solver.core.packed import BATCH, Packed, pack, schedule_of, sizes
+from sassched.solver.core.packed import BATCH, Packed, lots_by_product, pack, schedule_of, sizes
 from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
 # `free` is the first working moment behind the machine's last batch, in real time.
@@ -22,6 +22,14 @@ class _Dispatch(NamedTuple):
     fronts: Array
     waiting: Array  # lots; those already placed come first
     batches: Array
+
+
+class _Ratios(NamedTuple):
+    """The logarithm of weight / run is `of_lot[lot] + table[machine, column[lot]]`."""
+
+    of_lot: Array
+    table: Array
+    column: Array
 
 
 def earliest_due_date(problem: Problem) -> Schedule:
@@ -64,7 +72,9 @@ def by_atcs(packed: Packed, slack_scale: float = 2.0, setup_scale: float = 1.0) 
             log_ratio = np.log(np.maximum(packed.lots["weight"], 1e-30), dtype=np.float32) - np.log(
                 runs, dtype=np.float32
             )
-        _by_index(packed, dispatch, np.ascontiguousarray(log_ratio), scales, len(packed.lots))
+        lots = len(packed.lots)
+        ratios = _Ratios(np.zeros(lots), np.ascontiguousarray(log_ratio), np.arange(lots, dtype=np.uint32))
+        _by_index(packed, dispatch, ratios, scales, lots)
     return _by_machine(dispatch.batches)
 
 
@@ -73,22 +83,30 @@ def by_shortlisted_atcs(packed: Packed, length: int = SHORTLIST) -> Array:
 
     The shortlist is drawn up anew when a quarter of it is placed.
     """
-    dispatch, scales, no_table = _begin(packed), _scales(packed), np.zeros((0, 0), np.float32)
+    dispatch, scales, ratios = _begin(packed), _scales(packed), _ratios_by_product(packed)
     turns = max(1, length // 4)
     for first in range(0, len(packed.lots), turns):
         waiting = dispatch.waiting[first:]
         if len(waiting) > length:
             urgency = np.zeros(len(waiting))
-            _rate_urgency(packed, dispatch.fronts, waiting, scales, urgency)
+            _rate_urgency(packed, dispatch.fronts, waiting, ratios, scales, urgency)
             # A quarter is the most urgent lots. The rest is the most urgent of each product in turn, so that
             # a machine still finds the products that it is fast at, or is set up for.
             waiting[:] = waiting[_stable_order(np.rint(-4096 * urgency.clip(-(2**30))).astype(np.int64))]
             rest = waiting[turns:]
-            rest[:] = rest[_stable_order(_ranks_within(packed.lots["product"][rest].astype(np.int64)))]
+            rest[:] = rest[_stable_order(_ranks_within(ratios.column[rest].astype(np.int64)))]
         dispatch.fronts["closed"] = False
         shortlist = _Dispatch(dispatch.fronts, waiting[:length], dispatch.batches[first:])
-        _by_index(packed, shortlist, no_table, scales, min(turns, len(waiting)))
+        _by_index(packed, shortlist, ratios, scales, min(turns, len(waiting)))
     return _by_machine(dispatch.batches)
+
+
+def _ratios_by_product(packed: Packed) -> _Ratios:
+    products = np.ascontiguousarray(packed.lots["product"])
+    times = np.array([packed.job_time[lots].max(axis=0) for lots in lots_by_product(products)])
+    table = -np.log(np.where(times > 0, times, np.inf).T, dtype=np.float32)
+    of_lot = np.log(np.maximum(packed.lots["weight"], 1e-30) / packed.lots["quantity"])
+    return _Ratios(of_lot, np.ascontiguousarray(table), products)
 
 
 def _stable_order(keys: Array) -> Array:
@@ -131,7 +149,9 @@ def _in_order(packed: Packed, dispatch: _Dispatch, first: Array) -> None:
 
 
 @kernel
-def _rate_urgency(packed: Packed, fronts: Array, waiting: Array, scales: _Scales, urgency: Array) -> None:
+def _rate_urgency(
+    packed: Packed, fronts: Array, waiting: Array, ratios: _Ratios, scales: _Scales, urgency: Array
+) -> None:
     """Fill in the logarithm of each waiting lot's index on its fastest machine, but for the setup."""
     _note_all_free(packed, fronts)
     for place in range(len(waiting)):
@@ -140,12 +160,12 @@ def _rate_urgency(packed: Packed, fronts: Array, waiting: Array, scales: _Scales
         front, run = fronts[machine], run_time(packed, number, machine, lot.quantity)
         slack = max(0, lot.due - front.free - run)
         wait = batch_start(packed, packed.machines[machine].calendar, number, front.clock, 0) - front.clock
-        urgency[place] = _log_ratio(lot, run) - slack / scales[0] - wait / scales[2]
+        urgency[place] = _log_ratio(ratios, number, machine) - slack / scales[0] - wait / scales[2]
 
 
 @kernel
-def _by_index(packed: Packed, dispatch: _Dispatch, log_ratio: Array, scales: _Scales, turns: int) -> None:
-    """Place so many of the waiting lots. `log_ratio` holds `_log_ratio` by [machine, lot], or is empty."""
+def _by_index(packed: Packed, dispatch: _Dispatch, ratios: _Ratios, scales: _Scales, turns: int) -> None:
+    """Place so many of the waiting lots."""
     _note_all_free(packed, dispatch.fronts)
     waiting, turn = dispatch.waiting, 0
     while turn < turns:
@@ -154,12 +174,11 @@ def _by_index(packed: Packed, dispatch: _Dispatch, log_ratio: Array, scales: _Sc
         chosen, highest = -1, -math.inf
         for place in range(turn, len(waiting)):
             number = waiting[place]
-            if not packed.job_time[number, machine]:
+            ratio = _log_ratio(ratios, number, machine)
+            if ratio <= highest or not packed.job_time[number, machine]:
                 continue
             lot = packed.lots[number]
-            run = run_time(packed, number, machine, lot.quantity)
-            ratio = log_ratio[machine, number] if len(log_ratio) else _log_ratio(lot, run)
-            slack = max(0, lot.due - now - run)
+            slack = max(0, lot.due - now - run_time(packed, number, machine, lot.quantity))
             if ratio - slack / scales[0] <= highest:
                 continue
             setup = setup_before(packed, front.row, lot.column)
@@ -176,8 +195,9 @@ def _by_index(packed: Packed, dispatch: _Dispatch, log_ratio: Array, scales: _Sc
 
 
 @inlined
-def _log_ratio(lot: Any, run: int) -> float:
-    return math.log(max(lot.weight, 1e-30) / run)
+def _log_ratio(ratios: _Ratios, lot: int, machine: int) -> float:
+    ratio: float = ratios.of_lot[lot] + ratios.table[machine, ratios.column[lot]]
+    return ratio
 
 
 @inlined
