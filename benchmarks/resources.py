@@ -26,6 +26,7 @@ from sassched.solver.initial.starts import carried_forward
 from sassched.solver.options import cores
 
 app = Typer(add_completion=False, help=__doc__)
+WHOLE_LOTS_SHARE = 0.8  # of CP-SAT's time
 SLACK_SCALES, START_SCALES = (0.25, 0.5, 1, 2, 4, 8), (0.1, 0.25, 0.5, 1, 2, 4, 8)  # mean lots; mean setups
 
 
@@ -89,6 +90,16 @@ def best_dispatching(problem: Problem) -> Schedule:
     return min(schedules, key=lambda schedule: schedule.weighted_tardiness)
 
 
+def by_cpsat(week: Problem, seconds: float, threads: int) -> Schedule:
+    """CP-SAT's plan for lots of one size. It gets further with whole lots, so only then may it split them."""
+    size = week.lots[0].quantity
+    machines = [replace(it, process=[each and size * each for each in it.process]) for it in week.machines]
+    whole = replace(week, machines=machines, lots=[replace(lot, quantity=1) for lot in week.lots])
+    first = solve_cpsat(whole, best_dispatching(whole), WHOLE_LOTS_SHARE * seconds, threads).schedule
+    start = replace(first, batches=tuple(replace(batch, quantity=size) for batch in first.batches))
+    return solve_cpsat(week, start, (1 - WHOLE_LOTS_SHARE) * seconds, threads).schedule
+
+
 @app.command()
 def small(
     problems: Annotated[int, Option(min=1)] = 100,
@@ -114,7 +125,7 @@ def weeks(
     def costs(seed: int) -> list[float]:
         problem = with_tools(paper_week(seed=seed, products=25))
         start = best_dispatching(problem)
-        peer = solve_cpsat(problem, start, cpsat_seconds, threads).schedule
+        peer = by_cpsat(problem, cpsat_seconds, threads)
         found = solve(problem, seconds=seconds, threads=threads).schedule
         return [verify(problem, schedule) for schedule in (start, peer, found)]
 

@@ -7,6 +7,7 @@ this tries each lot at each place among the earlier ones, and no more.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 from sassched._errors import InputError
 from sassched.problem.model import Lot, Machine, Problem, calendar_of, machines_for
@@ -36,6 +37,9 @@ class Unkept(NamedTuple):
     reason: str
 
 
+_known: WeakKeyDictionary[Problem, tuple[Listed, list[Unkept]]] = WeakKeyDictionary()
+
+
 def unkept_starts(problem: Problem) -> list[Unkept]:
     """The firm starts that cannot be kept. Without these lots, `solve` plans the problem."""
     found: list[Unkept] = []
@@ -48,7 +52,9 @@ def unkept_starts(problem: Problem) -> list[Unkept]:
 
 def plan_around_firm_lots(problem: Problem) -> Listed:
     """All lots, unsplit and with no thought of their due dates. Raises InputError at a missed start."""
-    listed, unkept = _planned(problem)
+    if problem not in _known:
+        _known[problem] = _planned(problem)
+    listed, unkept = _known[problem]
     if unkept:
         start = next(lot.start for lot in problem.lots if lot.id == unkept[0].lot)
         raise InputError(f"lot {unkept[0].lot} cannot start at {start}: {unkept[0].reason}")

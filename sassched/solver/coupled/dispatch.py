@@ -124,28 +124,42 @@ def _choose(
     last = len(work.entries) - 1
     entry = work.entries[last - 1]
     for number in range(len(waiting)):
-        own, earliest, index, fastest = waiting[number], math.inf, -math.inf, NONE
-        lot = packed.lots[own.lot]
-        choices = min(signed(lot.choices), rule.machines) if own.machine == NONE else 0
-        extra = work.last_machine[lot.product] if own.machine == NONE else own.machine
-        for choice in range(choices + (extra != NONE and packed.job_time[own.lot, extra] > 0)):
-            entry.lot, entry.jobs, entry.keeps = own.lot, own.jobs, False
-            entry.machine = signed(packed.choices[own.lot, choice]) if choice < choices else extra
-            if _timed(packed, sharing, work.decoder.now, entry) and entry.end < earliest:
-                if len(firm) and not _leaves_room(packed, sharing, work, entry, firm):
-                    blocked = True
-                    continue
-                run = run_time(packed, own.lot, entry.machine, own.jobs)
-                index = (
-                    math.log(max(lot.weight, 1e-30) / run) - max(0, lot.due - entry.end) / rule.slack_scale
-                )
-                index -= (entry.end - run) / rule.start_scale
-                earliest, fastest = entry.end, entry.machine
-        if index > highest:
-            chosen, highest, entry.machine = number, index, fastest
-            _timed(packed, sharing, work.decoder.now, entry)
-            work.entries[last] = entry
+        # Looking at the firm lots takes long, so it is left out until the entry would be chosen.
+        for careful in range(2 if len(firm) else 1):
+            looked_at = firm[: careful * len(firm)]
+            index = _index(packed, sharing, work, waiting[number], looked_at, rule)
+            if index <= highest:
+                blocked |= careful > 0
+                break
+            if careful or not len(firm) or _leaves_room(packed, sharing, work, entry, firm):
+                chosen, highest, work.entries[last] = number, index, entry
+                break
     return chosen, blocked
+
+
+@inlined
+def _index(packed: Packed, sharing: Sharing, work: _Dispatch, own: Any, firm: Array, rule: Rule) -> float:
+    """The rule's index of a waiting entry where it ends first and leaves room for the `firm` ones.
+
+    It is left timed in the list's last place but one. If it can go nowhere, the index is minus infinity.
+    """
+    entry, lot = work.entries[len(work.entries) - 2], packed.lots[own.lot]
+    entry.lot, entry.jobs, entry.keeps = own.lot, own.jobs, False
+    earliest, fastest = math.inf, NONE
+    choices = min(signed(lot.choices), rule.machines) if own.machine == NONE else 0
+    extra = work.last_machine[lot.product] if own.machine == NONE else own.machine
+    for choice in range(choices + (extra != NONE and packed.job_time[own.lot, extra] > 0)):
+        entry.machine = signed(packed.choices[own.lot, choice]) if choice < choices else extra
+        sooner = _timed(packed, sharing, work.decoder.now, entry) and entry.end < earliest
+        if sooner and (not len(firm) or _leaves_room(packed, sharing, work, entry, firm)):
+            earliest, fastest = entry.end, entry.machine
+    if fastest == NONE:
+        return -math.inf
+    entry.machine = fastest
+    _timed(packed, sharing, work.decoder.now, entry)
+    run = run_time(packed, own.lot, entry.machine, own.jobs)
+    index: float = math.log(max(lot.weight, 1e-30) / run) - max(0, lot.due - entry.end) / rule.slack_scale
+    return index - float(entry.end - run) / rule.start_scale
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sassched.problem import Problem
-from sassched.problem.firm import plan_around_firm_lots
+from sassched.problem.firm import Listed, plan_around_firm_lots
 from sassched.problem.objective import Previous
 from sassched.problem.schedule import Order, Sequences
 from sassched.problem.timing import in_turn
@@ -37,8 +37,11 @@ class ListStart(NamedTuple):
 def list_start(problem: Problem, group: Group, previous: Previous | None, *, rules: bool = True) -> ListStart:
     """The start lists of a coupled group: the previous plan, by due date, and by the other `rules`."""
     packed, sharing = pack_coupled(problem, group)
-    safe = _around_firm_lots(problem, group) if sharing.needs["firm"].any() else as_entries([])
-    firm = safe[sharing.needs["firm"][safe["lot"]]]
+    own = {problem.machines[number] for number in group.machines.tolist()}
+    safe = (
+        [it for it in plan_around_firm_lots(problem) if it[0] in own] if sharing.needs["firm"].any() else []
+    )
+    firm = _whole_lots(problem, group, [(machine, lot) for machine, lot in safe if lot.start is not None])
 
     def listed(batches: Array, order: Order = ()) -> Array | None:
         in_order = _in_turn(problem, group, _sequences(problem, group, batches), order)
@@ -52,7 +55,7 @@ def list_start(problem: Problem, group: Group, previous: Previous | None, *, rul
     waiting = _missing(packed, firm)
     for rule in _rules(packed) if rules else [Rule()]:
         candidates.append(dispatched(packed, sharing, firm[:0], waiting, firm, rule))
-    allowed = [it for it in candidates if it is not None] or [safe]
+    allowed = [it for it in candidates if it is not None] or [_whole_lots(problem, group, safe)]
     return ListStart(packed, sharing, allowed, repair, listed)
 
 
@@ -94,13 +97,11 @@ def _missing(packed: Packed, *lists: Array) -> Array:
     )
 
 
-def _around_firm_lots(problem: Problem, group: Group) -> Array:
-    own = {problem.machines[number] for number in group.machines.tolist()}
-    listed = [(machine.id, lot) for machine, lot in plan_around_firm_lots(problem) if machine in own]
+def _whole_lots(problem: Problem, group: Group, listed: Listed) -> Array:
     sequences: dict[str, list[tuple[str, int]]] = {}
     for machine, lot in listed:
-        sequences.setdefault(machine, []).append((lot.id, lot.quantity))
-    return _in_turn(problem, group, sequences, [(machine, lot.id) for machine, lot in listed])
+        sequences.setdefault(machine.id, []).append((lot.id, lot.quantity))
+    return _in_turn(problem, group, sequences, [(machine.id, lot.id) for machine, lot in listed])
 
 
 def _sequences(problem: Problem, group: Group, batches: Array) -> Sequences:
