@@ -53,7 +53,7 @@ def list_start(problem: Problem, group: Group, previous: Previous | None, *, rul
         candidates.append(listed(kept, previous.order))
         repair = previous.repair
     waiting = _missing(packed, firm)
-    for rule in _rules(packed) if rules else [Rule()]:
+    for rule in _rules(packed) if rules else [_in_their_order(packed)]:
         candidates.append(dispatched(packed, sharing, firm[:0], waiting, firm, rule))
     allowed = [it for it in candidates if it is not None] or [_whole_lots(problem, group, safe)]
     return ListStart(packed, sharing, allowed, repair, listed)
@@ -64,9 +64,14 @@ def carried_list(problem: Problem, group: Group, previous: Previous) -> Array:
     return as_batches(list_start(problem, group, previous, rules=False).candidates[0])
 
 
+def _in_their_order(packed: Packed) -> Rule:
+    """The rule that takes batches as they wait. Only in a very large group does it skip slow machines."""
+    return Rule(machines=max(FASTEST, TIMINGS // 6 // len(packed.lots)))
+
+
 def _rules(packed: Packed) -> Iterator[Rule]:
     """By due date, and then as many rules with as long a reach as the group's size allows."""
-    yield Rule()
+    yield _in_their_order(packed)
     typical, reach = sizes(packed), TIMINGS // int(np.minimum(packed.lots["choices"], FASTEST + 1).sum())
     scales = SCALES[: max(1, reach // min(len(packed.lots), GOOD_REACH))]
     for slack, start in scales:
@@ -78,12 +83,14 @@ def _carried(packed: Packed, sharing: Sharing, listed: Array, firm: Array) -> Ar
     """The previous list with the missing jobs behind it. If that misses a firm start, batches give way."""
     is_firm = sharing.needs["firm"][listed["lot"]]
     if sorted(listed[is_firm][["lot", "jobs"]].tolist()) == sorted(firm[["lot", "jobs"]].tolist()):
-        as_it_was = dispatched(packed, sharing, listed, _missing(packed, listed), firm[:0], Rule())
+        as_it_was = dispatched(
+            packed, sharing, listed, _missing(packed, listed), firm[:0], _in_their_order(packed)
+        )
         if as_it_was is not None:
             return as_it_was
     others = listed[~is_firm]
     waiting = np.concatenate([others, _missing(packed, others, firm)], dtype=others.dtype)
-    return dispatched(packed, sharing, firm[:0], waiting, firm, Rule())
+    return dispatched(packed, sharing, firm[:0], waiting, firm, _in_their_order(packed))
 
 
 def _missing(packed: Packed, *lists: Array) -> Array:

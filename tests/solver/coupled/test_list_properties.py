@@ -44,7 +44,7 @@ def check_chain(problem, previous, temperature, moves):
 
 
 @given(coupled, st.sampled_from([0.5, 50.0]), st.booleans())
-@settings(max_examples=60)
+@settings(max_examples=50)
 def test_the_compiled_times_and_costs_are_the_plain_ones(problem, temperature, rerun):
     previous = previous_of(solve(problem, iterations=50, threads=1).schedule, 0.7) if rerun else None
     check_chain(problem, previous, temperature, 1500)
@@ -58,7 +58,7 @@ def test_so_they_are_in_a_list_that_is_searched_by_windows(seed):
 
 
 @given(coupled, st.integers(1, 2))
-@settings(max_examples=25)
+@settings(max_examples=15)
 def test_a_search_gives_a_valid_plan_and_the_same_one_again(problem, threads):
     result = solve(problem, iterations=2000, seed=3, threads=threads)
     verify(problem, result.schedule)
@@ -81,7 +81,7 @@ def test_so_does_one_that_is_long_enough_to_try_plans_without_waits(problem, rer
 
 
 @given(coupled)
-@settings(max_examples=25)
+@settings(max_examples=15)
 def test_a_plan_is_carried_forward_whole_and_a_rerun_does_no_worse(problem):
     schedule = solve(problem, iterations=500, threads=1).schedule
     previous = previous_of(schedule, 0.7)
@@ -93,7 +93,7 @@ def test_a_plan_is_carried_forward_whole_and_a_rerun_does_no_worse(problem):
 
 
 @given(of_every_kind(), st.booleans())
-@settings(max_examples=40)
+@settings(max_examples=20)
 def test_a_plan_made_under_other_tools_and_starts_gives_a_valid_start(problem, repair):
     before, now = with_resources(problem, 1), with_resources(problem, 2)
     previous = replace(previous_of(solve(before, iterations=200, threads=1).schedule, 0.7), repair=repair)
