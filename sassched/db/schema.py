@@ -23,23 +23,33 @@ _alembic_in_use = threading.Lock()  # Alembic keeps its context in module global
 def upgrade(engine: Engine) -> None:
     """Bring the schema up to date in one transaction. Of two calls at once, the second waits."""
     with explained(engine), engine.begin() as connection:
-        server = (engine.dialect.server_version_info or (0,))[0]
-        if int(server) < _OLDEST_SERVER:
-            raise SasschedError(
-                f"sassched needs Postgres {_OLDEST_SERVER} or later; {describe(engine.url)} runs {server}."
-            )
-        connection.execute(select(func.pg_advisory_xact_lock(literal(_MIGRATION_LOCK, BigInteger))))
-        if _revision(connection) == REVISIONS[-1]:
-            return
+        take_turn_to_migrate(connection)
+        migrate_to(connection, REVISIONS[-1])
+
+
+def take_turn_to_migrate(connection: Connection) -> None:
+    """Refuse a server that is too old, and keep other migrations waiting until the transaction ends."""
+    engine = connection.engine
+    server = (engine.dialect.server_version_info or (0,))[0]
+    if int(server) < _OLDEST_SERVER:
+        raise SasschedError(
+            f"sassched needs Postgres {_OLDEST_SERVER} or later; {describe(engine.url)} runs {server}."
+        )
+    connection.execute(select(func.pg_advisory_xact_lock(literal(_MIGRATION_LOCK, BigInteger))))
+
+
+def migrate_to(connection: Connection, revision: str) -> None:
+    """Create the schema at `revision`, or migrate an older one to it, in the open transaction."""
+    if revision_of(connection) != revision:
         postgres.create_schema_if_missing(connection)
-        _migrate(connection)
+        _migrate(connection, revision)
         postgres.grant_to_roles(connection)
 
 
 def require_current(engine: Engine) -> None:
     """Refuse a schema that is missing, or older or newer than this code."""
     with explained(engine), engine.connect() as connection:
-        revision = _revision(connection)
+        revision = revision_of(connection)
     if revision != REVISIONS[-1]:
         state = "missing from" if revision is None else "out of date in"
         raise SasschedError(
@@ -47,7 +57,7 @@ def require_current(engine: Engine) -> None:
         )
 
 
-def _revision(connection: Connection) -> str | None:
+def revision_of(connection: Connection) -> str | None:
     """The schema's revision, or None if there is no schema. One that this code doesn't know is refused."""
     if not postgres.table_exists(connection, alembic_version):
         return None
@@ -60,11 +70,11 @@ def _revision(connection: Connection) -> str | None:
     return revision
 
 
-def _migrate(connection: Connection) -> None:
+def _migrate(connection: Connection, revision: str) -> None:
     from alembic import command
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(files("sassched.migrations")).replace("%", "%%"))
     with _alembic_in_use:
-        command.upgrade(config, "head")
+        command.upgrade(config, revision)

@@ -41,7 +41,10 @@ def start(folder: Path, run_folder: Path, lock_descriptor: int, seconds: int) ->
         _create_data(data, run_folder, lock_descriptor)
     version = (data / "PG_VERSION").read_text().strip()
     if version != MAJOR_VERSION:
-        raise SasschedError(f"{data} holds data of Postgres {version}; sassched embeds {MAJOR_VERSION}.")
+        raise SasschedError(
+            f"{data} holds data of Postgres {version}; sassched embeds {MAJOR_VERSION}. Run `sassched db "
+            "backup` with the sassched that made it, move the folder away, and run `sassched db restore`."
+        )
     _set_owner_and_mode(data)
     (data / "postmaster.pid").unlink(missing_ok=True)
     options = f"-c listen_addresses= -c port=5432 -c unix_socket_directories={socket}"
