@@ -67,6 +67,7 @@ services:
       PREFECT_SERVER_API_AUTH_STRING: admin:${PREFECT_PASSWORD:?set it in .env}
       PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS: http://127.0.0.1:4200
       PREFECT_SERVER_UI_API_URL: /api
+      PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED: events,flow_runs  # finished runs go after 90 days
     ports: ["127.0.0.1:4200:4200"]
     volumes: ["prefect:/var/lib/sassched"]
     healthcheck:
@@ -81,11 +82,16 @@ services:
       SASSCHED_DATABASE_URL: postgresql://sassched_planner@postgres/sassched
       SASSCHED_TIMEZONE: ${SASSCHED_TIMEZONE:?set it in .env}
       SASSCHED_ALERT_URLS: ${SASSCHED_ALERT_URLS:-}
+      SASSCHED_SOURCE_DATABASE_URL: ${SASSCHED_SOURCE_DATABASE_URL:-}
+      SASSCHED_CONFIG: /etc/sassched/sassched.toml
       PGPASSWORD: ${PLANNER_PASSWORD:?set it in .env}
       PREFECT_API_URL: http://prefect:4200/api
       PREFECT_UI_URL: http://127.0.0.1:4200
       PREFECT_API_AUTH_STRING: admin:${PREFECT_PASSWORD:?set it in .env}
-    volumes: ["sassched:/var/lib/sassched"]
+    volumes:
+      - sassched:/var/lib/sassched
+      # The whole folder, so that the files which sassched.toml names come too.
+      - ${SETTINGS_FOLDER:-./settings}:/etc/sassched:ro
     healthcheck:
       test: [CMD, sassched, status, --check]
       interval: 5m

@@ -61,7 +61,7 @@ BEGIN
         ), rule (grantee, kind, privileges) AS (VALUES
             (planner, 'version', reads), (planner, 'input', reads), (planner, 'output', writes),
             (planner, 'view', reads),
-            (feeder, 'version', reads), (feeder, 'input', writes),
+            (feeder, 'version', reads), (feeder, 'input', writes || ', TRUNCATE'),
             (reporter, 'version', reads), (reporter, 'output', reads), (reporter, 'view', reads)
         )
         SELECT name, grantee, privileges

@@ -3,9 +3,11 @@ import pytest
 
 from sassched._settings import Settings
 from sassched.db import schema
+from sassched.db.digests import digest_of
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
 from sassched.db.retention import prune
+from sassched.db.watching import listening
 from sassched.report.folder import add_report
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
@@ -16,7 +18,7 @@ from tests.receivers import WebhookReceiver
 
 READ, WRITE = {"SELECT"}, {"SELECT", "INSERT", "UPDATE", "DELETE"}
 # What the planner, the feeder and the reporter may do.
-INPUT, OUTPUT, VIEW = [READ, WRITE, set()], [WRITE, set(), READ], [READ, set(), READ]
+INPUT, OUTPUT, VIEW = [READ, WRITE | {"TRUNCATE"}, set()], [WRITE, set(), READ], [READ, set(), READ]
 
 
 @pytest.fixture
@@ -72,6 +74,17 @@ def test_each_role_can_do_its_job(plant, tmp_path):
         assert connection.execute(late).fetchall() == [("L2", 25)]
 
 
+def test_the_feeder_can_truncate_and_the_watcher_notices(plant):
+    settings, names = Settings(timezone="UTC"), ("machine", "lot", "process_time")
+    with plant.engine("feeder") as engine:
+        insert_snapshot(engine, hand_shop())
+    with plant.engine("planner") as engine, listening(engine) as is_woken, plant.connect("feeder") as feeder:
+        before = [digest_of(engine, name, settings) for name in names]
+        feeder.execute("TRUNCATE " + ", ".join(f"sassched.{name}" for name in COLUMNS))
+        assert is_woken(60)
+        assert all(digest_of(engine, name, settings) != old for name, old in zip(names, before, strict=True))
+
+
 def test_running_it_again_undoes_other_grants_and_a_migration_needs_none(plant, monkeypatch):
     before = privileges(plant)
     with plant.connect("owner") as owner:
@@ -84,7 +97,7 @@ def test_running_it_again_undoes_other_grants_and_a_migration_needs_none(plant, 
     migration = """CREATE TABLE sassched.jig (); COMMENT ON TABLE sassched.jig IS 'Input: the jigs.';
         CREATE TABLE sassched.risk (); CREATE VIEW sassched.lots AS SELECT * FROM sassched.lot"""
     monkeypatch.setattr(schema, "REVISIONS", (*schema.REVISIONS, "next"))
-    monkeypatch.setattr(schema, "_migrate", lambda connection: connection.exec_driver_sql(migration))
+    monkeypatch.setattr(schema, "_migrate", lambda connection, _: connection.exec_driver_sql(migration))
     with plant.engine("owner") as engine:
         schema.upgrade(engine)
     assert privileges(plant) == before | {"jig": INPUT, "risk": OUTPUT, "lots": VIEW}
