@@ -1,6 +1,7 @@
 """Settings: `sassched.toml`, then `SASSCHED_*` variables, then flags. No message here repeats a value."""
 
 import codecs
+import logging
 import os
 import re
 import tomllib
@@ -16,7 +17,6 @@ from cronsim import CronSim, CronSimError
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import (
     BaseSettings,
-    EnvSettingsSource,
     NoDecode,
     PydanticBaseSettingsSource,
     SettingsConfigDict,
@@ -25,8 +25,8 @@ from pydantic_settings import (
 from sassched._errors import InputError
 from sassched._mappings import Source, read_headings, read_sources
 from sassched._spelling import did_you_mean
+from sassched._variables import PREFIX, given_variables, unknown_variables
 
-PREFIX = "SASSCHED_"
 CONFIG_VARIABLE = "SASSCHED_CONFIG"
 CONFIG_FILE = Path("sassched.toml")
 CONFIG_BYTES = 2**20
@@ -106,6 +106,7 @@ class Settings(BaseSettings):
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)
     poll_seconds: Number = Field(default=5, ge=0.1, le=60)
     prefect_port: Whole = Field(default=4200, ge=0, le=65_535)
+    log_format: Literal["text", "json"] = "text"
     dask_address: SecretStr | None = None
     source_database_url: SecretStr | None = None
     source_timeout_seconds: Number = Field(default=60, ge=0.001, le=86_400)
@@ -261,18 +262,26 @@ def _checked(layers: list[_Layer]) -> Settings:
         raise InputError(f"{places[str(fault['loc'][0])]} {reason}{stop}") from None
 
 
+def configured_log_format() -> str:
+    """`log_format` alone, as far as it can be read, so that a fault in another setting is logged in it."""
+    if given := given_variables().get("log_format"):
+        return given[1].strip()
+    try:
+        path = Path(os.environ.get(CONFIG_VARIABLE, "").strip() or CONFIG_FILE).expanduser()
+        with path.open("rb") as file:
+            return str(_parsed(path, file.read(CONFIG_BYTES + 1)).get("log_format", "text")).strip()
+    except (OSError, InputError):
+        return "text"
+
+
 def _from_environment() -> _Layer:
-    known = [CONFIG_VARIABLE, *(PREFIX + name.upper() for name in Settings.model_fields)]
-    for variable, value in sorted(os.environ.items()):
-        if not variable.upper().startswith(PREFIX) or not value.strip():
-            continue
-        if variable[len(PREFIX) :].lower() in _FILE_ONLY:
-            raise InputError(f"The environment variable {variable} can be set only in {CONFIG_FILE}.")
-        if variable.upper() not in known:
-            names = [name.removeprefix(PREFIX) for name in known]
-            hint = did_you_mean(variable[len(PREFIX) :], names, PREFIX) or _choices(known)
-            raise InputError(f"The environment variable {variable} is not a setting.{hint}")
-    return _filled(EnvSettingsSource(Settings)()), lambda name: PREFIX + name.upper()
+    given = given_variables()
+    for name in given.keys() & _FILE_ONLY:
+        raise InputError(f"The environment variable {given[name][0]} can be set only in {CONFIG_FILE}.")
+    for warning in unknown_variables(["config", *Settings.model_fields]):
+        logging.getLogger("sassched.settings").warning("%s", warning)
+    values = {name: value for name, (_, value) in given.items() if name in Settings.model_fields}
+    return _filled(values), lambda name: PREFIX + name.upper()
 
 
 def _from_file() -> tuple[Path, dict[str, Any]]:

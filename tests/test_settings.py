@@ -3,9 +3,11 @@ import os
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from sassched._errors import InputError
 from sassched._settings import Settings, load_settings
+from sassched.cli import app
 
 TOML = Path("sassched.toml")
 
@@ -156,3 +158,37 @@ def test_a_relative_report_folder_starts_at_the_file(tmp_path, monkeypatch):
     path.write_text('report_folder = "reports"')
     monkeypatch.setenv("SASSCHED_CONFIG", str(path))
     assert load_settings().report_folder == tmp_path / "etc" / "reports"
+
+
+def test_what_kubernetes_injects_is_ignored(monkeypatch, caplog):
+    for service in ("SASSCHED", "SASSCHED_BOARD", "SASSCHED_DB", "SASSCHED_PREFECT"):
+        for name, value in {
+            "SERVICE_HOST": "10.0.0.11",
+            "SERVICE_PORT": "4200",
+            "SERVICE_PORT_HTTP": "4200",
+            "PORT": "tcp://10.0.0.11:4200",
+            "PORT_4200_TCP": "tcp://10.0.0.11:4200",
+            "PORT_4200_TCP_PROTO": "tcp",
+            "PORT_4200_TCP_PORT": "4200",
+            "PORT_4200_TCP_ADDR": "10.0.0.11",
+        }.items():
+            monkeypatch.setenv(f"{service}_{name}", value)
+    monkeypatch.setenv("SASSCHED_DASK_ADDRESS", "tcp://dask:8786")
+    settings = load_settings()
+    assert (settings.prefect_port, settings.dask_address.get_secret_value()) == (4200, "tcp://dask:8786")
+    assert caplog.messages == []
+    monkeypatch.setenv("SASSCHED_PREFECT_PORT", "4300")
+    assert load_settings().prefect_port == 4300
+
+
+def test_another_unknown_variable_is_a_warning_of_the_command(monkeypatch, database_url):
+    monkeypatch.setenv("SASSCHED_DATABASE_URL", database_url)
+    monkeypatch.setenv("SASSCHED_IMAGE_TAG", "hunter2")
+    monkeypatch.setenv("SASSCHED_DB_URL", "hunter2")
+    done = CliRunner().invoke(app, ["db", "upgrade"])
+    assert done.exit_code == 0
+    assert done.stderr.splitlines() == [
+        "Warning: The environment variable SASSCHED_DB_URL is not a setting, and is ignored. "
+        "Did you mean SASSCHED_DATABASE_URL?",
+        "Warning: The environment variable SASSCHED_IMAGE_TAG is not a setting, and is ignored.",
+    ]

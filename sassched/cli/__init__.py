@@ -30,6 +30,7 @@ from sassched.cli import (
 )
 from sassched.cli.console import out
 from sassched.cli.exits import clean_exit
+from sassched.cli.notices import settings_warnings_shown
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -62,11 +63,13 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _sassched(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
     """Plan a factory's bottleneck: which lot runs on which machine, and which lots will be late."""
+    context.with_resource(settings_warnings_shown())
 
 
 def main() -> None:

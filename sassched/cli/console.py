@@ -28,6 +28,7 @@ class _PlainConsole(Console):
 
     def __init__(self, *, stderr: bool) -> None:
         super().__init__(stderr=stderr, markup=False, emoji=False, highlight=False)
+        self.divert: Callable[[str], None] | None = None  # takes the text in place of the stream
         if not self.is_terminal:
             self.width = PIPED_WIDTH
 
@@ -35,6 +36,9 @@ class _PlainConsole(Console):
         return super().render_str(printable(text), **options)
 
     def print(self, *objects: Any, **options: Any) -> None:
+        if self.divert:
+            self.divert(" ".join(map(str, objects)))
+            return
         # Sentences are left for the terminal to wrap, so that paths and commands can be copied.
         options.setdefault("soft_wrap", all(isinstance(each, str) for each in objects))
         super().print(*objects, **options)

@@ -1,5 +1,8 @@
 """What a command says about its settings before it starts."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from sassched.cli.console import err
@@ -8,6 +11,24 @@ if TYPE_CHECKING:
     from sqlalchemy import Engine
 
     from sassched._settings import Settings
+
+
+@contextmanager
+def settings_warnings_shown() -> Iterator[None]:
+    """Within this, each warning from loading the settings is printed once, in place of being logged."""
+    logger, shown = logging.getLogger("sassched.settings"), set()
+
+    def show(record: logging.LogRecord) -> bool:
+        if (text := record.getMessage()) not in shown:
+            shown.add(text)
+            err.print(f"Warning: {text}", style="yellow")
+        return False
+
+    logger.addFilter(show)
+    try:
+        yield
+    finally:
+        logger.removeFilter(show)
 
 
 def say_if_embedded(settings: "Settings") -> None:
