@@ -10,30 +10,38 @@ name: sassched
 build:
   - prefect.deployments.steps.run_shell_script:
       script: sh -c 'test -n "$SASSCHED_TIMEZONE" || { echo "Set SASSCHED_TIMEZONE to plant time." >&2; exit 1; }'
+  # The names that follow from the setting plant_name. Without it, the suffix is empty.
+  - sassched.flows._plant.deployment_step:
+      id: plant
 
 pull: []  # the worker has sassched installed
 
 deployments:
-  - name: pool
+  - name: "pool{{ plant.suffix }}"
     entrypoint: sassched.flows.replan
-    work_pool:
+    tags: &tags ["{{ plant.tag }}"]
+    work_pool: &pool
       name: sassched
+      work_queue_name: "{{ plant.work_queue }}"
 
-  - name: pool
+  - name: "pool{{ plant.suffix }}"
     entrypoint: sassched.flows.nightly
-    work_pool:
-      name: sassched
+    tags: *tags
+    work_pool: *pool
     schedules:
       - slug: nightly
         cron: "0 2 * * *"
         timezone: "{{ $SASSCHED_TIMEZONE }}"
 
-  - name: pool
+  - name: "pool{{ plant.suffix }}"
     entrypoint: sassched.flows.breakdown
-    work_pool:
-      name: sassched
+    tags: *tags
+    work_pool: *pool
     triggers:
-      - name: sassched-machine-changed
+      - name: "sassched-machine-changed{{ plant.suffix }}"
         type: event
         expect:
-          - sassched.machine.changed
+          - "{{ plant.event }}"
+        # A burst of events is one run: Prefect drops all but the first, and the run starts after them.
+        within: "{{ plant.burst_seconds }}"
+        schedule_after: "{{ plant.burst_seconds }}"

@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
+from sassched._settings import Settings
+from sassched.flows._plant import names_of
 from sassched.runs.run import Outcome
 from sassched.shop.plan import wording
 
@@ -15,15 +17,18 @@ MOST_LINES = 50
 logger = logging.getLogger("sassched")
 
 
-def leave_artifacts(outcome: Outcome, zone: ZoneInfo) -> None:
+def leave_artifacts(outcome: Outcome, settings: Settings) -> None:
     """Attach a summary and a table of late lots to the flow run. A failure is only logged as a warning."""
+    zone, suffix = settings.zone, names_of(settings).suffix
     late = wording.late_lots(outcome.plan, zone)
     about = f"Plan {outcome.plan_id}: {wording.count(len(late), 'late lot')}, the latest first"
     if len(late) > MOST_ROWS:
         about += f" (the first {MOST_ROWS:,} are shown)"
     try:
-        create_markdown_artifact(summary(outcome, zone), "sassched-summary", f"Plan {outcome.plan_id}")
-        create_table_artifact(list(late[:MOST_ROWS]), "sassched-late-lots", about)
+        create_markdown_artifact(
+            summary(outcome, zone), f"sassched-summary{suffix}", f"Plan {outcome.plan_id}"
+        )
+        create_table_artifact(list(late[:MOST_ROWS]), f"sassched-late-lots{suffix}", about)
     except Exception as error:
         logger.warning("The plan is published, but Prefect took no artifacts (%s).", type(error).__name__)
 

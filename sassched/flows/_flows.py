@@ -18,6 +18,7 @@ from prefect.states import Cancelled
 from sassched._settings import load_settings
 from sassched.alerts.delivery import check_urls
 from sassched.flows._artifacts import leave_artifacts
+from sassched.flows._plant import names_of, require_own_run
 from sassched.flows._tasks import as_tasks, send_log_to_prefect
 from sassched.runs import replanning
 from sassched.runs.database import current_database
@@ -125,7 +126,7 @@ def _plan(trigger: str, configure: Callable[[Run], Run]) -> int | None:
             called_off = handover.run.stop and handover.run.stop.is_set()
             # A state that a flow returns becomes its run's. The caller that stopped it reads `ending`.
             return cast("None", Cancelled(message=str(error))) if called_off else None
-    leave_artifacts(outcome, run.settings.zone)
+    leave_artifacts(outcome, run.settings)
     return outcome.plan_id
 
 
@@ -133,7 +134,9 @@ def _run_from_settings(trigger: str, stack: ExitStack) -> Run:
     """Load the settings and open their database, which `stack` closes. Alert if it cannot be opened."""
     settings = load_settings()
     check_urls(settings)
+    context = FlowRunContext.get()
     try:
+        require_own_run(context.flow_run.tags if context and context.flow_run else [], names_of(settings))
         engine = retrying(lambda: stack.enter_context(current_database(settings)))
     except Exception as error:
         replanning.alert_on_failure(error, None, settings, trigger, _run_id())

@@ -62,8 +62,15 @@ def error_of(state: "State[Any]") -> BaseException | None:
     return state.data if isinstance(state.data, BaseException) else None
 
 
+def parameter_schema_of(flow: "Flow[..., Any]") -> dict[str, Any]:
+    """Return the schema of the flow's parameters, as a deployment stores it."""
+    from prefect.utilities.callables import parameter_schema
+
+    return parameter_schema(flow).model_dump(exclude_unset=True)
+
+
 def run_in_this_process(flow: "Flow[..., Any]", flow_run: "FlowRun") -> None:
-    """Execute `flow` as the deployment's `flow_run`, which the caller has moved to Pending."""
+    """Execute `flow` as `flow_run`, which the caller has moved to Pending."""
     from prefect.flow_engine import run_flow
 
     # For a deployment's run the engine watches for suspension, and waits for ever if the server has gone.

@@ -4,11 +4,12 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from prefect import Flow
+from prefect import Flow, tags
 from prefect.exceptions import Abort, Pause
 
 from sassched._errors import SasschedError
 from sassched.flows._flows import breakdown, handed_over, nightly, replan
+from sassched.flows._plant import names_of
 from sassched.orchestration.connection import PrefectAway
 from sassched.runs.run import Outcome, Run
 from sassched.service.triggers import RERUNS
@@ -28,7 +29,8 @@ def replan_in_flow(run: Run) -> Outcome:
     if flow_of(run) is replan:
         parameters = run.settings.model_dump(include={"seconds", "iterations", "seed", "threads", "method"})
         parameters |= {"now": run.now, "from_scratch": run.from_scratch}
-    return outcome_of(run, lambda: flow_of(run)(**parameters))
+    with tags(*([names_of(run.settings).tag] if run.settings.plant_name else [])):
+        return outcome_of(run, lambda: flow_of(run)(**parameters))
 
 
 def outcome_of(run: Run, call_flow: Callable[[], object]) -> Outcome:

@@ -10,29 +10,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import UTC, datetime
+from typing import Any
 from uuid import UUID
 
-from prefect import flow
+from prefect import Flow, flow
 from prefect.client.orchestration import SyncPrefectClient, get_client
-from prefect.client.schemas.responses import SetStateStatus
-from prefect.events import DeploymentEventTrigger
 from prefect.settings import get_current_settings, temporary_settings
-from prefect.states import Pending
-from prefect.types.entrypoint import EntrypointType
 
-from sassched import __version__
-from sassched._errors import SasschedError
+from sassched._settings import Settings
+from sassched.flows._plant import PlantNames, names_of
 from sassched.flows._prefect_internals import flush, run_in_this_process, silence_console
 from sassched.flows._tasks import as_tasks, send_log_to_prefect
-from sassched.orchestration.calling import FLOWS, outcome_of, replan_in_flow
+from sassched.orchestration import abandoned
+from sassched.orchestration.calling import FLOWS, flow_of, outcome_of
 from sassched.orchestration.connection import PrefectAway, configured_ui
+from sassched.orchestration.deployments import DEPLOYMENT, claim, deploy, due_runs
 from sassched.orchestration.own_server import OwnServer
 from sassched.runs.run import Outcome, Run, Skipped
 from sassched.service.triggers import Request, plan_directly
 
-DEPLOYMENT = "serve"
-EVENT = "sassched.machine.changed"
 ANSWER_SECONDS = 3
 RETRIES = 1  # a server on SQLite answers 503 when two writes meet
 POLL_SECONDS = 2.0  # between two looks for requested runs
@@ -44,20 +40,21 @@ logger = logging.getLogger("sassched")
 class Link:
     """Sends runs through Prefect while its server answers, and collects requested runs. Thread-safe."""
 
-    def __init__(self, server: OwnServer | None) -> None:
+    def __init__(self, server: OwnServer | None, names: PlantNames, owner: abandoned.RunOwner) -> None:
         self.address = server.address if server else configured_ui()
-        self._server = server
+        self._server, self._names, self._owner = server, names, owner
         self._context = contextvars.copy_context()  # Prefect's settings, which a new thread would not have
         self._deployments: dict[UUID, str] = {}  # their triggers; empty while the server is away
         self._requests: list[tuple[UUID, str]] = []
         self._fault: str | None = None
         self._warm = False
+        self._next_sweep = 0.0
 
     def plan(self, run: Run) -> Outcome:
         """Carry out `run` in a flow, or directly if the server is away, and return its outcome."""
         if self._deployments and (self._server is None or self._server.running):
             try:
-                return self._context.copy().run(replan_in_flow, run)
+                return self._context.copy().run(outcome_of, run, lambda: self._run_new(flow_of(run)))
             except PrefectAway as away:
                 self._mark_away(away.fault)
         logger.warning("Prefect's server is away, so this run is made without it.")
@@ -104,45 +101,57 @@ class Link:
         """Create the deployments if the server has just come up, and fetch their runs that are due."""
         if not (deployments := self._deployments):
             client.read_flow_runs(limit=1)  # unlike the health check, this needs the right password
-            deployments = {_deploy(trigger): trigger for trigger in FLOWS}  # it may be back with no data
+            deployments = deploy(client, self._names)  # it may be back with no data
             if not self._warm:
-                _warm_up()
+                self._run_new(_warm_up)
+                logger.info(
+                    "The deployments are named %s, and the event is %s.",
+                    DEPLOYMENT + self._names.suffix,
+                    self._names.event,
+                )
             if self._fault:
                 logger.info("Prefect's server answers again, and runs go through it.")
             self._deployments, self._fault, self._warm = deployments, None, True
-        due = client.get_scheduled_flow_runs_for_deployments([*deployments], datetime.now(UTC))
-        self._requests = [(each.id, deployments[each.deployment_id]) for each in due if each.deployment_id]
+        self._requests = due_runs(client, deployments)
+        if time.monotonic() >= self._next_sweep:
+            self._next_sweep = time.monotonic() + abandoned.SWEEP_SECONDS
+            self._owner.sweep(client)
 
     def _mark_away(self, fault: str) -> None:
         if fault != self._fault:
             logger.warning("%s Planning goes on without it.", fault)
         self._deployments, self._requests, self._fault = {}, [], fault
+        self._owner.forget_silences()
+
+    def _run_new(self, flow: Flow[..., Any]) -> None:
+        """Create a flow run that is this `serve`'s, and execute it."""
+        with get_client(sync_client=True) as client:
+            flow_run = client.create_flow_run(flow, tags=[self._names.tag])
+            with self._owner.owning(client, flow_run):
+                run_in_this_process(flow, flow_run)
 
     def _run_requested(self, flow_run_id: UUID, run: Run) -> Outcome:
         """Claim a requested flow run and execute it. Raises Skipped if it cannot be claimed or started."""
-        try:
-            with get_client(sync_client=True) as client:
-                state = client.read_flow_run(flow_run_id).state
-                # Of several who propose Pending, the server accepts one.
-                if not (state and state.is_scheduled()) or (
-                    client.set_flow_run_state(flow_run_id, Pending()).status != SetStateStatus.ACCEPT
-                ):
-                    raise Skipped("The requested run has been taken or cancelled.")
-                flow_run = client.read_flow_run(flow_run_id)
-        except SasschedError:
-            raise
-        except Exception as error:
-            self._mark_away(PrefectAway(error).fault)
-            raise Skipped("The requested run waits for Prefect's server.") from None
-        logger.info("Prefect asks for the flow %s (run %s).", FLOWS[run.trigger].name, flow_run_id)
-        try:
-            return outcome_of(run, lambda: run_in_this_process(FLOWS[run.trigger], flow_run))
-        except PrefectAway:  # which includes parameters that it refuses
-            raise Skipped(f"Prefect did not start the requested run {flow_run_id}.") from None
+        with ExitStack() as stack:
+            try:
+                client = stack.enter_context(get_client(sync_client=True))
+                if claimed := claim(client, flow_run_id):
+                    flow_run = client.read_flow_run(flow_run_id)
+                    stack.enter_context(self._owner.owning(client, flow_run))
+            except Exception as error:
+                self._mark_away(PrefectAway(error).fault)
+                raise Skipped("The requested run waits for Prefect's server.") from None
+            if not claimed:
+                raise Skipped("The requested run has been taken or cancelled.")
+            logger.info("Prefect asks for the flow %s (run %s).", FLOWS[run.trigger].name, flow_run_id)
+            try:
+                return outcome_of(run, lambda: run_in_this_process(FLOWS[run.trigger], flow_run))
+            except PrefectAway:  # which includes parameters that it refuses
+                raise Skipped(f"Prefect did not start the requested run {flow_run_id}.") from None
 
 
 @contextmanager
-def linked(server: OwnServer | None) -> Iterator[Link]:
+def linked(server: OwnServer | None, settings: Settings) -> Iterator[Link]:
     """Yield a link to `server`, or to the configured server if that is None."""
     silence_console()
     with ExitStack() as stack:
@@ -156,20 +165,8 @@ def linked(server: OwnServer | None) -> Iterator[Link]:
                 )
             )
         stack.callback(flush, _FLUSH_SECONDS)
-        yield Link(server)
-
-
-def _deploy(trigger: str) -> UUID:
-    """Create or update the deployment of a trigger's flow, and return its id.
-
-    The nightly one has no schedule in Prefect: `serve` keeps the schedule, so that it holds without the
-    server.
-    """
-    events = [DeploymentEventTrigger(name=EVENT, expect={EVENT})] if trigger == "breakdown" else []
-    deployment = FLOWS[trigger].to_deployment(
-        DEPLOYMENT, triggers=[*events], version=__version__, entrypoint_type=EntrypointType.MODULE_PATH
-    )
-    return deployment.apply()  # type: ignore[union-attr, return-value]
+        names = names_of(settings)
+        yield Link(server, names, stack.enter_context(abandoned.run_owner(settings.home, names.tag)))
 
 
 @flow(name="warm-up", persist_result=False)

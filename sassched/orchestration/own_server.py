@@ -16,7 +16,9 @@ from filelock import FileLock, Timeout
 from sassched.orchestration.temporary_server import HOST, start_server
 
 RESTART_SECONDS = 60.0  # at least, between two starts after the first restart
+KEPT_DAYS = 30
 _LOG_LIMIT_BYTES = 1_000_000
+_VACUUM = "PREFECT_SERVER_SERVICES_DB_VACUUM_"
 
 logger = logging.getLogger("sassched")
 
@@ -35,7 +37,10 @@ class OwnServer:
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui"),  # else it writes into the installation
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self.address,
+            f"{_VACUUM}ENABLED": "events,flow_runs",  # finished runs, with their logs and artifacts
+            f"{_VACUUM}RETENTION_PERIOD": str(KEPT_DAYS * 86_400),
         }
+        self._settings |= {name: value for name, value in os.environ.items() if name.startswith(_VACUUM)}
         if self.auth_string:
             self._settings["PREFECT_SERVER_API_AUTH_STRING"] = self.auth_string
         self._lock, self._closed, self._next_start = threading.Lock(), False, 0.0

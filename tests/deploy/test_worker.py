@@ -122,6 +122,11 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
         with pytest.raises(AssertionError, match="Set SASSCHED_TIMEZONE to plant time"):
             run(*deploy, env=environment | {"SASSCHED_TIMEZONE": ""}, cwd=elsewhere)
         run(*deploy, **there)
+        run(*deploy, env=environment | {"SASSCHED_PLANT_NAME": "Fab 2"}, cwd=elsewhere)
+        of_fab_2 = [
+            prefect_client.read_deployment_by_name(f"{flow}/pool-fab-2")
+            for flow in ("replan", "nightly", "breakdown")
+        ]
         deployments = replan, nightly, breakdown = [
             prefect_client.read_deployment_by_name(f"{flow}/pool")
             for flow in ("replan", "nightly", "breakdown")
@@ -136,22 +141,30 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
             assert (schedule.cron, schedule.timezone) == ("0 2 * * *", "Asia/Seoul")
             assert [deployment.pull_steps or [] for deployment in deployments] == [[]] * 3
 
+            assert {(*it.tags, it.work_queue_name) for it in of_fab_2} == {
+                ("sassched-plant:fab-2", "plant-fab-2")
+            }
+            [automation] = prefect_client.read_automations_by_name("sassched-machine-changed-fab-2")
+            assert automation.trigger.expect == {"sassched.fab-2.machine.changed"}
+            waiting = prefect_client.create_flow_run_from_deployment(of_fab_2[0].id)
+
             for deployment in (replan, nightly):
                 prefect_client.create_flow_run_from_deployment(deployment.id)
-            event = Event(event="sassched.machine.changed", resource={"prefect.resource.id": "machine.M2"})
-            prefect_client.request("POST", "/events", json=[event.model_dump(mode="json")])
+            resource = {"prefect.resource.id": "machine.M2"}
+            burst = [Event(event="sassched.machine.changed", resource=resource) for _ in range(10)]
+            prefect_client.request("POST", "/events", json=[each.model_dump(mode="json") for each in burst])
             eventually(lambda: breakdown.id in [flow_run.deployment_id for flow_run in runs()])
 
             worker = ["worker", "start", "--pool", "sassched", "--type", "process", "--run-once"]
-            run("prefect", *worker, "--install-policy", "never", **there)
+            run("prefect", *worker, "--work-queue", "default", "--install-policy", "never", **there)
 
             finished = runs()
             assert [flow_run.state_name for flow_run in finished] == ["Completed"] * 3
+            assert prefect_client.read_flow_run(waiting.id).state.is_scheduled()
             assert secret not in repr([deployments, finished, prefect_client.read_logs()])
         finally:
-            for automation in prefect_client.read_automations_by_name("sassched-machine-changed"):
-                prefect_client.delete_automation(automation.id)
-            for deployment in deployments:
+            for deployment in (*deployments, *of_fab_2):
+                prefect_client.delete_resource_owned_automations(f"prefect.deployment.{deployment.id}")
                 prefect_client.delete_deployment(deployment.id)
 
         plans = reporter.execute("SELECT trigger, version, run_id FROM sassched.plan").fetchall()

@@ -1,10 +1,13 @@
 """One `serve`, on the embedded database and a Prefect server of its own, through one fault after another."""
 
+import json
 import re
 import socket
+import sqlite3
 import threading
 import time
-from datetime import UTC, datetime
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
 import httpx
@@ -32,6 +35,7 @@ def serve(plant, started):
     """The shared `serve`, with nothing left to do."""
     if not started or started[-1].poll() is not None:
         own = {"SASSCHED_DATABASE_URL": "", "PREFECT_SERVER_API_AUTH_STRING": ":".join(LOGIN)}
+        own["PREFECT_SERVER_SERVICES_DB_VACUUM_LOOP_SECONDS"] = "3"
         started.append(plant.start("serve", **own).ready())
     plant.assert_sound()
     return started[-1]
@@ -156,6 +160,20 @@ def test_other_systems_start_runs_by_api_and_by_event(plant, serve, api):
     plant.assert_sound()
 
 
+def test_its_own_server_forgets_old_runs(plant, serve, api):
+    flow = api.post("/api/flows/", json={"name": "old"}).json()["id"]
+    runs = {}
+    for days in (29, 31):
+        runs[days] = api.post(
+            "/api/flow_runs/", json={"flow_id": flow, "state": {"type": "COMPLETED"}}
+        ).json()["id"]
+        ended = f"{datetime.now(UTC) - timedelta(days):%F %T.%f}"
+        with closing(sqlite3.connect(plant.home / "prefect" / "prefect.db", timeout=60)) as store, store:
+            store.execute("UPDATE flow_run SET end_time = ? WHERE id = ?", [ended, runs[days]])
+    eventually(lambda: state_of(api, runs[31]) is None)
+    assert state_of(api, runs[29]) == "COMPLETED"
+
+
 def test_postgres_restarted_mid_run(plant, serve):
     last = plant.last_plan()
     with plant.publishing_held() as wait_for_run:
@@ -240,7 +258,7 @@ def test_sigterm_mid_search_and_a_breakdown_while_it_is_off_for_a_week(plant, se
 
     plant.sql(OUTAGE)
     plant.flip()
-    again = plant.start("serve", **no_prefect).ready()
+    again = plant.start("serve", **no_prefect, SASSCHED_LOG_FORMAT="json").ready()
     eventually(lambda: "nightly" in plant.triggers(last))
     plant.assert_sound()
     again.terminate()
@@ -248,4 +266,6 @@ def test_sigterm_mid_search_and_a_breakdown_while_it_is_off_for_a_week(plant, se
     assert plant.triggers(last) == ["breakdown", "nightly"]
     recent = "SELECT count(*) FROM sassched.plan_history WHERE planned_from > now() - interval '1 hour'"
     assert plant.sql(recent) == [(2,)]
-    assert "Cannot use the Prefect server" in again.log
+    log = [json.loads(line) for line in again.log.splitlines()]
+    assert any(it["level"] == "warning" and "Cannot use the Prefect server" in it["message"] for it in log)
+    assert log[-1]["message"] == "Stopped."

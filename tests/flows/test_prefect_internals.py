@@ -22,6 +22,7 @@ PARTS = {
     "prefect.logging.handlers:APILogWorker.drain_all": ["timeout", "at_exit"],
     "prefect.logging.handlers:PrefectConsoleHandler": [],
     "prefect.server.api.server:create_app": ["ephemeral"],
+    "prefect.utilities.callables:parameter_schema": ["fn"],
 }
 
 # What any module may import: the modules that Prefect's guides use, and the client's models.
