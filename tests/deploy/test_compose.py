@@ -19,6 +19,6 @@ def test_the_settings_file_reaches_serve(tmp_path, monkeypatch, caplog):
     file.write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", file.read_text()))
     for name, value in service["environment"].items():
         if name.startswith("SASSCHED_"):
-            monkeypatch.setenv(name, value.replace(mounted_at, str(mounted)))
+            monkeypatch.setenv(name, (value or "").replace(mounted_at, str(mounted)))
     settings = load_settings()
     assert (settings.plant_name, settings.log_format, caplog.messages) == ("Fab 2", "json", [])
