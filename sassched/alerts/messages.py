@@ -174,7 +174,7 @@ def _machine_line(machine: MachineNews, zone: ZoneInfo) -> str:
 
 def _machine_state(machine: MachineNews, letters: int) -> str:
     name = "Every machine" if machine.machine_id is None else _short(machine.machine_id, letters)
-    return f"{name} {'is up again' if machine.up else 'will be down' if machine.starts_at else 'is down'}"
+    return f"{name} {'is back up' if machine.up else 'will be down' if machine.starts_at else 'is down'}"
 
 
 def _cost(change: Change) -> str:

@@ -185,7 +185,8 @@ def store_reported(connection: Connection, reported: Mapping[str, int | None]) -
 
 def planned_from(connection: Connection, plan_id: int) -> datetime | None:
     """The moment that a plan starts from. None: there is no such plan."""
-    return connection.scalar(select(plan.c.planned_from).where(plan.c.plan_id == plan_id))
+    start: datetime | None = connection.scalar(select(plan.c.planned_from).where(plan.c.plan_id == plan_id))
+    return start
 
 
 def down_reasons(connection: Connection) -> dict[str, str]:

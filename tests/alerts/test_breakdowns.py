@@ -52,7 +52,7 @@ def test_a_breakdown_leads_with_the_machine_its_reason_and_its_cost_and_a_repair
     assert alert["title"] == "[Fab 2] sassched: 1 lot later than last reported"  # the stop is no longer new
     (alert,) = after(f"{UP}; UPDATE sassched.lot SET due_at = due_at + interval '2 h'")
     assert (alert["title"], alert["type"]) == (
-        "[Fab 2] sassched: M1 is up again: 1 lot on time again",
+        "[Fab 2] sassched: M1 is back up: 1 lot on time again",
         "success",
     )
 
