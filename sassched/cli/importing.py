@@ -47,6 +47,8 @@ def import_files(
         files = read_files(paths, options, table=table)
     for note in files.notes:
         err.print(f"Note: {note}")
+    for warning in files.warnings:
+        err.print(f"Warning: {warning}", style="yellow")
     with chosen_database(settings) as engine, waiting("Comparing" if dry_run else "Importing"):
         differences = import_tables(engine, files.tables, replace=replace, dry_run=dry_run)
     for difference in differences:

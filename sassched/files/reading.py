@@ -34,6 +34,7 @@ class FileTables:
 
     tables: dict[str, pd.DataFrame]
     notes: list[str]
+    warnings: list[str]
 
 
 def read_files(paths: Sequence[Path], options: FileOptions, *, table: str | None = None) -> FileTables:
@@ -63,7 +64,7 @@ def read_files(paths: Sequence[Path], options: FileOptions, *, table: str | None
         raise InputError(
             "\n  ".join([f"No file or sheet in {where} holds an input table.", *remarks.notes[:20]])
         )
-    return FileTables(tables, remarks.notes)
+    return FileTables(tables, remarks.notes, remarks.warnings)
 
 
 def _files(paths: Sequence[Path], remarks: Remarks) -> dict[Path, tuple[Path, bool]]:

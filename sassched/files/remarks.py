@@ -13,14 +13,18 @@ LISTED = 50
 
 @dataclass
 class Remarks:
-    """Faults, which stop an import, and notes, which tell the user how the files were read."""
+    """Faults, which stop an import; notes on how the files were read; and warnings of a likely misreading."""
 
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     fault_count: int = 0
     _faults: list[tuple[str, int, int, str]] = field(default_factory=list)
 
     def note(self, place: str, text: str) -> None:
         self.notes.append(f"{place}: {text}")
+
+    def warn(self, place: str, text: str) -> None:
+        self.warnings.append(f"{place}: {text}")
 
     def skipped(self, sheet: Sheet, rows: Sequence[int] | Indices, why: str) -> None:
         """Say which rows were left out, and what the first few of them hold."""
