@@ -95,6 +95,7 @@ class Settings(BaseSettings):
     nightly_cost_share: Number = Field(default=0.25, ge=0, le=1)
     alert_threshold_minutes: Number = Field(default=60, ge=0, le=10**6)
     stale_hours: Number = Field(default=26, gt=0, le=10**6)
+    hold_minutes: Number = Field(default=60, ge=0, le=10**6)
     retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
     report_folder: Path | None = None
     job_time_spread: Number | None = Field(default=None, ge=0, le=2)

@@ -16,6 +16,7 @@ PARTS = (
     "setup_under_way",
     "resources",
     "alerts",
+    "interventions",
 )
 
 

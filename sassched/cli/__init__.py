@@ -25,6 +25,7 @@ from sassched.cli import (
     serve,
     solve,
     status,
+    steering,
     template,
     what_if,
 )
@@ -39,6 +40,9 @@ app.command()(demo.demo)
 app.command()(replan.replan)
 app.command()(serve.serve)
 app.command()(status.status)
+app.command()(steering.pause)
+app.command()(steering.resume)
+app.command()(steering.restore)
 app.command()(check.check)
 app.command("import")(importing.import_files)
 app.command()(template.template)

@@ -23,8 +23,9 @@ def status(
     """Print the current plan."""
     from sassched._settings import load_settings
     from sassched.cli import printing
+    from sassched.db.interventions import current_interventions
     from sassched.db.plans import load_plan
-    from sassched.health import checking
+    from sassched.health import checking, interventions
     from sassched.service.unplanned import unplanned_changes
     from sassched.shop.plan import wording
 
@@ -37,8 +38,11 @@ def status(
             out.print(health.line)
             raise Exit(0 if health.ok else 1)
         current = load_plan(engine)
+        in_force = interventions.sentences(current_interventions(engine), settings.zone)
         down = _down_now(engine, settings)
         behind = unplanned_changes(engine, settings)
+    for sentence in in_force:
+        out.print(sentence, style="bold yellow")
     if current is None:
         out.print(f"No plan has been published yet. Run `sassched {'demo' if demo else 'replan'}`.")
     else:

@@ -51,6 +51,11 @@ def listen_for_machines(driver: Driver) -> None:
     driver.commit()
 
 
+def wake_watchers(connection: Connection) -> None:
+    """Send the notice that `listen_for_machines` waits for, when the transaction commits."""
+    connection.exec_driver_sql("NOTIFY sassched_machines")
+
+
 def row_versions(connection: Connection, table: Table) -> tuple[Any, ...]:
     """A table's number of rows and a sum over the transactions that wrote them. Any write changes one."""
     name = connection.dialect.identifier_preparer.format_table(table)

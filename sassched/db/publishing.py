@@ -13,13 +13,14 @@ from sqlalchemy import Connection, Table, Text, delete, exists, func, literal, s
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
 from sassched import __version__
+from sassched._errors import InputError
 from sassched.db import postgres, tables
 from sassched.db.lock import Lock
 from sassched.db.plans import PLAN_ROWS, column_names
 from sassched.db.snapshots import store_old_plan, store_snapshot
 from sassched.shop.inputs.history import LearnedTime
 from sassched.shop.inputs.snapshot import Snapshot
-from sassched.shop.plan.model import LotChange, Plan
+from sassched.shop.plan.model import RESTORE, LotChange, Plan, StoredPlan
 from sassched.shop.rerun.freezing import OldPlan
 
 
@@ -52,10 +53,7 @@ def publish(
         run = {"run_id": run_id, "trigger": trigger, "seed": int(seed), "version": __version__}
         records = {"settings": _json(settings), "search": _json(search)}
         plan_id = _insert_plan(connection, run | records | _totals(plan))
-        for attribute, (table, kind) in PLAN_ROWS.items():
-            _insert_rows(connection, plan_id, table, kind, getattr(plan, attribute))
-        if plan.change:
-            _insert_rows(connection, plan_id, tables.lot_change, LotChange, plan.change.lots)
+        _insert_lists(connection, plan_id, plan)
         store_snapshot(connection, plan_id, snapshot)
         _replace_learned_times(connection, plan_id, snapshot.learned_times)
         _note_completions(connection, plan_id, snapshot.completions)
@@ -64,6 +62,32 @@ def publish(
         if announce:
             announce(connection, plan_id)
         return plan_id
+
+
+def republish(connection: Connection, earlier: StoredPlan, snapshot: Snapshot, run_id: UUID) -> int:
+    """Make a copy of a stored plan current, and return the copy's id. Call this under the planning lock.
+
+    As the newest plan is always the current one, all that reads plans follows. The copy shares the plan's
+    stored inputs, of which `snapshot` is the content, and can be replayed as the plan can.
+    """
+    run = {"run_id": run_id, "trigger": RESTORE, "seed": earlier.seed, "version": earlier.version}
+    records = {"settings": earlier.settings, "search": earlier.search | {"trigger": earlier.searched_for}}
+    plan_id = _insert_plan(connection, run | records | _totals(earlier.plan))
+    _insert_lists(connection, plan_id, earlier.plan)
+    link = tables.plan_snapshot
+    links = select(literal(plan_id), link.c.table_name, link.c.read_at, link.c.digest)
+    copy = insert(link).from_select(link.c.keys(), links.where(link.c.plan_id == earlier.id))
+    if not connection.execute(copy.returning(link.c.table_name)).all():
+        raise InputError(f"Plan {earlier.id} has just been pruned.")
+    _replace_learned_times(connection, plan_id, snapshot.learned_times)
+    return plan_id
+
+
+def _insert_lists(connection: Connection, plan_id: int, plan: Plan) -> None:
+    for attribute, (table, kind) in PLAN_ROWS.items():
+        _insert_rows(connection, plan_id, table, kind, getattr(plan, attribute))
+    if plan.change:
+        _insert_rows(connection, plan_id, tables.lot_change, LotChange, plan.change.lots)
 
 
 def _insert_rows(

@@ -7,13 +7,14 @@ from sassched.db.faults import explained
 from sassched.db.snapshots import fetch_machines
 from sassched.db.tables import plan
 from sassched.shop.inputs.snapshot import Snapshot
+from sassched.shop.plan.model import RESTORE
 
 _MOST_PLANS = 100  # looked through once, when the last plans are from a release that kept no stops
 
 
 def with_stored_stops(engine: Engine, snapshot: Snapshot) -> Snapshot:
     """Return the snapshot with the stops that it and the plans from before its moment show."""
-    earlier = select(plan.c.plan_id).where(plan.c.planned_from <= snapshot.now)
+    earlier = select(plan.c.plan_id).where(plan.c.planned_from <= snapshot.now, plan.c.trigger != RESTORE)
     unread: list[Snapshot] = []  # newest first
     before = None
     with explained(engine), engine.connect() as connection:

@@ -293,6 +293,28 @@ alerted_lot = Table(
     Column("tardiness_seconds", BigInteger),
 )
 
+# Holds, pauses and restored plans
+
+intervention = Table(
+    "intervention",
+    TABLES,
+    Column("intervention_id", BigInteger, Identity(always=True), primary_key=True),
+    _required("kind", Text),
+    Column("plan_id", BigInteger),
+    Column("restored_plan_id", BigInteger),
+    _required("started_at", Instant),
+    _required("started_by", Text),
+    _required("reason", Text),
+    Column("until", Instant),
+    Column("ended_at", Instant),
+    Column("ended_by", Text),
+    Column("end_reason", Text),
+    _required("shares", JSONB),
+    _required("notices", Integer),
+    Column("noticed_at", Instant),
+    _required("noticed_changes", Text),
+)
+
 # Migrations
 
 alembic_version = Table("alembic_version", TABLES, Column("version_num", String(32), primary_key=True))

@@ -4,6 +4,7 @@ from sqlalchemy import Engine
 
 from sassched._settings import Settings
 from sassched.db.faults import DatabaseFault
+from sassched.health.interventions import check_interventions
 from sassched.health.plan import check_plan
 from sassched.health.result import Check, Health
 
@@ -16,6 +17,7 @@ def check(engine: Engine, settings: Settings, *, wait: bool = True) -> Health:
     checks: list[Check] = []
     try:
         checks.append(check_plan(engine, settings, wait=wait))
+        checks += check_interventions(engine, settings.zone)
     except DatabaseFault as fault:
         checks.append(Check("database", False, str(fault)))
     return Health(tuple(checks))

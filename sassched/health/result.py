@@ -7,13 +7,15 @@ from dataclasses import dataclass
 class Check:
     """One part of the health check: whether it passed, and why in one line.
 
-    `name` is stable, for programs. `label` leads the line of a failure.
+    `name` is stable, for programs. `label` leads the line of a failure. A `noteworthy` part is in the line
+    even if it passes.
     """
 
     name: str
     ok: bool
     message: str
     label: str = "FAULT"
+    noteworthy: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,4 +32,5 @@ class Health:
     def line(self) -> str:
         """One line for a monitor: every failure or, if there is none, the state of the plan."""
         failures = [f"{check.label}: {check.message}" for check in self.checks if not check.ok]
-        return " ".join(" ".join(failures or [f"OK: {self.checks[0].message}"]).split())
+        notes = [f"{check.label}: {check.message}" for check in self.checks if check.ok and check.noteworthy]
+        return " ".join(" ".join([*(failures or [f"OK: {self.checks[0].message}"]), *notes]).split())

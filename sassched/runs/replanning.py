@@ -38,7 +38,12 @@ def directly(step: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
     return retries.retrying(lambda: step(*args, **kwargs))
 
 
-def replan(run: Run, call: Caller = directly) -> Outcome:
+# Raises Skipped if a run may not publish. It is asked before the reading and before the publication without
+# the inputs, and in between with them.
+Admit = Callable[[Run, steps.Inputs | None], None]
+
+
+def replan(run: Run, call: Caller = directly, admit: Admit = lambda run, inputs: None) -> Outcome:
     """Read, solve, publish and alert, with each step made through `call`, and return the outcome.
 
     A run that loses its lock reads and searches again. Raises Skipped if it is stopped or not needed. It
@@ -48,7 +53,7 @@ def replan(run: Run, call: Caller = directly) -> Outcome:
         steps.warm_up(run.settings.method)  # before the lock, so that nobody waits for the compiler
         for start in range(1, retries.STARTS + 1):
             try:
-                plan_id, solved = _publish_under_lock(run, call)
+                plan_id, solved = _publish_under_lock(run, call, admit)
                 break
             except Skipped:
                 run.on_settled()
@@ -90,7 +95,7 @@ def failure_message(error: Exception) -> str:
     return str(error) if isinstance(error, SasschedError) else f"{type(error).__name__}: {error}"
 
 
-def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:
+def _publish_under_lock(run: Run, call: Caller, admit: Admit) -> tuple[int, steps.Solved]:
     def on_wait() -> None:
         run.show("Waiting for another run to finish")
         logger.info("Waiting for another run to finish.")
@@ -105,9 +110,12 @@ def _publish_under_lock(run: Run, call: Caller) -> tuple[int, steps.Solved]:
         ):
             logger.info("Nothing to do: %s", why)
             raise Skipped(f"Nothing to do: {why}")
+        directly(admit, run, None)
         inputs = call(steps.read, run, lock)
+        directly(admit, run, inputs)
         solved = call(steps.solve, run, inputs)
         _skip_if_stopped(run)
+        directly(admit, run, None)
         return call(steps.publish, run, lock, inputs, solved), solved
 
 

@@ -33,7 +33,7 @@ def rebuild(
         searches = recorded_searches(stored.search)
         show("Compiling or loading the search")
         steps.warm_up(settings.method)
-        week, request = searching.prepare(snapshot, settings, old, stored.trigger)
+        week, request = searching.prepare(snapshot, settings, old, stored.searched_for)
         result = repeat(request, searches, lambda share: show(f"Repeating the search: {share:.0%}"))
         plan = searching.plan_to_publish(week, result.schedule, settings)
         return _appraised_as(stored.plan, plan) if snapshot.first_release else plan

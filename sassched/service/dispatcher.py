@@ -13,7 +13,7 @@ from sassched.db.watching import last_nightly
 from sassched.health import machine_states
 from sassched.health.machine_states import MachineStates
 from sassched.runs.run import Outcome, Run, Skipped
-from sassched.service import nights, triggers
+from sassched.service import guarding, nights, triggers
 from sassched.service.input_watch import InputWatch, Wanted
 
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 5.0, 300.0  # after a failed run; it doubles
@@ -67,6 +67,7 @@ class Dispatcher:
     ) -> None:
         self._template, self._plan, self._next_request, self._wake = template, plan, next_request, wake
         self._inputs = inputs
+        self._gate = guarding.Gate(template.engine, template.settings)
         self._attempt: _Attempt | None = None
         self._backoffs: dict[str, _Backoff] = {}
         self._interruptions = 0
@@ -88,9 +89,14 @@ class Dispatcher:
                     )
                     self._interruptions += 1
                 attempt.stop.set()
-        elif not self._closed:
+        elif self._closed:
+            pass
+        elif self._gate.is_open(found):
             self._choose(found, nights.is_due(settings.nightly_cron, settings.zone, now, last))
+        elif request := self._next_request():  # a requested `replan` publishes, and the others say why not
+            self._start_requested(request, found.states)
         pauses = [backoff.until - time.monotonic() for backoff in [*self._backoffs.values()]]
+        pauses += [guarding.LOOK_SECONDS] if self._gate.hold else []
         next_minute = 60.05 - now.second - now.microsecond / 1e6
         next_return = max(0.25, found.states.seconds_to_next_return())
         return min(settings.poll_seconds, next_minute, next_return, *(pause for pause in pauses if pause > 0))
@@ -122,6 +128,8 @@ class Dispatcher:
     def _choose(self, found: machine_states.Comparison, night_is_due: bool) -> None:
         states, edits, run = found.states, self._edits, self._template
         change = self._wanted(found, "change")
+        if found.basis and found.basis.plan_id == self._gate.overdue_plan_id and not (change or night_is_due):
+            change = Wanted(found.basis.plan_id, "change", "a plan was held back")  # maybe another process's
         if not night_is_due:
             self._interruptions = 0
         first_plan_interrupted = found.basis is None and self._interruptions and not change
@@ -142,11 +150,13 @@ class Dispatcher:
                 run = replace(run, settings=triggers.with_short_search(run.settings))
             self._start(_Attempt("nightly", states, edits, interruptible), run, self._plan)
         elif request := self._next_request():
-            self._start(
-                _Attempt(request.trigger, states, edits, request.trigger == "nightly"), run, request.plan
-            )
+            self._start_requested(request, states)
         elif (drift := self._wanted(found, "drift")) and self._may_try("drift", states):
             self._start_rerun(drift, states)
+
+    def _start_requested(self, request: triggers.Request, states: MachineStates) -> None:
+        attempt = _Attempt(request.trigger, states, self._edits, request.trigger == "nightly")
+        self._start(attempt, self._template, request.plan)
 
     def _start_rerun(self, wanted: Wanted, states: MachineStates) -> None:
         """Start a rerun that makes way for a breakdown, whose own rerun then serves both."""

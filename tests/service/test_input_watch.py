@@ -79,7 +79,7 @@ def test_each_change_that_can_alter_the_plan_is_one_rerun(run, serving):
         LOT.format("due_at = now() + '2 days'", "L4"),
         "INSERT INTO sassched.pin VALUES ('L4', 'M2')",
         "UPDATE sassched.process_time SET minutes = 31 WHERE machine_id = 'M1'",
-        "TRUNCATE sassched.setup_time",
+        "DELETE FROM sassched.setup_time WHERE to_product IS NULL",
     ]:
         assert serve.after(statement) == ["change"], statement
 

@@ -8,6 +8,7 @@ from sassched.shop.inputs.findings import Finding
 
 State = Literal["on_time", "late", "unplanned"]
 PauseKind = Literal["down", "downtime", "off_shift"]
+RESTORE = "restore"  # the trigger of a plan that is a copy of an earlier one
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,11 @@ class StoredPlan:
     settings: dict[str, Any]
     search: dict[str, Any]
     plan: Plan
+
+    @property
+    def searched_for(self) -> str:
+        """The trigger of the run that found the plan. A restored plan's own trigger is `restore`."""
+        return str(self.search.get("trigger", self.trigger)) if self.trigger == RESTORE else self.trigger
 
     @property
     def planned_early(self) -> dict[str, datetime]:
