@@ -62,8 +62,9 @@ def current_interventions(engine: Engine) -> Interventions:
 def fetch_interventions(connection: Connection) -> Interventions:
     """As `current_interventions`, within a transaction."""
     made_current = (_row.kind == "restore") & (_row.plan_id == _current_plan_id())
-    query = select(*_STORED, func.clock_timestamp()).where(_row.ended_at.is_(None) | made_current)
-    found = (Intervention(*row) for row in connection.execute(query))
+    query = select(*_STORED, func.clock_timestamp().label("read_at"))
+    query = query.where(_row.ended_at.is_(None) | made_current)
+    found = (Intervention(**row) for row in connection.execute(query).mappings())
     return Interventions(**{it.kind: it for it in found if not (it.kind == "pause" and it.time_is_up)})
 
 

@@ -26,7 +26,7 @@ from sassched.runs.extras import require_extras
 from sassched.runs.retries import retrying
 from sassched.runs.run import Outcome, Run, Skipped
 from sassched.runs.start_time import start_time
-from sassched.service.planning import replan_and_report
+from sassched.service.planning import replan_after_any_hold, replan_and_report
 from sassched.service.triggers import RERUNS, as_nightly, as_rerun
 
 
@@ -118,7 +118,8 @@ def _plan(trigger: str, configure: Callable[[Run], Run]) -> int | None:
             run = replace(handover.run, id=_run_id())
             with replanning.failure_reported(run):
                 run = _with_cluster(configure(run))
-            handover.ending = outcome = replan_and_report(run, as_tasks())
+            plan = replan_after_any_hold if _is_on_a_worker() else replan_and_report
+            handover.ending = outcome = plan(run, as_tasks())
         except Exception as error:
             handover.ending = error
             if not isinstance(error, Skipped):
@@ -128,6 +129,12 @@ def _plan(trigger: str, configure: Callable[[Run], Run]) -> int | None:
             return cast("None", Cancelled(message=str(error))) if called_off else None
     leave_artifacts(outcome, run.settings)
     return outcome.plan_id
+
+
+def _is_on_a_worker() -> bool:
+    """Whether this is a deployment's run outside `serve`, which nothing would start again after a hold."""
+    context = FlowRunContext.get()
+    return bool(_handover.get() is None and context and context.flow_run and context.flow_run.deployment_id)
 
 
 def _run_from_settings(trigger: str, stack: ExitStack) -> Run:
