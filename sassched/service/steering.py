@@ -11,7 +11,6 @@ from sassched._settings import Settings
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_cleared
 from sassched.alerts.outbox import announce
-from sassched.alerts.routing import urls_for
 from sassched.db import interventions, postgres
 from sassched.db.faults import explained
 from sassched.db.lock import planning_lock
@@ -80,16 +79,7 @@ def restore(
             copy_id = republish(connection, replace(earlier, plan=plan), snapshot, run.id)
             interventions.begin(connection, "restore", by, reason, restored_plan_id=plan_id)
             _begin_pause(connection, by, f"to keep the restored plan {plan_id}", None)
-            announce(
-                connection,
-                plan,
-                plan_id=copy_id,
-                run_id=run.id,
-                trigger=RESTORE,
-                zone=settings.zone,
-                threshold_minutes=settings.alert_threshold_minutes,
-                urls=urls_for(settings, "changes"),
-            )
+            announce(connection, plan, settings, plan_id=copy_id, run_id=run.id, trigger=RESTORE)
     guarding.end_hold(engine, settings, f"plan {plan_id} was restored")
     notices.tell_now(engine, settings)
     deliver(engine, settings.destinations)
