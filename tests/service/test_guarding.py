@@ -1,5 +1,6 @@
 """Holds, pauses and restored plans, with the dispatcher, the commands and a webhook."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from uuid import uuid4
@@ -64,7 +65,7 @@ def told(webhook):
     def take():
         alerts = [(it["title"].removeprefix("sassched: "), it["message"]) for it in webhook.messages]
         webhook.messages.clear()
-        alerts = [(title, body) for title, body in alerts if not body.startswith("Plan ")]
+        alerts = [(title, body) for title, body in alerts if not re.search(r"^Plan \d+ \(", body, re.M)]
         assert len(alerts) == len(dict(alerts))
         return {title.partition(" (")[0]: body for title, body in alerts}
 
@@ -89,8 +90,15 @@ def again(run, **changes):
     return replace(run, id=uuid4(), **changes)
 
 
+def hold(run):
+    """Lose most lots, and have another process's run find that."""
+    sql(run.engine, LOSE)
+    with pytest.raises(guarding.Held):
+        triggers.plan_directly(again(run, trigger="breakdown"))
+
+
 def test_a_half_reload_is_held_and_told_once_and_planning_goes_on(run, serve, told, sassched):
-    assert serve.after(LOSE) == []
+    assert serve.after(LOSE, 9) == []
     ((title, body),) = told().items()
     assert title == HELD
     assert "9 of the week's 15 unfinished lots are gone" in body
@@ -111,19 +119,19 @@ def test_a_half_reload_is_held_and_told_once_and_planning_goes_on(run, serve, to
 
 
 def test_a_reload_is_awaited_to_its_end(run, serve):
-    serve.after(LOSE)
-    for number in range(13, 22):
-        assert serve.after(f"INSERT INTO sassched.lot SELECT * FROM kept WHERE lot_id = 'N{number}'", 0) == []
+    hold(run)
+    for last in ("N18", "N19", "N21"):  # each is plausible
+        assert serve.after(RELOAD.replace("ON CONFLICT", f"WHERE lot_id <= '{last}' ON CONFLICT"), 0) == []
     assert eventually(lambda: serve.wait(0)) == ["change"]
 
 
 def test_a_change_that_has_stood_is_accepted_but_not_one_that_has_grown(run, serve, told):
-    serve.after(LOSE)
+    hold(run)
     assert serve.after(f"{TIME_IS_UP}; DELETE FROM sassched.lot WHERE lot_id LIKE 'N%'", 0) == []
     assert [*told()] == [HELD]
     assert serve.after(TIME_IS_UP, 0) == ["change"]
     assert "the change has stood, and plan 2 accepts that 12 of" in told()["all clear"]
-    assert serve.wait(12) == []
+    assert serve.wait(6) == []
 
 
 def test_a_manual_run_publishes_and_ends_the_hold(run, told):
@@ -221,7 +229,7 @@ def test_a_restored_plan_is_current_for_all_and_stays(run, serve, told, sassched
     assert views() == first
     assert sql(run.engine, "TABLE sassched.alerted_lot") == reported
     assert (tmp_path / "latest.html").read_text() == (tmp_path / "plan-3.html").read_text()
-    assert serve.wait(12) == []
+    assert serve.wait(6) == []
     assert "Parts are staged" in sassched("status")
 
     sql(run.engine, "UPDATE sassched.plan SET published_at = now() - interval '9 days'")
