@@ -185,6 +185,7 @@ def _store_note(connection: Connection, settings: Settings, note: direct.Note) -
     alert_id = UUID(note.id)
     if not add_alert(connection, alert_id, note.alert, urls_for(settings, note.alert.kind)):
         return False
+    stored.backdate_alert(connection, alert_id, max(time.time() - note.since, 0))
     for digest, parts in note.accepted.items():
         error = None if digest in note.delivered else "not delivered while the database was away"
         stored.record_attempt(connection, alert_id, digest, error, parts)

@@ -61,6 +61,12 @@ def insert_alert(
     return connection.scalar(statement.returning(alert.c.alert_id)) is not None
 
 
+def backdate_alert(connection: Connection, alert_id: UUID, seconds: float) -> None:
+    """Record that an alert was written this long ago, by the server's clock."""
+    written = func.clock_timestamp() - func.make_interval(0, 0, 0, 0, 0, 0, seconds)
+    connection.execute(update(alert).where(alert.c.alert_id == alert_id).values(created_at=written))
+
+
 def insert_delivery(connection: Connection, alert_id: UUID, digest: str, label: str) -> None:
     """Store a pending delivery of an alert. `label` names the destination for people."""
     values = {"alert_id": alert_id, "destination_digest": digest, "destination": label}

@@ -58,7 +58,7 @@ def _delete_some_plans(cutoff: ColumnElement[Any]) -> Delete:
 def _delete_settled_alerts(cutoff: ColumnElement[Any]) -> Delete:
     """Deletes the alerts from before `cutoff` that were delivered or, having no destination, logged.
 
-    Alerts since the current plan stay, as they keep a failure that goes on from being reported again.
+    Alerts since the current plan stay, as they may tell why there is no newer one.
     """
     last_published = select(plan.c.published_at).order_by(plan.c.plan_id.desc()).limit(1)
     all_delivered = select(func.bool_and(alert_delivery.c.delivered_at.is_not(None))).where(

@@ -86,6 +86,9 @@ def test_a_later_process_does_not_repeat_an_outage_and_ends_it_for_all(engine, m
         deliver(engine, settings.destinations)
     assert titles(webhook) == [message["Subject"] for message in mail.messages] == [FAILED, OVER]
     assert not note.exists()
+    assert sql(engine, "SELECT kind FROM sassched.alert, sassched.plan WHERE created_at < published_at") == [
+        ("failure",)
+    ]
     assert sql(engine, "SELECT DISTINCT state FROM sassched.alert_history") == [("delivered",)]
 
 
