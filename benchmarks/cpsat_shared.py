@@ -58,7 +58,8 @@ class Resources:
                 model.add(starts[node] >= nodes[tail].end).only_enforce_if(arcs[tail, node])
             if slot.lot.tool in self._holds:
                 alike = [n for n, it in nodes.items() if n != node and it.lot.tool == slot.lot.tool]
-                kept = began[after[node]] if after.get(node) in alike else slot.hinted and slot.hinted.end
+                ended = slot.hinted.end if slot.hinted else None
+                kept = began[after[node]] if after.get(node) in alike else ended
                 end = self._time(machine, kept)
                 model.add(end >= slot.end).only_enforce_if(slot.used)
                 for head in alike:
@@ -88,7 +89,7 @@ class Resources:
         least, hint = min(lengths[node] for node in real), 0 if hinted is None else lengths[hinted]
         needed = variable(model, 0, 1, hint > 0)
         length = variable(model, least, max(lengths.values()), hint or least)
-        end = self._time(slot.machine, slot.hinted and (slot.hinted.setup_start or 0) + hint)
+        end = self._time(slot.machine, (slot.hinted.setup_start or 0) + hint if slot.hinted else None)
         model.add(needed == LinearExpr.sum([arcs[node] for node in real]))
         model.add(length == least + LinearExpr.sum([(lengths[node] - least) * arcs[node] for node in real]))
         model.add(slot.start >= end).only_enforce_if(needed)

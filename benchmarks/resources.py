@@ -33,7 +33,7 @@ SLACK_SCALES, START_SCALES = (0.25, 0.5, 1, 2, 4, 8), (0.1, 0.25, 0.5, 1, 2, 4, 
 def small_problem(seed: int, jobs: int = 3) -> Problem:
     """Lots of up to so many jobs on 2 or 3 machines, with a setter and two tools; half have a firm start.
 
-    There are 5 or 6 lots, or 7 or 8 of one job. Only for those does CP-SAT's model hold every plan.
+    There are 5 or 6 lots. Only if they have one job each does CP-SAT's model hold every plan.
     """
     draw, products = random.Random(seed), ["A", "B", "C", "D"]
     machines = [
@@ -57,7 +57,7 @@ def small_problem(seed: int, jobs: int = 3) -> Problem:
             weight=draw.randint(1, 3),
             tool=tool_of[product],
         )
-        for number, product in enumerate(draw.choices(products, k=draw.randint(5, 6) + 2 * (jobs == 1)))
+        for number, product in enumerate(draw.choices(products, k=draw.randint(5, 6)))
     ]
     problem = Problem(products, machines, lots, tools={"T1": 1, "T2": draw.randint(1, 2)}, setup_crew=1)
     firm = replace(problem, lots=[replace(lots[0], machines=["M0"], start=draw.randint(25, 50)), *lots[1:]])
