@@ -1,19 +1,20 @@
 """Opening the configured database or the embedded one."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import psycopg
-from sqlalchemy import URL, Engine, create_engine, event, func, select
+from psycopg.pq import TransactionStatus
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, select
 from sqlalchemy.exc import DBAPIError
 
 from sassched._errors import SasschedError
-from sassched.db import postgres
+from sassched.db import postgres, sessions, watched
 from sassched.db.faults import explained
 from sassched.db.schema import upgrade
-from sassched.db.urls import parse_url
+from sassched.db.urls import describe, parse_url
+from sassched.db.watched import WatchedConnection
 
 # A silent peer is given up after about a minute. Options in the URL win over these.
 _CONNECTION_DEFAULTS = {
@@ -26,6 +27,7 @@ _CONNECTION_DEFAULTS = {
     "fallback_application_name": "sassched",
     "client_encoding": "utf8",
 }
+_SHARED_SESSIONS = "sassched_shared_sessions"  # an engine's execution option; None until it is known
 
 
 @contextmanager
@@ -47,11 +49,21 @@ def open_database(
         yield engine
 
 
-def plain_connection(address: URL) -> psycopg.Connection[Any]:
+def plain_connection(address: URL) -> WatchedConnection:
     """A connection to a database that is not sassched's: no pool, and no session settings."""
     login = address.translate_connect_args(username="user", database="dbname")
     options: dict[str, Any] = _CONNECTION_DEFAULTS | login | dict(address.query)
-    return psycopg.connect(**options, prepare_threshold=None)
+    return WatchedConnection.open(options | {"prepare_threshold": None})
+
+
+def require_own_sessions(engine: Engine) -> None:
+    """Refuse a database behind a pooler that shares sessions, where a lock would outlast its run."""
+    if engine.get_execution_options().get(_SHARED_SESSIONS):
+        raise SasschedError(
+            f"Cannot plan in {describe(engine.url)}: it is behind a pooler in transaction mode, such as "
+            "PgBouncer with pool_mode = transaction. The planning lock and the watcher need sessions of "
+            "their own. Connect to Postgres directly, or through a pool with pool_mode = session."
+        )
 
 
 @contextmanager
@@ -66,13 +78,46 @@ def _engine(url: str) -> Iterator[Engine]:
         hide_parameters=True,
         use_native_hstore=False,
     )
-    event.listen(engine, "connect", lambda driver, _record: postgres.set_value_formats(driver))
+    event.listen(engine, "do_connect", lambda _dialect, _record, _args, options: _connect(engine, options))
     try:
         with explained(engine):
             engine.connect().close()
             yield engine
     finally:
         engine.dispose()
+
+
+def _connect(engine: Engine, options: dict[str, Any]) -> WatchedConnection:
+    """A new connection for the engine's pool. The first finds out whether a pooler shares its sessions."""
+    driver = WatchedConnection.open(dict(options))
+    try:
+        if (shared := engine.get_execution_options().get(_SHARED_SESSIONS)) is None:
+            shared = _has_shared_sessions(driver)
+            engine.update_execution_options(**{_SHARED_SESSIONS: shared})
+            if shared:
+                event.listen(engine, "begin", _limit_lock_waits_of_transaction)
+        if shared:
+            driver.prepare_threshold = None
+        else:
+            postgres.limit_lock_waits(driver, local=False)
+        postgres.set_value_formats(driver)
+    except BaseException:
+        driver.close()
+        raise
+    return driver
+
+
+def _has_shared_sessions(driver: WatchedConnection) -> bool:
+    if sessions.session_pid(driver) == driver.info.backend_pid:  # a pooler gives a pid of its own
+        return False
+    with closing(driver.another()) as other:
+        return sessions.share_sessions(driver, other)
+
+
+def _limit_lock_waits_of_transaction(connection: Connection) -> None:
+    driver = postgres.driver_of(connection)
+    if not driver.autocommit and driver.pgconn.transaction_status == TransactionStatus.IDLE:
+        postgres.set_lock_timeout(driver, watched.LOCK_SECONDS)
 
 
 @contextmanager

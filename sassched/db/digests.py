@@ -7,14 +7,17 @@ from typing import NamedTuple
 from uuid import uuid4
 
 import psycopg
+from psycopg.errors import ConnectionTimeout
 from sqlalchemy import Engine
 
 from sassched._errors import InputError
 from sassched._settings import Settings
 from sassched.db import postgres, tables
 from sassched.db.connect import plain_connection
-from sassched.db.faults import explained
-from sassched.db.sources.queries import BRIEF_LOCK_SECONDS, is_elsewhere
+from sassched.db.faults import explained, reason
+from sassched.db.sources.queries import BRIEF_LOCK_SECONDS, is_elsewhere, time_limited
+from sassched.db.sources.faults import SourceFault
+from sassched.db.watched import Unanswered
 from sassched.db.urls import parse_url
 from sassched.shop.inputs.lots import OVER
 
@@ -32,6 +35,7 @@ def digest_of(engine: Engine, name: str, settings: Settings, without: Collection
     """The digest of an input table or its source. `without` are the columns that its `part` leaves out.
 
     A source that cannot be digested gets a new value each time, so that it is read, which names any fault.
+    One whose server does not answer raises, as reading it would only wait again.
     """
     source = settings.sources.get(name)
     if source is None:
@@ -55,6 +59,9 @@ def digest_of(engine: Engine, name: str, settings: Settings, without: Collection
         if url := settings.source_database_url:
             with closing(plain_connection(parse_url(url.get_secret_value()))) as driver:
                 return _of_source(driver, source.query, settings, without)
+    except (Unanswered, ConnectionTimeout) as error:
+        said = f"Cannot use the database of the source of {name} ({source.place}): {reason(error)}."
+        raise SourceFault(said, passing=True, timed_out=True) from None
     except (psycopg.Error, InputError):
         pass
     return Digest(uuid4(), uuid4())
@@ -65,4 +72,5 @@ def _of_source(driver: postgres.Driver, query: str, settings: Settings, without:
     postgres.set_lock_timeout(driver, BRIEF_LOCK_SECONDS)
     postgres.set_statement_timeout(driver, max(1, round(1000 * settings.source_timeout_seconds)))
     postgres.set_source_formats(driver, settings.timezone)
-    return Digest(*postgres.hash_rows(driver, _ENDING.sub("", query), without))
+    with time_limited(driver, settings):
+        return Digest(*postgres.hash_rows(driver, _ENDING.sub("", query), without))

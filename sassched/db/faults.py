@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import psycopg
+from psycopg.errors import ConnectionTimeout, LockNotAvailable
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 
 from sassched._errors import SasschedError
 from sassched.db.urls import describe
+from sassched.db.watched import Blocked, Unanswered
 
 # SQLSTATE prefixes: lost connection, serialization failure, deadlock, too many connections,
 # lock timeout, and a server that is stopping or starting.
@@ -31,11 +33,22 @@ _LASTING_REFUSALS = (
 
 
 class DatabaseFault(SasschedError):
-    """The database failed or refused. `passing` says whether the same call may succeed later."""
+    """The database failed or refused. `passing` says whether the same call may succeed later.
 
-    def __init__(self, message: str, passing: bool = False) -> None:
+    `timed_out` says that a wait reached its limit: for a lock, or for a server that does not answer.
+    """
+
+    def __init__(self, message: str, passing: bool = False, timed_out: bool = False) -> None:
         super().__init__(message)
-        self.passing = passing
+        self.passing, self.timed_out = passing, timed_out
+
+
+def has_timed_out(fault: BaseException) -> bool:
+    """Whether a fault, explained or straight from the driver, is a wait that reached its limit."""
+    if isinstance(fault, DatabaseFault):
+        return fault.timed_out
+    cause = fault.orig if isinstance(fault, DBAPIError) else fault
+    return isinstance(cause, LockNotAvailable | Unanswered | ConnectionTimeout)
 
 
 def is_passing(fault: BaseException) -> bool:
@@ -58,11 +71,16 @@ def explained(engine: Engine) -> Iterator[None]:
         yield
     except (DBAPIError, psycopg.Error) as fault:
         cause = fault.orig if isinstance(fault, DBAPIError) else fault
-        raise DatabaseFault(_message(cause, describe(engine.url)), is_passing(fault)) from None
+        message = _message(cause, describe(engine.url))
+        raise DatabaseFault(message, is_passing(fault), has_timed_out(fault)) from None
 
 
 def reason(cause: BaseException | None) -> str:
     """What Postgres or its driver says, in one line without a full stop."""
+    if isinstance(cause, Blocked):
+        return " ".join(str(cause).split())
+    if isinstance(cause, ConnectionTimeout):
+        return "it does not answer (connection timeout expired)"
     if isinstance(cause, psycopg.Error) and cause.sqlstate:
         return (cause.diag.message_primary or type(cause).__name__).rstrip(".")
     first_line = str(cause).strip().partition("\n")[0]
@@ -73,6 +91,8 @@ def _message(cause: BaseException | None, place: str) -> str:
     said = reason(cause)
     if not isinstance(cause, psycopg.Error) or not cause.sqlstate:
         return f"Cannot use {place}: {said}."
+    if isinstance(cause, Blocked):
+        return f"Gave up waiting for a lock in {place}: {said}."
     if cause.sqlstate == _NO_PRIVILEGE:
         return f"A privilege is missing in {place}: {said}. Ask its administrator to grant it."
     if cause.sqlstate in _MISSING_OBJECT:

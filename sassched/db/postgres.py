@@ -12,9 +12,10 @@ import psycopg
 from psycopg import sql
 from sqlalchemy import Connection, Table, func, select, text
 
+from sassched.db import watched
 from sassched.db.tables import SCHEMA
 
-Driver = psycopg.Connection[Any]
+Driver = watched.WatchedConnection
 
 
 def driver_of(connection: Connection) -> Driver:
@@ -97,6 +98,21 @@ def set_lock_timeout(driver: Driver, seconds: float) -> None:
     driver.execute(f"SET LOCAL lock_timeout = {round(1000 * seconds)}", prepare=False)
 
 
+def limit_lock_waits(driver: Driver, *, local: bool) -> None:
+    """Give waits for locks their limit, unless they have one, and note the session so as to name blockers.
+
+    With `local`, it lasts until the transaction ends.
+    """
+    query = """SELECT pg_backend_pid(),
+        set_config('lock_timeout', coalesce(nullif(current_setting('lock_timeout'), '0'), %s), %s)"""
+    limit = str(round(1000 * watched.LOCK_SECONDS))
+    ((driver.session_pid, _),) = driver.execute(query, [limit, local], prepare=False).fetchall()
+
+
+def set_application_name(driver: Driver, name: str) -> None:
+    driver.execute("SELECT set_config('application_name', %s, false)", [name], prepare=False)
+
+
 def set_statement_timeout(driver: Driver, milliseconds: int | None) -> None:
     """Limit the time of each statement, until the transaction ends. None is the role's own limit."""
     limit = "DEFAULT" if milliseconds is None else milliseconds
@@ -108,12 +124,14 @@ def allow_idle_transaction(connection: Connection) -> None:
     connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
 
 
-def allow_long_session(connection: Connection) -> None:
-    """Let this session wait for a lock and idle for any time, whatever limits its role has.
+def lease_session(connection: Connection, seconds: float) -> None:
+    """Have the server end this session, and free its locks, once its client has been silent for so long.
 
-    The keepalives make the server end the session, and free its locks, if the client's host vanishes.
+    That replaces its role's limits on idling. Its statements may take any time.
     """
-    settings = """SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;
+    limit = round(1000 * seconds)
+    settings = f"""SET statement_timeout = 0;
+        SET idle_session_timeout = {limit}; SET idle_in_transaction_session_timeout = {limit};
         SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"""
     connection.execute(text(settings))
 
@@ -136,6 +154,19 @@ def holds_advisory_lock(connection: Connection, key: int) -> bool:
     query = """SELECT true FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid() AND granted
         AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = :key"""
     return bool(connection.scalar(text(query), {"key": key}))
+
+
+def advisory_lock_holder(driver: Driver, key: int) -> int | None:
+    """The pid of a session that holds this database's advisory lock with this 64-bit key, if any."""
+    query = """SELECT pid FROM pg_locks JOIN pg_database ON pg_database.oid = database
+        WHERE locktype = 'advisory' AND granted AND datname = current_database()
+            AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = %s"""
+    row = driver.execute(query, [key]).fetchone()
+    return row[0] if row else None
+
+
+def end_session(driver: Driver, pid: int) -> None:
+    driver.execute("SELECT pg_terminate_backend(%s)", [pid])
 
 
 # Databases and the schema
@@ -199,6 +230,11 @@ def set_source_formats(driver: Driver, timezone: str) -> None:
         set_config('IntervalStyle', 'postgres', true), set_config('extra_float_digits', '1', true),
         set_config('cursor_tuple_fraction', '1', true)"""
     driver.execute(settings, [timezone], prepare=False)
+
+
+def set_unconverted_text(driver: Driver, unconverted: bool) -> None:
+    """Have text sent as the bytes that are stored, unchecked, or again as UTF-8."""
+    driver.execute(f"SET LOCAL client_encoding = '{'SQL_ASCII' if unconverted else 'UTF8'}'", prepare=False)
 
 
 def fetch_source_rows(cursor: psycopg.Cursor[Any], count: int) -> list[Any]:

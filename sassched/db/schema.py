@@ -1,5 +1,6 @@
 """Creating and migrating the schema, and checking that it is the one this code knows."""
 
+import math
 import threading
 from importlib.resources import files
 
@@ -42,7 +43,12 @@ def migrate_to(connection: Connection, revision: str) -> None:
     """Create the schema at `revision`, or migrate an older one to it, in the open transaction."""
     if revision_of(connection) != revision:
         postgres.create_schema_if_missing(connection)
-        _migrate(connection, revision)
+        driver = postgres.driver_of(connection)
+        driver.statement_seconds = math.inf  # years of plans may be rewritten
+        try:
+            _migrate(connection, revision)
+        finally:
+            driver.statement_seconds = None
         postgres.grant_to_roles(connection)
 
 

@@ -10,7 +10,6 @@ from prefect.client.schemas.objects import TaskRun
 from prefect.context import FlowRunContext
 from prefect.utilities.annotations import quote
 
-from sassched.db.faults import is_passing
 from sassched.flows._prefect_internals import error_of, server_log_handler_type
 from sassched.runs import retries
 from sassched.runs.replanning import Caller
@@ -44,7 +43,7 @@ def as_tasks() -> Caller:
 
 
 def _should_retry(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
-    return (error := error_of(state)) is not None and is_passing(error)
+    return (error := error_of(state)) is not None and retries.is_worth_retrying(error, task_run.run_count)
 
 
 def send_log_to_prefect() -> None:

@@ -21,6 +21,7 @@ from sassched._errors import SasschedError
 from sassched.db.embedded import binaries
 
 _START_SECONDS = 120  # for crash recovery, or for a server that is still stopping
+_FROZEN_SECONDS = 30  # for a server that other commands use, and that answers nothing
 _SILENCE_SECONDS = 3  # a live server without a socket for this long has lost it
 
 
@@ -78,7 +79,7 @@ def _ensure_running(folder: Path, alone: bool) -> None:
         if answer == pq.Ping.OK:
             return
         waited = time.monotonic() - began
-        if waited > _START_SECONDS:
+        if waited > (_FROZEN_SECONDS if answer == pq.Ping.NO_RESPONSE and not alone else _START_SECONDS):
             raise SasschedError(f"The embedded database runs but does not answer. See {folder / 'log'}.")
         if alone and answer == pq.Ping.NO_RESPONSE and waited > _SILENCE_SECONDS:
             binaries.stop(folder, run_folder)

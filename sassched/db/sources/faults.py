@@ -6,7 +6,8 @@ import psycopg
 
 from sassched._errors import InputError
 from sassched._mappings import Source
-from sassched.db.faults import DatabaseFault, is_passing, reason
+from sassched.db.faults import DatabaseFault, has_timed_out, is_passing, reason
+from sassched.db.watched import Blocked
 
 # SQLSTATE prefixes for which the query is to blame: cardinality, a feature that is not supported, bad data,
 # an attempt to write, an unknown schema, and syntax or an unknown name.
@@ -35,6 +36,8 @@ def query_fault(lead: str, error: psycopg.Error, line: int | None, alone: bool) 
     `line` is where in the query Postgres points. `alone` says that the query ran on sassched's database
     only because no other is set.
     """
+    if isinstance(error, Blocked):
+        return SourceFault(f"{lead} Gave up waiting for a lock: {reason(error)}.", True, True)
     state = error.sqlstate or ""
     parts = [lead, f"Postgres says{f' of line {line}' if line else ''}: {reason(error)}."]
     if error.diag.message_hint:
@@ -46,10 +49,11 @@ def query_fault(lead: str, error: psycopg.Error, line: int | None, alone: bool) 
     elif state in _UNKNOWN_TABLE and alone:
         parts.append("If the table is in another database, set source_database_url.")
     kind = BadSource if state.startswith(_OF_THE_QUERY) and state != _NO_PRIVILEGE else SourceFault
-    return kind(" ".join(parts), is_passing(error))
+    return kind(" ".join(parts), is_passing(error), has_timed_out(error))
 
 
 def as_one(faults: Collection[SourceFault]) -> SourceFault:
     """One fault with the messages of all. It is worth a retry only if each of them is."""
     kind = BadSource if all(isinstance(fault, BadSource) for fault in faults) else SourceFault
-    return kind("\n".join(dict.fromkeys(map(str, faults))), all(fault.passing for fault in faults))
+    message = "\n".join(dict.fromkeys(map(str, faults)))
+    return kind(message, all(fault.passing for fault in faults), any(fault.timed_out for fault in faults))

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -15,9 +15,10 @@ from psycopg.types.string import TextLoader
 from sassched._errors import InputError
 from sassched._mappings import Source
 from sassched._settings import Settings
-from sassched.db import postgres
+from sassched.db import postgres, watched
 from sassched.db.connect import plain_connection
-from sassched.db.faults import is_passing, reason
+from sassched.db.faults import has_timed_out, is_passing, reason
+from sassched.db.sources import encodings
 from sassched.db.sources.faults import BadSource, SourceFault, failed, query_fault
 from sassched.db.sources.recent import newest_rows
 from sassched.db.sources.rows import Column, convert_rows
@@ -68,7 +69,7 @@ def read_source_database(
         fault = BadSource(f"{lead} Check source_database_url. {error}")
     except psycopg.Error as error:
         said = f"{describe(address)} (source_database_url): {reason(error)}"
-        fault = SourceFault(f"{lead} Cannot use {said}.", is_passing(error))
+        fault = SourceFault(f"{lead} Cannot use {said}.", is_passing(error), has_timed_out(error))
     reading.faults |= dict.fromkeys(sources, fault)
 
 
@@ -81,11 +82,13 @@ def read_sources(
     now: datetime,
 ) -> None:
     """Read each source in the connection's read-only transaction. One that fails spares the others."""
+    postgres.limit_lock_waits(driver, local=True)
     for name, source in sources.items():
         lead = failed(name, source, database)
         postgres.set_savepoint(driver)
         try:
-            reading.frames[name], findings = _read(driver, name, source.query, settings, now)
+            with time_limited(driver, settings):
+                reading.frames[name], findings = _read_any_bytes(driver, name, source.query, settings, now)
             reading.findings += findings
             continue
         except InputError as error:
@@ -96,14 +99,39 @@ def read_sources(
             alone = not source.database and settings.source_database_url is None
             reading.faults[name] = query_fault(lead, error, _line(error, source.query), alone)
         postgres.roll_back_to_savepoint(driver)
+        if reading.faults[name].timed_out:  # the others may need the same table
+            postgres.set_lock_timeout(driver, BRIEF_LOCK_SECONDS)
     postgres.set_statement_timeout(driver, None)
     if replaced := postgres.replaced_table(driver):
         message = f"The table {replaced} in {database} was reloaded while the sources were read."
         reading.faults |= dict.fromkeys(sources, SourceFault(message, passing=True))
 
 
-def _read(
+@contextmanager
+def time_limited(driver: postgres.Driver, settings: Settings) -> Iterator[None]:
+    """Within this, give up on a statement that Postgres has failed to end at the sources' time limit."""
+    driver.statement_seconds = settings.source_timeout_seconds + watched.SILENCE_SECONDS
+    try:
+        yield
+    finally:
+        driver.statement_seconds = None
+
+
+def _read_any_bytes(
     driver: postgres.Driver, name: str, query: str, settings: Settings, now: datetime
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Read a source. If some text is badly encoded, read it again and decode each cell by itself."""
+    try:
+        return _read(driver, name, query, settings, now, unconverted=False)
+    except encodings.ERRORS:
+        postgres.roll_back_to_savepoint(driver)
+    found = _read(driver, name, query, settings, now, unconverted=True)
+    postgres.set_unconverted_text(driver, False)
+    return found
+
+
+def _read(
+    driver: postgres.Driver, name: str, query: str, settings: Settings, now: datetime, *, unconverted: bool
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """Run one source's query within its time limit, and return its frame and the findings on its cells.
 
@@ -121,13 +149,15 @@ def _read(
     with driver.cursor(postgres.SOURCE_CURSOR, scrollable=False) as declared, driver.cursor() as cursor:
         limit_to_time_left()
         declared.execute(query.encode())
-        columns = []
+        columns, loader = [], encodings.cell_loader(driver) if unconverted else TextLoader
         for column in declared.description or ():
-            cursor.adapters.register_loader(column.type_code, TextLoader)
+            cursor.adapters.register_loader(column.type_code, loader)
             known = driver.adapters.types.get(column.type_code)
             columns.append(Column(column.name, known.name if known else ""))
         if name == "job_log" and (narrowed := newest_rows(query, columns, now)):
             declared.execute(narrowed)
+        if unconverted:  # only now, as the query's own text has to be converted
+            postgres.set_unconverted_text(driver, True)
         return convert_rows(name, columns, _rows(cursor, limit_to_time_left), settings.zone)
 
 

@@ -11,6 +11,7 @@ from sassched._errors import InputError
 from sassched._spelling import closest, did_you_mean
 from sassched.db.cells import frame_of
 from sassched.db.sources import cells as source_cells
+from sassched.db.sources.encodings import Garbled
 from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, all_done, has_fraction
 from sassched.shop.inputs.cells import LISTED
 from sassched.shop.inputs.findings import Finding
@@ -30,6 +31,7 @@ _LAST_RELEASED = {
 }
 _SHOWN_LETTERS = 40
 _KEPT_WITH_FAULTS = ("lot", "machine", "product", "tool")  # tables whose rows others depend on
+_GARBLED = "bytes that are not valid in the database's encoding"
 _FIRM_START = "pin", "starts_at"
 
 
@@ -47,7 +49,7 @@ def convert_rows(
 
     `result` describes the query's columns, and `rows` hold its cells as Postgres prints them. A row with
     an unreadable cell is left out, except that a lot, machine, product or tool stays with that cell empty.
-    So does a pin whose firm start cannot be read.
+    So does a pin whose firm start cannot be read. Badly encoded free text is kept, with a warning.
     Missing, repeated or wrongly typed columns raise an InputError.
     """
     kinds = COLUMNS[name]
@@ -70,6 +72,12 @@ def convert_rows(
         for column, at, convert in readers:
             text = row[at]
             try:
+                if type(text) is Garbled:
+                    if CellRule(name, column).content != "prose":
+                        raise ValueError(f"has {_GARBLED}")
+                    remark = f"the {column} {_shown(text)!r} has {_GARBLED}"
+                    notes.setdefault(remark, Finding("warning", name, None, column, remark))
+                    text = str(text)
                 cells.append(convert(text))
             except ValueError as error:
                 cells.append(None)
