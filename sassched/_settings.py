@@ -96,6 +96,7 @@ class Settings(BaseSettings):
     alert_threshold_minutes: Number = Field(default=60, ge=0, le=10**6)
     stale_hours: Number = Field(default=26, gt=0, le=10**6)
     hold_minutes: Number = Field(default=60, ge=0, le=10**6)
+    ping_url: SecretStr | None = None
     retention_days: Whole | None = Field(default=None, ge=1, le=36_500)
     report_folder: Path | None = None
     job_time_spread: Number | None = Field(default=None, ge=0, le=2)
@@ -133,6 +134,13 @@ class Settings(BaseSettings):
     def _is_postgres(cls, url: SecretStr | None) -> SecretStr | None:
         if url is not None and not re.match(r"(?i)postgres(ql)?(\+\w+)?://", url.get_secret_value()):
             raise ValueError("should look like postgresql://user:password@host:5432/database")
+        return url
+
+    @field_validator("ping_url")
+    @classmethod
+    def _is_web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url is not None and not re.fullmatch(r"(?i)https?://[^\s/]\S*", url.get_secret_value()):
+            raise ValueError("should look like https://host/path")
         return url
 
     @field_validator("dask_address")
@@ -209,6 +217,14 @@ class Settings(BaseSettings):
         """Every alert URL in clear, whoever it is for."""
         urls = (*self.alert_urls, *self.planner_alert_urls, *self.engineer_alert_urls)
         return [url.get_secret_value() for url in urls]
+
+    @property
+    def database_url_is_blank(self) -> bool:
+        """Whether the embedded database is used although the variable is set, as when a secret is missing."""
+        variable = f"{PREFIX}DATABASE_URL"
+        return self.database_url is None and any(
+            name.upper() == variable and not value.strip() for name, value in os.environ.items()
+        )
 
     @property
     def simulates(self) -> bool:

@@ -17,6 +17,7 @@ PARTS = (
     "resources",
     "alerts",
     "interventions",
+    "heartbeat",
 )
 
 

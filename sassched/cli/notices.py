@@ -32,8 +32,17 @@ def settings_warnings_shown() -> Iterator[None]:
 
 
 def say_if_embedded(settings: "Settings") -> None:
-    if settings.database_url is None:
+    if settings.database_url_is_blank:
+        err.print(f"Warning: {blank_url_warning(settings)}", style="yellow")
+    elif settings.database_url is None:
         err.print(f"Using the embedded database in {settings.home}, as SASSCHED_DATABASE_URL is not set.")
+
+
+def blank_url_warning(settings: "Settings") -> str:
+    return (
+        f"SASSCHED_DATABASE_URL is set but blank, so the embedded database in {settings.home} is used, and "
+        "not the plant's. Give it the database's URL, or unset it if the embedded one is meant."
+    )
 
 
 def warn_of_another_zone(engine: "Engine", settings: "Settings") -> None:

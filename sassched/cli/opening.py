@@ -1,8 +1,9 @@
 """The database and the plan that a command is asked about."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 from sassched._errors import InputError, SasschedError
 from sassched.cli.notices import say_if_embedded, warn_of_another_zone
@@ -37,3 +38,20 @@ def chosen_plan(engine: "Engine", plan_id: int | None, demo: bool) -> "StoredPla
     raise (
         SasschedError(none_yet) if plan_id is None else InputError(f"There is no plan {plan_id}. {none_yet}")
     )
+
+
+def planning_database(stack: ExitStack, settings: "Settings", trigger: str) -> "Engine":
+    """Open the database to plan in until `stack` closes. A failure is an alert too, as nobody may see it."""
+    from sassched.db.connect import require_own_sessions
+    from sassched.runs.database import current_database
+
+    try:
+        engine = stack.enter_context(current_database(settings))
+        require_own_sessions(engine)
+        return engine
+    except SasschedError as fault:
+        if settings.destinations:
+            from sassched.runs.replanning import alert_on_failure
+
+            alert_on_failure(fault, None, settings, trigger, uuid4())
+        raise

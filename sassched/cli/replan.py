@@ -8,12 +8,8 @@ from typer import Option
 
 from sassched._errors import SasschedError
 from sassched.cli.console import err, out
+from sassched.cli.opening import planning_database
 from sassched.cli.notices import say_if_embedded, warn_of_another_zone
-
-if TYPE_CHECKING:
-    from sqlalchemy import Engine
-
-    from sassched._settings import Settings
 
 MOST_ROWS = 50
 MOST_CHANGES = 10
@@ -58,7 +54,7 @@ def replan(
     say_if_embedded(settings)
 
     with ExitStack() as stack:
-        engine = _opened(stack, settings)
+        engine = planning_database(stack, settings, "manual")
         warn_of_another_zone(engine, settings)
         from sassched.cli import planning, printing
         from sassched.runs.run import Run
@@ -80,15 +76,3 @@ def replan(
         )
 
 
-def _opened(stack: ExitStack, settings: "Settings") -> "Engine":
-    """Open the database until `stack` closes. If that fails, send an alert too: under cron nobody sees it."""
-    from sassched.runs.database import current_database
-
-    try:
-        return stack.enter_context(current_database(settings))
-    except SasschedError as fault:
-        if settings.destinations:
-            from sassched.runs.replanning import alert_on_failure
-
-            alert_on_failure(fault, None, settings, "manual", uuid4())
-        raise

@@ -4,11 +4,18 @@ import logging
 import signal
 import time
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 from sassched.cli.console import out
 from sassched.cli.exits import until_stopped
 from sassched.cli.log import start_log
-from sassched.cli.notices import say_if_embedded
+from sassched.cli.opening import planning_database
+from sassched.cli.notices import blank_url_warning, say_if_embedded
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from sassched._settings import Settings
 
 logger = logging.getLogger("sassched")
 
@@ -29,7 +36,6 @@ def serve() -> None:
 def _start(stack: ExitStack) -> None:
     from sassched._settings import configured_log_format, load_settings
     from sassched.alerts.delivery import check_urls
-    from sassched.runs.database import current_database
     from sassched.runs.extras import require_extras
 
     start_log(configured_log_format())
@@ -38,7 +44,8 @@ def _start(stack: ExitStack) -> None:
     check_urls(settings)
     require_extras(settings)
     say_if_embedded(settings)
-    engine = stack.enter_context(current_database(settings))
+    engine = planning_database(stack, settings, "serve")
+    _alert_if_blank(engine, settings)
 
     logger.info("Loading Prefect.")
     from sassched.orchestration.connection import is_configured
@@ -61,3 +68,14 @@ def _start(stack: ExitStack) -> None:
     logger.info("Nightly plan at '%s' in %s. Waiting for Prefect.", settings.nightly_cron, settings.timezone)
     stack.enter_context(serving(engine, settings, link))
     stack.callback(logger.info, "Stopping.")
+
+
+def _alert_if_blank(engine: "Engine", settings: "Settings") -> None:
+    """Alert on a blank database URL, once a day however often `serve` is started."""
+    from sassched.alerts.incidents import report_cleared, report_fault
+
+    if settings.database_url_is_blank:
+        title, today = "SASSCHED_DATABASE_URL is blank", time.strftime("%F")
+        report_fault(engine, settings, "settings", title, blank_url_warning(settings), cause=today)
+    else:
+        report_cleared(engine, settings, "settings", "SASSCHED_DATABASE_URL is no longer blank.")

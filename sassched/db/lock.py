@@ -135,29 +135,29 @@ class _HolderWatch:
 
     def look(self, seen: Activity) -> None:
         holder, now = seen.blockers[0], time.monotonic()
-        # The first that waits for nobody may hold a table, and hold up the run that has the lock.
-        is_run = [(each.application or "").startswith(_RUN) for each in seen.blockers]
-        if holder.is_blocked or not (is_run[0] or holder.pid == self._holder_pid()):
-            self._changed = now  # that run's own wait has a limit
+        if (waited := now - self._began) > LONG_WAIT_SECONDS:
+            said = f"A run has waited {waited:.0f} s for the planning lock, behind {_without_pulse(holder)}."
+            self._tell(None, f"{said} It goes on waiting.")
+        is_run = (holder.application or "").startswith(_RUN)
+        if holder.is_blocked or not (is_run or holder.pid == self._holder_pid()):
+            self._changed = now  # the lock's holder waits for a table, and that wait has its own limit
             return
-        working = is_run[0] and holder.state == "active" and holder.wait_type != "Client"
+        working = is_run and holder.state == "active" and holder.wait_type != "Client"
         if working or (holder.pid, holder.application) != self._last:
             self._last, self._changed = (holder.pid, holder.application), now
         unchanged = now - self._changed
-        silence = holder.seconds_in_state if is_run[0] and not working else None
+        silence = holder.seconds_in_state if is_run and not working else None
         silence = unchanged if silence is None else silence
         held = f"The planning lock is held by {_without_pulse(holder)}"
         if silence > SUSPECT_SECONDS:
             held += f", which has given no sign of life for {silence:.0f} s."
             if unchanged > GIVE_UP_SECONDS:
                 raise SasschedError(f"{held} End it with SELECT pg_terminate_backend({holder.pid}).")
-            if is_run[0]:
+            if is_run:
                 held += " Its process may be suspended. Its session will be ended, and planning will go on."
             self._tell(holder.pid, held)
-            if is_run[0] and silence > LEASE_SECONDS:
+            if is_run and silence > LEASE_SECONDS:
                 self._end(holder)
-        elif now - self._began > LONG_WAIT_SECONDS:
-            self._tell(None, f"{held}. It is at work, but a run has waited for {now - self._began:.0f} s.")
 
     def _holder_pid(self) -> int | None:
         with suppress(psycopg.Error), closing(self._driver.another()) as other:

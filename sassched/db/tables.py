@@ -315,6 +315,20 @@ intervention = Table(
     _required("noticed_changes", Text),
 )
 
+# Signs of life
+
+heartbeat = Table(
+    "heartbeat",
+    TABLES,
+    Column("serve_id", Uuid, primary_key=True),
+    _required("host", Text),
+    _required("process_id", Integer),
+    _required("session_pid", Integer),
+    _required("started_at", Instant),
+    _required("beat_at", Instant),
+    Column("trouble", Text),
+)
+
 # Migrations
 
 alembic_version = Table("alembic_version", TABLES, Column("version_num", String(32), primary_key=True))

@@ -11,7 +11,7 @@ from sqlalchemy import Engine
 from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.alerts.delivery import DeliveryReport
-from sassched.alerts.incidents import report_failure
+from sassched.alerts.incidents import report_cleared, report_failure, report_fault
 from sassched.db.faults import DatabaseFault
 from sassched.db.lock import LockLost, planning_lock
 from sassched.db.plans import load_plan
@@ -67,6 +67,7 @@ def replan(run: Run, call: Caller = directly, admit: Admit = lambda run, inputs:
     run.on_settled()
     plan = stored.plan if stored else solved.plan
     outcome = Outcome(run.id, plan_id, plan, solved.week, _alert(run, call))
+    report_cleared(run.engine, run.settings, "blocked", "The planning lock is free again.")
     _prune(run)
     return outcome
 
@@ -100,8 +101,13 @@ def _publish_under_lock(run: Run, call: Caller, admit: Admit) -> tuple[int, step
         run.show("Waiting for another run to finish")
         logger.info("Waiting for another run to finish.")
 
+    def on_stuck(message: str) -> None:
+        logger.warning("%s", message)
+        title, holder = "planning is blocked", message.partition(" (")[0]
+        report_fault(run.engine, run.settings, "blocked", title, message, cause=holder)
+
     with ExitStack() as held:
-        lock = retries.retrying(lambda: held.enter_context(planning_lock(run.engine, on_wait)))
+        lock = retries.retrying(lambda: held.enter_context(planning_lock(run.engine, on_wait, on_stuck)))
         _skip_if_stopped(run)
         if (
             run.skip_reason

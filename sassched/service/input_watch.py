@@ -27,6 +27,7 @@ from sassched.service.drift import drift
 from sassched.service.input_changes import REPORTED, WATCHED, input_changes
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import Plan
+from sassched.service.watchdog import Looks
 
 QUIET_SECONDS = 3.0  # without a write, after which the writes have settled
 LONGEST_WAIT_SECONDS = 21.0  # from a write to its judgement; with the rerun that is under 30 s
@@ -89,6 +90,7 @@ class InputWatch:
     def __init__(self, engine: Engine, settings: Settings, wake: Callable[[], None]) -> None:
         self._engine, self._settings, self._wake = engine, settings, wake
         self.wanted: Wanted | None = None
+        self.looks = Looks("the lots and rules", settings.source_timeout_seconds * len(settings.sources))
         self.edits = self.settled_edits = 0
         self._digests: dict[str, Digest] = {}
         self._next_digest: dict[str, float] = {}
@@ -100,11 +102,12 @@ class InputWatch:
         self._failing_since: float | None = None
 
     def watch(self, closed: threading.Event) -> None:
-        """Look until `closed`. A lasting fault is logged once; the dispatcher reports a lost database."""
+        """Look until `closed`. A lasting fault is logged once; the watchdog alerts on it."""
         faults, pause = 0, 0.0
         while not closed.wait(pause):
             try:
-                pause, faults = self.look(), 0
+                with self.looks.one():
+                    pause, faults = self.look(), 0
             except Exception as error:
                 faults += 1
                 lasting = isinstance(error, SourceFault) and self.wanted is not None

@@ -8,6 +8,7 @@ from sassched.runs import replanning
 from sassched.runs.retries import retrying
 from sassched.runs.run import Outcome, Run
 from sassched.service import guarding, notices
+from sassched.service.ping import ping
 
 logger = logging.getLogger("sassched")
 
@@ -23,6 +24,7 @@ def replan_and_report(run: Run, call: replanning.Caller = replanning.directly) -
         logger.warning("%s", withheld)
         notices.tell_now(run.engine, run.settings)
         raise
+    ping(run.settings)
     try:
         guarding.after_publishing(run, outcome.plan_id)
     except SasschedError as fault:

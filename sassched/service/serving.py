@@ -17,6 +17,7 @@ from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_if_stale, report_watching_again
 from sassched.alerts.senders import send_in_background
 from sassched.db.sources.faults import SourceFault
+from sassched.db.faults import has_timed_out
 from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
 from sassched.runs.run import Outcome, Run
@@ -24,9 +25,9 @@ from sassched.service.dispatcher import Dispatcher
 from sassched.service.input_watch import LONGEST_SOURCE_PAUSE_SECONDS, SOURCE_OUTAGE_SECONDS, InputWatch
 from sassched.service.triggers import Request
 from sassched.service.wakeup import Wakeup
+from sassched.service.watchdog import Looks, Watchdog
 
 RETRY_SECONDS = 1.0  # after a poll of the database that failed
-OUTAGE_SECONDS = 300.0  # of such polls, before people are alerted
 ALERT_SECONDS = 2.0  # between checks for alerts to send and of the plan's age
 STOP_SECONDS = 3.0  # for a run to end
 
@@ -49,18 +50,26 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
     dispatcher = Dispatcher(
         Run(engine, settings), orchestrator.plan, orchestrator.next_request, wakeup.wake, inputs
     )
+    looks = Looks("the machines", settings.source_timeout_seconds if settings.sources else 0.0)
+    watchdog, clean = Watchdog(engine, settings, [looks, inputs.looks]), True
     send_in_background()  # so that no run waits for a destination
     try:
+        watchdog.start()
         _start("prefect", partial(orchestrator.keep_connected, ready, wakeup.wake))
         _start("listener", partial(wakeup.listen, engine))
         _start("alerts", partial(_send_alerts, engine, settings, closed))
         ready.wait()
         _start("inputs", partial(inputs.watch, closed))
-        _start("watcher", partial(_watch, dispatcher, wakeup, engine, settings, polled, closed))
+        _start("watcher", partial(_watch, dispatcher, wakeup, engine, settings, looks, polled, closed))
         polled.wait()
+        watchdog.has_beaten.wait()
         yield
+    except Exception:
+        clean = False
+        raise
     finally:
         closed.set()
+        watchdog.stop(STOP_SECONDS, clean=clean)
         dispatcher.close(STOP_SECONDS)
 
 
@@ -69,15 +78,17 @@ def _watch(
     wakeup: Wakeup,
     engine: Engine,
     settings: Settings,
+    looks: Looks,
     polled: threading.Event,
     closed: threading.Event,
 ) -> None:
-    """Poll the dispatcher until `closed`. Set `polled` after a good poll, and alert on a lasting outage."""
+    """Poll the dispatcher until `closed`. Set `polled` after a good poll, and alert on a broken source."""
     faults, last_poll = 0, time.monotonic()
     alerted: str | None = None  # the failure that people were told of
     while not closed.is_set():
         try:
-            pause = dispatcher.poll()
+            with looks.one():
+                pause = dispatcher.poll()
         except Exception as error:
             faults, pause = faults + 1, RETRY_SECONDS
             if closed.is_set():
@@ -87,19 +98,16 @@ def _watch(
                 logger.warning(
                     "The watcher cannot see the machines, and keeps trying. %s", error, exc_info=unexpected
                 )
-            if isinstance(error, SourceFault):  # sassched's own database is well, and can keep the alert
-                pause, alert_store = _source_pause(settings.poll_seconds, faults), engine
-                alert_after = SOURCE_OUTAGE_SECONDS if error.passing else 0.0
-            else:
-                alert_store, alert_after = None, OUTAGE_SECONDS
+            if isinstance(error, SourceFault):
+                pause = _source_pause(settings.poll_seconds, faults)
+                lasting = not error.passing or time.monotonic() - last_poll > SOURCE_OUTAGE_SECONDS
+                if not alerted and faults >= 2 and lasting and looks.fails_a_run:  # else the watchdog alerts
+                    alerted = replanning.failure_message(error)
+                    alert = partial(replanning.alert_on_failure, error, engine, settings, "watcher", uuid4())
+                    _start("outage", alert)
+            elif not has_timed_out(error):  # a server that is locked or frozen has not died
                 with suppress(SasschedError, OSError):
                     revive_if_embedded(settings)
-            if not alerted and faults >= 2 and time.monotonic() - last_poll > alert_after:
-                alerted = replanning.failure_message(error)
-                _start(
-                    "outage",
-                    partial(replanning.alert_on_failure, error, alert_store, settings, "watcher", uuid4()),
-                )
         else:
             if faults >= 2:
                 logger.info("The watcher sees the machines again.")
