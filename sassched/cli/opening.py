@@ -48,6 +48,7 @@ def planning_database(stack: ExitStack, settings: "Settings", trigger: str) -> "
     try:
         engine = stack.enter_context(current_database(settings))
         require_own_sessions(engine)
+        warn_of_another_zone(engine, settings)
         return engine
     except SasschedError as fault:
         if settings.destinations:

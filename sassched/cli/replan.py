@@ -1,15 +1,13 @@
 """`sassched replan`."""
 
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Annotated
-from uuid import uuid4
+from typing import Annotated
 
 from typer import Option
 
-from sassched._errors import SasschedError
 from sassched.cli.console import err, out
+from sassched.cli.notices import say_if_embedded
 from sassched.cli.opening import planning_database
-from sassched.cli.notices import say_if_embedded, warn_of_another_zone
 
 MOST_ROWS = 50
 MOST_CHANGES = 10
@@ -55,7 +53,6 @@ def replan(
 
     with ExitStack() as stack:
         engine = planning_database(stack, settings, "manual")
-        warn_of_another_zone(engine, settings)
         from sassched.cli import planning, printing
         from sassched.runs.run import Run
         from sassched.shop.plan import wording
@@ -74,5 +71,3 @@ def replan(
         out.print(
             "\nThe alert was logged and is kept in sassched.alert. Set SASSCHED_ALERT_URLS to send alerts."
         )
-
-

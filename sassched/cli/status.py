@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from sassched._errors import InputError, SasschedError
 from sassched.cli.console import err, out
 from sassched.cli.opening import chosen_database
 
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
 def status(
     demo: Annotated[bool, Option("--demo", help="Show the demo's plan instead.")] = False,
     check: Annotated[
-        bool, Option("--check", help="Print one line, and exit 1 if the plan is stale.")
+        bool, Option("--check", help="Print one line, and exit 1 if the plan is stale or something fails.")
     ] = False,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object, with the check's parts.")] = False,
 ) -> None:
     """Print the current plan."""
     from sassched._settings import load_settings
@@ -32,6 +34,8 @@ def status(
     settings = load_settings()
     if demo:
         settings = settings.changed(sources={})
+    if as_json:
+        raise Exit(0 if _print_as_json(settings, demo, check) or not check else 1)
     with chosen_database(settings, demo) as engine:
         if check:
             health = checking.check(engine, settings)
@@ -59,6 +63,32 @@ def status(
         out.print(" ".join(f"{machine_id}, {back}{f': {reason}' if reason else ''}".split()))
     if behind:
         err.print(f"Warning: this plan does not yet reflect that {behind}.", style="yellow")
+
+
+def _print_as_json(settings: "Settings", demo: bool, check: bool) -> bool:
+    """Print the check and, unless `check`, the whole plan. Return whether the check has passed."""
+    from sassched.cli import status_json
+    from sassched.cli.json_output import print_json
+    from sassched.db.plans import load_plan
+    from sassched.health import checking
+    from sassched.health.result import Check, Health
+    from sassched.service.unplanned import unplanned_changes
+
+    shown: dict[str, object] = {"plan": None}
+    try:
+        with chosen_database(settings, demo) as engine:
+            health = checking.check(engine, settings, wait=check)
+            if not check:
+                down, behind = _down_now(engine, settings), unplanned_changes(engine, settings)
+                shown = status_json.status_as_json(load_plan(engine), down, behind)
+            elif all(part.name != "database" for part in health.checks):
+                shown = {"plan": status_json.plan_as_json(load_plan(engine))}
+    except SasschedError as fault:
+        if not check or isinstance(fault, InputError):
+            raise
+        health = Health((Check("database", False, str(fault)),))
+    print_json(status_json.health_as_json(health) | shown, settings.zone)
+    return health.ok
 
 
 def _down_now(engine: "Engine", settings: "Settings") -> list["DownMachine"]:

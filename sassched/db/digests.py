@@ -15,10 +15,10 @@ from sassched._settings import Settings
 from sassched.db import postgres, tables
 from sassched.db.connect import plain_connection
 from sassched.db.faults import explained, reason
-from sassched.db.sources.queries import BRIEF_LOCK_SECONDS, is_elsewhere, time_limited
 from sassched.db.sources.faults import SourceFault
-from sassched.db.watched import Unanswered
+from sassched.db.sources.queries import BRIEF_LOCK_SECONDS, is_elsewhere, time_limited
 from sassched.db.urls import parse_url
+from sassched.db.watched import Unanswered
 from sassched.shop.inputs.lots import OVER
 
 _ENDING = re.compile(r";(\s|--[^\n]*)*+\Z")  # a query's last semicolon, and comments after it

@@ -12,8 +12,8 @@ from sassched._errors import SasschedError
 from sassched.db.urls import describe
 from sassched.db.watched import Blocked, Unanswered
 
-# SQLSTATE prefixes: lost connection, idle for too long, serialization failure, deadlock, too many connections,
-# lock timeout, and a server that is stopping or starting.
+# SQLSTATE prefixes: lost connection, idle for too long, serialization failure, deadlock,
+# too many connections, lock timeout, and a server that is stopping or starting.
 _PASSING_STATES = ("08", "25P03", "40001", "40P01", "53300", "55P03", "57P01", "57P02", "57P03", "57P05")
 _NO_PRIVILEGE = "42501"
 _MISSING_OBJECT = ("3F000", "42P01", "42703")

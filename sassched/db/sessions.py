@@ -68,7 +68,7 @@ def utc(moment: datetime) -> str:
 
 def activity_of(observer: psycopg.Connection[Any], pid: int) -> Activity:
     """Look at the session `pid` from another connection, in one transaction that is left open."""
-    observer.execute("SET LOCAL DateStyle = 'ISO'")
+    observer.execute("SET LOCAL DateStyle = 'ISO'; SET LOCAL search_path = pg_catalog")
     state, table = observer.execute(_STATE, {"pid": pid}).fetchone() or (None, None)
     return Activity(state, table, tuple(Blocker(*row) for row in observer.execute(_BLOCKERS, {"pid": pid})))
 

@@ -55,6 +55,15 @@ class WatchedConnection(psycopg.Connection[Any]):
         """A new connection to the same server, even if the URL names several."""
         return self.open(self._same_server())
 
+    def set_read_only(self, value: bool | None) -> None:
+        """SQLAlchemy ends a read-only use with False, which means READ WRITE, and a standby refuses that."""
+        super().set_read_only(value or None)
+
+    def rollback(self) -> None:
+        """A closed connection has nothing to roll back, and an error about that would hide why it closed."""
+        if not self.closed:
+            super().rollback()
+
     def wait(self, gen: Any, *args: Any, **kwargs: Any) -> Any:
         """psycopg passes every exchange with the server through here, and wakes it ten times a second."""
         global _lock_timed_out_at

@@ -19,10 +19,14 @@ CATCH_UP_SECONDS = 1.0  # for a standby to replay the first write after a quiet 
 def check_serve(connection: Connection) -> Check:
     """Fails if a `serve` has died, or cannot watch the inputs. None at all is no fault."""
     found = heartbeats(connection)
-    faults = [death_of(it) if it.is_dead else f"{it}: {it.trouble}" for it in found if it.is_dead or it.trouble]
+    faults = [
+        death_of(it) if it.is_dead else f"{it}: {it.trouble}" for it in found if it.is_dead or it.trouble
+    ]
     if faults:
         return Check("serve", False, " ".join(faults))
-    return Check("serve", True, f"running: {', '.join(map(str, found))}." if found else "no serve is running.")
+    return Check(
+        "serve", True, f"running: {', '.join(map(str, found))}." if found else "no serve is running."
+    )
 
 
 def death_of(dead: Heartbeat) -> str:

@@ -25,9 +25,9 @@ from sassched.db.watching import last_plans
 from sassched.health.machine_states import in_words
 from sassched.service.drift import drift
 from sassched.service.input_changes import REPORTED, WATCHED, input_changes
+from sassched.service.watchdog import Looks
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.plan.model import Plan
-from sassched.service.watchdog import Looks
 
 QUIET_SECONDS = 3.0  # without a write, after which the writes have settled
 LONGEST_WAIT_SECONDS = 21.0  # from a write to its judgement; with the rerun that is under 30 s

@@ -16,8 +16,8 @@ from sassched._settings import Settings
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_if_stale, report_watching_again
 from sassched.alerts.senders import send_in_background
-from sassched.db.sources.faults import SourceFault
 from sassched.db.faults import has_timed_out
+from sassched.db.sources.faults import SourceFault
 from sassched.runs import replanning
 from sassched.runs.database import revive_if_embedded
 from sassched.runs.run import Outcome, Run
@@ -56,7 +56,7 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
     try:
         watchdog.start()
         _start("prefect", partial(orchestrator.keep_connected, ready, wakeup.wake))
-        _start("listener", partial(wakeup.listen, engine))
+        _start("listener", partial(wakeup.listen, engine, closed))
         _start("alerts", partial(_send_alerts, engine, settings, closed))
         ready.wait()
         _start("inputs", partial(inputs.watch, closed))

@@ -1,7 +1,6 @@
 """Waking the watcher before its next poll, as when a machine's row is written."""
 
 import threading
-import time
 from contextlib import suppress
 
 from sqlalchemy import Engine
@@ -30,15 +29,15 @@ class Wakeup:
         self._quiet.wait(LONGEST_BURST_SECONDS)
         self._woken.clear()
 
-    def listen(self, engine: Engine) -> None:
-        """Call `wake` on each write to the machines' state, until the process ends.
+    def listen(self, engine: Engine, closed: threading.Event) -> None:
+        """Call `wake` on each write to the machines' state, until `closed`.
 
         It reconnects silently after a fault, since the watcher reports a lost database.
         """
-        while True:
+        while not closed.is_set():
             with suppress(DatabaseFault), listening(engine) as written_within:
                 self.wake()  # for whatever was written while nobody listened
-                while True:
+                while not closed.is_set():
                     if written_within(60):
                         self._quiet.clear()
                         self.wake()
@@ -48,4 +47,4 @@ class Wakeup:
                         self.wake()
             self._quiet.set()
             self.wake()
-            time.sleep(_RECONNECT_SECONDS)
+            closed.wait(_RECONNECT_SECONDS)

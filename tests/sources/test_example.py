@@ -48,7 +48,8 @@ def watching(engine, settings):
     wakeup, looked, closed = Wakeup(), threading.Event(), threading.Event()
     dispatcher = Dispatcher(Run(engine, settings), triggers.plan_directly, lambda: None, lambda: None)
     thread = threading.Thread(
-        target=serving._watch, args=(dispatcher, wakeup, engine, settings, serving.Looks("it"), looked, closed)
+        target=serving._watch,
+        args=(dispatcher, wakeup, engine, settings, serving.Looks("it"), looked, closed),
     )
     thread.start()
     try:
