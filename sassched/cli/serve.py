@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from sassched.cli.console import out
 from sassched.cli.exits import until_stopped
 from sassched.cli.log import start_log
-from sassched.cli.opening import planning_database
 from sassched.cli.notices import blank_url_warning, say_if_embedded
 from sassched.cli.opening import planning_database
 

@@ -36,10 +36,12 @@ def death_of(dead: Heartbeat) -> str:
 def check_alerts(connection: Connection) -> Check:
     """Fails if an alert has waited long for any destination, unless it was logged in its place."""
     age, delivery = func.clock_timestamp() - alert.c.created_at, alert_delivery.c
+    # Dropping an alert for one destination marks it as logged too.
+    still_owed = alert.c.logged_at.is_(None) | alert.c.dropped_at.is_not(None)
     query = (
         select(delivery.alert_id, delivery.destination, age.label("age"))
         .select_from(alert_delivery.join(alert))
-        .where(delivery.delivered_at.is_(None), alert.c.logged_at.is_(None), age > UNDELIVERED)
+        .where(delivery.delivered_at.is_(None), still_owed, age > UNDELIVERED)
     )
     if not (rows := connection.execute(query).all()):
         return Check("alerts", True, "no alert is overdue.")

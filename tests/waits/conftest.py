@@ -23,7 +23,7 @@ def _short_limits(monkeypatch):
         retries: {"DELAYS": (0.01,) * 4},
         watchdog: {"BEAT_SECONDS": 0.05, "OUTAGE_SECONDS": 0.8},
         serving: {"RETRY_SECONDS": 0.05, "send_in_background": lambda: None},
-        direct: {"_by_cause": {}},
+        direct: {"_unwritten": {}},
     }.items():
         for name, value in limits.items():
             monkeypatch.setattr(module, name, value)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from psycopg import sql
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, delete
 
 from sassched._errors import InputError
 from sassched.db import postgres, schema
@@ -16,7 +16,7 @@ from sassched.db.backup.archive import Backup, SavedTable, open_backup
 from sassched.db.backup.saving import WAIT_SECONDS, write_backup
 from sassched.db.faults import explained
 from sassched.db.lock import planning_lock
-from sassched.db.tables import SCHEMA
+from sassched.db.tables import SCHEMA, heartbeat
 from sassched.db.urls import describe
 
 _TYPE = re.compile(r'[\w ."]+(\(\d+(,-?\d+)?\))?[\w ]*(\[\])?')  # as format_type writes one
@@ -90,6 +90,7 @@ def _load(connection: Connection, backup: Backup) -> list[str]:
             driver.execute(sql.SQL("ANALYZE {}").format(catalog.qualified(name)))
     _set_sequences(driver, backup.manifest.sequences)
     schema.migrate_to(connection, schema.REVISIONS[-1])
+    connection.execute(delete(heartbeat))  # a `serve` that ran during the backup has not died
     return created
 
 
