@@ -69,6 +69,7 @@ def serving(engine: Engine, settings: Settings, orchestrator: Orchestrator) -> I
         raise
     finally:
         closed.set()
+        wakeup.wake()
         watchdog.stop(STOP_SECONDS, clean=clean)
         dispatcher.close(STOP_SECONDS)
 

@@ -38,7 +38,7 @@ class Wakeup:
             with suppress(DatabaseFault), listening(engine) as written_within:
                 self.wake()  # for whatever was written while nobody listened
                 while not closed.is_set():
-                    if written_within(60):
+                    if written_within(QUIET_SECONDS):
                         self._quiet.clear()
                         self.wake()
                         while written_within(QUIET_SECONDS):

@@ -16,7 +16,8 @@ from tests.receivers import WebhookReceiver
 
 
 @pytest.fixture(autouse=True)
-def _short_limits(monkeypatch):
+def _short_limits(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))  # where alerts are noted that cannot be stored
     for module, limits in {
         watched: {"LOCK_SECONDS": 0.5, "FIRST_LOOK_SECONDS": 0.05},
         lock: {"PULSE_SECONDS": 0.05},
@@ -36,7 +37,7 @@ def hook():
 
 
 @pytest.fixture
-def settings(hook):
+def settings(_short_limits, hook):
     night = f"0 {(datetime.now(UTC).hour + 12) % 24} * * *"
     given = Settings(timezone="UTC", threads=1, nightly_cron=night, alert_urls=hook.url, poll_seconds=0.1)
     return given.changed(iterations=500)
@@ -49,7 +50,7 @@ def run(_short_limits, engine, settings):
     return Run(engine, settings)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def own_home(tmp_path_factory):
     """The home of a server with the hand shop in it, which tests may freeze or copy."""
     home = tmp_path_factory.mktemp("own")

@@ -1,6 +1,8 @@
 """`serve` in this process and without Prefect, and what the tests ask about it."""
 
 import json
+import threading
+from contextlib import contextmanager
 
 from typer.testing import CliRunner
 
@@ -20,8 +22,14 @@ class _WithoutPrefect:
         ready.set()
 
 
+@contextmanager
 def serve(run):
-    return serving(run.engine, run.settings, _WithoutPrefect())
+    before = set(threading.enumerate())
+    with serving(run.engine, run.settings, _WithoutPrefect()):
+        yield
+    for thread in set(threading.enumerate()) - before:  # a process would end with them
+        if thread.name.startswith("sassched-"):
+            thread.join(60)
 
 
 def told(hook, title):
