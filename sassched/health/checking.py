@@ -3,9 +3,9 @@
 from sqlalchemy import Engine
 
 from sassched._settings import Settings
-from sassched.health.interventions import check_interventions
 from sassched.db.faults import DatabaseFault, explained
 from sassched.health import operation
+from sassched.health.interventions import check_interventions
 from sassched.health.plan import check_plan
 from sassched.health.result import Check, Health
 
