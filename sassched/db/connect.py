@@ -1,5 +1,6 @@
 """Opening the configured database or the embedded one."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -79,11 +80,16 @@ def _engine(url: str) -> Iterator[Engine]:
         use_native_hstore=False,
     )
     event.listen(engine, "do_connect", lambda _dialect, _record, _args, options: _connect(engine, options))
+    disposed = threading.Event()  # a thread may give its connection back after that
+    event.listen(
+        engine, "checkin", lambda _driver, record: record.invalidate() if disposed.is_set() else None
+    )
     try:
         with explained(engine):
             engine.connect().close()
             yield engine
     finally:
+        disposed.set()
         engine.dispose()
 
 
