@@ -57,23 +57,23 @@ def doubts_about(old: Snapshot, plan: Plan, new: Snapshot, horizon_days: float) 
 
     `new` should still list the lots of `lots_gone` that are done or cancelled; else they count as lost.
     """
-    until = max([new.now + timedelta(days=horizon_days), *(batch.ends_at for batch in plan.assignments)])
-    before, after = (_of_the_week(each, plan, new.now + timedelta(days=horizon_days)) for each in (old, new))
-    found = [*_lost_lots(old, plan, new, before), *_revived_lots(old, new, after)]
-    bearing = {"lot": before}
-    for name, (fewest, fewest_if_empty) in _RULES.items():
-        if (emptied := getattr(new, name).empty) or not getattr(old, name).equals(getattr(new, name)):
-            bearing[name], left = (
-                _bearing(getattr(it, name), name, old, new, after, until) for it in (old, new)
-            )
-            lost, had = len(bearing[name]) - len(left), len(bearing[name])
-            if _too_many(lost, had, fewest_if_empty if emptied else fewest):
-                words = "is empty" if emptied else f"has lost {lost:,} of the {had:,} rows that the plan uses"
-                found.append(Doubt(f"{name} lost", lost / had, f"{name} {words}"))
-    for name in _AMOUNTS:
-        if name in bearing:
-            found += _rescaled(name, bearing[name], getattr(new, name))
-    found += _shifted(before, new.lot, new.now - old.now)
+    changed = [name for name in ("lot", *_RULES) if not _same(name, old, new)]
+    if not changed:  # as in most breakdowns
+        return []
+    horizon = new.now + timedelta(days=horizon_days)
+    until = max([horizon, *(batch.ends_at for batch in plan.assignments)])
+    before, after = (_of_the_week(each, plan, horizon) for each in (old, new))
+    found: list[Doubt] = []
+    for name in changed:
+        if name == "lot":
+            used = before
+            found += [*_lost_lots(old, plan, new, before), *_revived_lots(old, new, after)]
+            found += _shifted(before, new.lot, new.now - old.now)
+        else:
+            used, left = (_bearing(getattr(each, name), name, old, new, after, until) for each in (old, new))
+            found += _lost_rows(name, len(used), len(left), emptied=getattr(new, name).empty)
+        if name in _AMOUNTS:
+            found += _rescaled(name, used, getattr(new, name))
     return found or [*_unplannable(old, plan, new, after)]
 
 
@@ -81,6 +81,21 @@ def lots_gone(old: Snapshot, new: Snapshot) -> list[str]:
     """Return the ids of the open lots in `old` that `new` does not list."""
     lots = _open(old)["lot_id"]
     return [*lots[~lots.isin(new.lot["lot_id"])]]
+
+
+def _same(name: str, old: Snapshot, new: Snapshot) -> bool:
+    """Whether a table is the same in both, apart from the machines' state and the lots' progress."""
+    was, now = getattr(old, name), getattr(new, name)
+    if name == "machine":
+        return bool(was["machine_id"].equals(now["machine_id"]))
+    return all(was[column].equals(now[column]) for column in was if column != "quantity_done")
+
+
+def _lost_rows(name: str, had: int, left: int, *, emptied: bool) -> Iterator[Doubt]:
+    fewest, fewest_if_empty = _RULES[name]
+    if _too_many(lost := had - left, had, fewest_if_empty if emptied else fewest):
+        words = "is empty" if emptied else f"has lost {lost:,} of the {had:,} rows that the plan uses"
+        yield Doubt(f"{name} lost", lost / had, f"{name} {words}")
 
 
 def _too_many(lost: int, had: int, fewest: int) -> bool:
