@@ -1,4 +1,4 @@
-"""The two tables of `sassched.toml` that map a plant's own data to the inputs: `sources` and `headings`."""
+"""The tables of `sassched.toml` that map a plant's data to the inputs: `sources`, `headings`, `values`."""
 
 import codecs
 import re
@@ -66,6 +66,24 @@ def read_headings(path: Path, given: object) -> dict[str, dict[str, str]]:
             _require_known(f"{place}: {name} has no column", column, columns)
             headings[name][heading] = column
     return headings
+
+
+def read_values(path: Path, given: object) -> dict[str, dict[str, dict[str, str | float]]]:
+    """The `values` of the settings file: by table and column, what each of the plant's words stands for."""
+    values: dict[str, dict[str, dict[str, str | float]]] = {}
+    for name, columns, entry in _by_table(f"{path}: values", given, "a section for each column"):
+        from sassched.shop.inputs.own_values import own_words  # loads pandas
+
+        for column, words in entry.items():
+            place = f"{path}: values.{name}"
+            if not isinstance(words, dict):
+                raise InputError(f"{place} should have a section for each column: [values.{name}.COLUMN].")
+            _require_known(f"{place}: {name} has no column", column, columns)
+            try:
+                values.setdefault(name, {})[column] = own_words(name, column, words)
+            except ValueError as fault:
+                raise InputError(f"{place}.{column}: {fault}.") from None
+    return values
 
 
 def _by_table(place: str, given: object, form: str) -> Iterator[tuple[str, list[str], dict[str, Any]]]:

@@ -23,7 +23,7 @@ from pydantic_settings import (
 )
 
 from sassched._errors import InputError
-from sassched._mappings import Source, read_headings, read_sources
+from sassched._mappings import Source, read_headings, read_sources, read_values
 from sassched._spelling import did_you_mean
 from sassched._variables import PREFIX, given_variables, unknown_variables
 
@@ -32,7 +32,7 @@ CONFIG_FILE = Path("sassched.toml")
 CONFIG_BYTES = 2**20
 DEFAULT_SECONDS = 60.0
 
-_FILE_ONLY = ("sources", "headings")
+_FILE_ONLY = ("sources", "headings", "values")
 _FOLDERS = ("home", "report_folder")
 _NAME = re.compile(r"[\w .-]{1,60}")
 
@@ -117,6 +117,7 @@ class Settings(BaseSettings):
     decimal_mark: Literal[".", ","] | None = None
     encoding: str | None = None
     headings: Annotated[dict[str, dict[str, str]], NoDecode] = Field(default_factory=dict)
+    values: Annotated[dict[str, dict[str, dict[str, str | float]]], NoDecode] = Field(default_factory=dict)
 
     @classmethod
     def settings_customise_sources(
@@ -255,10 +256,12 @@ _Layer = tuple[Mapping[str, Any], Callable[[str], str]]
 def load_settings() -> Settings:
     """The settings of the file and the environment. Flags come after, through `Settings.changed`."""
     path, given = _from_file()
-    sources, headings = (given.pop(name, None) for name in _FILE_ONLY)
+    sources, headings, values = (given.pop(name, None) for name in _FILE_ONLY)
     settings = _checked([(given, lambda name: f"{path}: {name}"), _from_environment()])
     return settings.changed(
-        sources=read_sources(path, sources, settings.encoding), headings=read_headings(path, headings)
+        sources=read_sources(path, sources, settings.encoding),
+        headings=read_headings(path, headings),
+        values=read_values(path, values),
     )
 
 

@@ -41,7 +41,12 @@ def import_files(
     for flag, value in (("date-order", date_order), ("decimal-mark", decimal_mark), ("encoding", encoding)):
         settings = settings.changed(f"--{flag}", **{flag.replace("-", "_"): value})
     options = FileOptions(
-        settings.zone, settings.date_order, settings.decimal_mark, settings.encoding, settings.headings
+        settings.zone,
+        settings.date_order,
+        settings.decimal_mark,
+        settings.encoding,
+        settings.headings,
+        settings.values,
     )
     with waiting("Reading the files"):
         files = read_files(paths, options, table=table)

@@ -7,7 +7,6 @@ decimal mark or a date order, and a cell's readings are its values under each co
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any, Literal
 
@@ -15,17 +14,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sassched.files.conventions import Value, narrowed, shared
-from sassched.files.dates import SERIAL, Moment, date_readings, instant
-from sassched.files.numbers import number_readings
+from sassched.files.conventions import MEANINGS, Value, narrowed, shared
+from sassched.files.dates import Moment, date_readings
+from sassched.files.ids import id_text, unescaped
+from sassched.files.instants import Dated, Instants
+from sassched.files.numbers import number_readings, without_pieces
 from sassched.files.options import FileOptions, how_to_set
-from sassched.files.part import Part
+from sassched.files.part import HEADING_ROWS, Part
 from sassched.files.remarks import Remarks
-from sassched.files.sheet import Cell, Shown, Unreadable, quoted, text_of
-from sassched.files.times import Duration, minute_readings, time_of_day, weekday
-from sassched.shop.inputs.cell_rules import CellRule, has_fraction, is_blank
+from sassched.files.sheet import Cell, Unreadable, quoted, text_of
+from sassched.files.times import Duration, minute_readings, time_of_day
+from sassched.shop.inputs.cell_rules import CellRule, has_fraction, is_blank, plain, shift_end
 from sassched.shop.inputs.cells import DAY
+from sassched.shop.inputs.own_values import OwnValues
 from sassched.shop.inputs.snapshot import COLUMNS, DTYPES
+from sassched.shop.inputs.weekdays import common_weekdays, weekday_readings, weekdays
+from sassched.shop.inputs.weights import RANK_WARNING, names_a_weight
 
 
 @dataclass(eq=False)
@@ -39,17 +43,21 @@ class Column:
     _written: dict[int, float] = field(default_factory=dict)  # quantities before rounding, by code
     _faults: dict[int, str] = field(default_factory=dict)
     _notes: dict[str, Cell] = field(default_factory=dict)  # each with the first cell that gave rise to it
+    _warnings: dict[str, Cell] = field(default_factory=dict)  # likewise
 
     def __post_init__(self) -> None:
         sheet = self.part.sheet
         self._rule = CellRule(self.part.table, self.name, importing=True)
+        self._own = OwnValues(self.part.table, self.name, self.options.values)
+        self._chosen: str | None = getattr(self.options, self.setting) if self.setting else None
         self._distinct, self._inverse = np.unique(
             sheet.codes[self.part.cells[self.name]], return_inverse=True
         )
         for code in self._distinct.tolist():
             try:
-                if not self._is_empty(sheet.values[code]):
-                    self.readings[code] = self._readings(sheet.values[code])
+                cell = self._mapped(sheet.values[code]) if self._own else sheet.values[code]
+                if not self._is_empty(cell):
+                    self.readings[code] = self._as_set(cell, self._readings(cell))
             except (ValueError, OverflowError) as fault:
                 self._faults[code] = str(fault)
 
@@ -67,19 +75,16 @@ class Column:
     def series(self, of_file: set[str], remarks: Remarks) -> "pd.Series[Any]":
         """The column's values, with its faults and notes added to `remarks`.
 
-        An ambiguous cell is settled by the column's other cells, then by `of_file` (the conventions
-        that fit the whole file), then by the setting.
+        A cell that no setting has settled is settled by the column's other cells, then by `of_file` (the
+        conventions that fit the whole file). A cell of weekdays gives a tuple of them.
         """
         sheet = self.part.sheet
         evidence = [shared(self.readings.values()), of_file]
-        if self.setting and (chosen := getattr(self.options, self.setting)):
-            evidence.append({chosen})
         values = {}
         for code, readings in self.readings.items():
             cell = sheet.values[code]
             try:
-                left = narrowed(readings, *evidence)
-                value = next(iter(left)) if len(left) == 1 else self._customary(cell, left)
+                value = self._settled(cell, readings, evidence)
                 values[code] = self._final(cell, value)
                 if self._rule.rounds:
                     self._note_rounding(code, float(value))
@@ -96,7 +101,10 @@ class Column:
         )
         for text, cell in self._notes.items():
             remarks.note(sheet.place(), f"{self.name}: {text.format(quoted(cell))}")
-        dtype = DTYPES[COLUMNS[self.part.table][self.name]]
+        self._find_doubts()
+        for text, cell in self._warnings.items():
+            remarks.warn(sheet.place(), f"{self.name}: {text.format(quoted(cell))}")
+        dtype = object if self._rule.content == "weekday" else DTYPES[COLUMNS[self.part.table][self.name]]
         distinct = pd.Series([values.get(code) for code in self._distinct.tolist()], dtype=dtype)
         return distinct.take(self._inverse).reset_index(drop=True)
 
@@ -109,6 +117,50 @@ class Column:
         if has_fraction(quantity):
             note = f"a fraction, such as {{}}, is rounded {self._rule.rounds} to whole jobs"
             self._notes.setdefault(note, self.part.sheet.values[code])
+
+    def _find_doubts(self) -> None:
+        if self._rule.content == "instant":
+            self._warnings |= self._instants.doubts(self._chosen)
+        elif self.name == "weight" and not self._own and self.readings:
+            rows, columns = self.part.cells[self.name]
+            above = self.part.sheet.codes[: rows[0], columns[0]]
+            texts = [text_of(self.part.sheet.values[code]) for code in above[above != 0][-HEADING_ROWS:]]
+            if texts and not any(map(names_a_weight, texts)):
+                self._warnings[f"it is read from {{}}, and {RANK_WARNING}"] = texts[-1]
+
+    def _mapped(self, cell: Cell) -> Cell:
+        """What the plant's settings say that the cell stands for, or the cell itself."""
+        text = text_of(cell)
+        if (value := self._own.get(text)) is not None:
+            return value
+        if self._own.maps_numbers and self.setting == "decimal_mark" and text:
+            self._warnings.setdefault(f"{self._own.section} does not map {{}}, so it is read as it is", cell)
+        return cell
+
+    def _as_set(self, cell: Cell, readings: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The one reading that the column's setting allows, or all if it is not set."""
+        if not self._chosen:
+            return readings
+        if self._chosen in readings:
+            return {self._chosen: readings[self._chosen]}
+        other = next(iter(readings))
+        advice = how_to_set(str(self.setting), other)
+        raise ValueError(
+            f"{quoted(cell)} is written {MEANINGS[other]}, and cannot be read {MEANINGS[self._chosen]} as "
+            f'{self.setting} = "{self._chosen}" says. Correct the cell, or {advice}'
+        )
+
+    def _settled(self, cell: Cell, readings: Mapping[str, Any], evidence: list[set[str]]) -> Any:
+        """The one value of the cell, with a note if it had several."""
+        first, *others = readings.values()
+        if others.count(first) == len(others):
+            return first
+        left = narrowed(readings, *evidence)
+        if len(left) > 1:
+            return self._customary(cell, left)
+        ((value, convention),) = left.items()
+        self._notes.setdefault(f"{{}} is read {MEANINGS[convention]}, as other cells are written so", cell)
+        return value
 
     def _is_empty(self, cell: Cell) -> bool:
         if not isinstance(cell, str):
@@ -132,36 +184,41 @@ class Column:
             case "instant":
                 return date_readings(cell, self.part.sheet.from_1904)
             case "whole" | "number":
-                return number_readings(cell)
+                return number_readings(without_pieces(cell) if self._rule.rounds else cell)
             case "minutes":
                 return minute_readings(cell)
             case "weekday":
-                return {"": weekday(cell)}
+                return {"": text_of(cell)}
             case "time":
                 seconds = time_of_day(cell)
                 if seconds == DAY and self.name == "start_time":
                     raise ValueError("a shift cannot start at 24:00. Write 00:00 on the next weekday")
+                if self.name == "end_time" and shift_end(seconds) != seconds:
+                    self._notes.setdefault("{} is read as the full minute, a second later", cell)
+                    seconds = shift_end(seconds)
                 return {"": seconds % DAY}
             case "word":
-                return {"": _apply(self._rule.word, text_of(cell), cell)}
+                return {"": self._status(cell)}
             case "boolean":
                 return {"": _apply(self._rule.boolean, text_of(cell), cell)}
             case "prose":
-                return {"": text_of(cell).replace("\r\n", "\n")}
+                return {"": unescaped(text_of(cell)).replace("\r\n", "\n")}
 
     def _id(self, cell: Cell) -> str:
-        value, text = cell.value if isinstance(cell, Shown) else cell, text_of(cell)
-        retype = "Format the column as text and type it again"
-        if isinstance(value, date | time | timedelta):
-            raise ValueError(f"the id has become the date or time {quoted(cell)}. {retype}")
-        if isinstance(value, int | float) and abs(value) >= 10**15:
-            raise ValueError(f"{quoted(cell)} is a number too long for Excel to keep its digits. {retype}")
-        text = _apply(self._rule.id, text, cell)
-        if isinstance(cell, Shown):
-            self._notes.setdefault("numbers are read as their format shows them, such as {}", cell)
-        elif re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
-            self._notes.setdefault("{} is kept as it stands, but looks like an id that Excel shortened", cell)
-        return text
+        text, note = id_text(cell)
+        if note:
+            self._notes.setdefault(note, cell)
+        return _apply(self._rule.id, text, cell)
+
+    def _status(self, cell: Cell) -> str:
+        try:
+            status = self._rule.word(text_of(cell))
+        except ValueError as fault:
+            advice = f"The plant's own words can be mapped under {self._own.section} in sassched.toml"
+            raise ValueError(f"{quoted(cell)} {fault}. {advice}") from None
+        if (word := plain(text_of(cell))) != status:
+            self._notes.setdefault(f"{word!r} is read as {status}", cell)
+        return status
 
     def _customary(self, cell: Cell, left: dict[Any, str]) -> Any:
         """The customary one of the readings `left`, with a note; else a ValueError that names the setting."""
@@ -173,7 +230,7 @@ class Column:
                 return by_convention["dmy"]
             options = " or ".join(str(moment.clock.date()) for moment in left)
         else:
-            if self._rule.content == "whole" and min(left) % 1:
+            if self._rule.content == "whole" and min(left) % 1 and not self._has_three_decimals:
                 self._notes.setdefault("{} is read as a whole number with a thousands separator", cell)
                 return max(left)
             if self.part.sheet.delimiter == "," and "." in text:
@@ -186,29 +243,44 @@ class Column:
 
     def _final(self, cell: Cell, value: Any) -> object:
         if isinstance(value, Moment):
-            return self._instant(cell, value)
+            return self._instants.of(cell, value)
+        if self._rule.content == "weekday":
+            days = common_weekdays(value) or _apply(lambda text: weekdays(text, self._languages), value, cell)
+            if len(days) > 1:
+                self._notes.setdefault(f"{{}} gives a shift on each of the weekdays {days}", cell)
+            return days
         if not self.setting:
             return value
         if isinstance(value, Duration):
             return _apply(self._rule.duration, value.seconds, cell)
         return _apply(self._rule.number, value, cell)
 
-    def _instant(self, cell: Cell, moment: Moment) -> datetime:
-        whole_day = moment.kind == "day" or (moment.kind == "midnight" and not self._has_timed_cells)
-        due = self._rule.date_means_end_of_day
-        if SERIAL.fullmatch(text_of(cell)):
-            self._notes.setdefault("numbers such as {} are read as Excel's serial dates", cell)
-        if due and whole_day:
-            self._notes.setdefault("a date without a time, such as {}, is due at the end of that day", cell)
-        elif due and moment.kind == "midnight":
-            self._notes.setdefault(
-                "{} is due at 00:00, since other date cells in the column have times", cell
-            )
-        return instant(moment, self.options.zone, whole_day=whole_day, end_of_day=due)
+    @cached_property
+    def _has_three_decimals(self) -> bool:
+        """Whether a comma-separated file has a cell such as 12.000, which is 12 there. So 7.250 is 7.25."""
+        cells = (text_of(self.part.sheet.values[code]) for code in self.readings)
+        return self.part.sheet.delimiter == "," and any(re.fullmatch(r"\d+\.000", text) for text in cells)
 
     @cached_property
-    def _has_timed_cells(self) -> bool:
-        return any(moment.kind == "time" for own in self.readings.values() for moment in own.values())
+    def _languages(self) -> set[str]:
+        """The languages that fit all names of weekdays in the column."""
+        return shared(filter(None, (weekday_readings(own[""]) for own in self.readings.values())))
+
+    @cached_property
+    def _instants(self) -> Instants:
+        def starts() -> Dated:
+            return Column(self.part, "starts_at", self.options)._dated()
+
+        def same_as_start() -> bool:
+            codes, cells = self.part.sheet.codes, self.part.cells
+            return bool((codes[cells["starts_at"]] == codes[cells[self.name]]).any())
+
+        note = self._notes.setdefault
+        return Instants(self.name, self._rule, self.options.zone, self._dated(), note, starts, same_as_start)
+
+    def _dated(self) -> Dated:
+        cells = self.part.sheet.values
+        return [(cells[code], next(iter(own.values()))) for code, own in self.readings.items()]
 
 
 def _apply(rule: Callable[[Any], Value], parsed: object, cell: Cell) -> Value:

@@ -42,6 +42,8 @@ def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks
         _check_rows(part, frame, remarks)
         faulty = np.logical_or.reduce([column.faulty for column in own])
         frames[part] = frame.loc[~faulty, [name for name in COLUMNS[part.table] if name in frame]]
+        if "weekday" in frame:  # a row for each day that a cell names
+            frames[part] = frames[part].explode("weekday").astype({"weekday": "Int64"})
     return frames
 
 
@@ -101,7 +103,7 @@ def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
         early = (frame["ends_at"] < frame["starts_at"]).to_numpy()
         remarks.cell_faults(part.sheet, rows[early], columns[early], lambda *_: "ends_at is before starts_at")
         if (empty := (frame["ends_at"] == frame["starts_at"]).to_numpy()).any():
-            text = f"the {part.table} ends as it starts. A date without a time is the start of that day"
+            text = f"the {part.table} ends as it starts"
             remarks.note(part.sheet.place(int(rows[empty][0])), text)
     elif part.table == "job_log":
         rows, columns = part.cells["ended_at"]

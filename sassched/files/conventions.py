@@ -10,6 +10,15 @@ from typing import TypeVar
 Value = TypeVar("Value")
 
 
+MEANINGS = {
+    "dmy": "day first",
+    "mdy": "month first",
+    "ymd": "year first",
+    ".": "with a decimal point",
+    ",": "with a decimal comma",
+}
+
+
 def shared(readings: Iterable[Mapping[str, object]]) -> set[str]:
     """The conventions that fit every cell, given each cell's readings. Empty if the cells disagree."""
     distinct = {frozenset(own) for own in readings}

@@ -4,28 +4,36 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import cache
 from typing import Literal
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from sassched.files.sheet import Cell, Shown, quoted
-from sassched.files.times import CLOCK, WEEKDAYS, clock_seconds, folded
+from sassched.files.times import CLOCK, clock_seconds, folded
+from sassched.shop.inputs.calendar_words import WEEKDAYS, bare, month_named, weekdays_by_language
+from sassched.shop.inputs.cell_rules import WINDOW, could_be_window
 from sassched.shop.inputs.cells import DAY
 
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1970, 9000)
 SERIAL = re.compile(r"[2-9]\d{4}([.,]\d+)?")  # Excel's count of days, from 1954 to 2173
 
-_MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {
-    name: str(number)
-    for number, month in enumerate(_MONTH_NAMES.split(), 1)
-    for name in (month, month[:3], month[:4])
-}
+_ERAS = {"令和": 2018, "民國": 1911, "民国": 1911}  # the year before each began
 _WEEKDAY = re.compile(
-    rf"\(?\b(?:{'|'.join(name for name in WEEKDAYS if len(name) > 2)})\b\.?\)?,?|\([월화수목금토일]\)"
+    rf"\(?\b(?:{'|'.join(name for name in WEEKDAYS if len(name) > 2)})\b\.?\)?,?"
+    r"|\((?:[월화수목금토일月火水木金土日一二三四五六])\)"
+    r"|\(?(?:[月火水木金土日]曜日?|(?:星期|[周週])[一二三四五六日天])\)?"
 )
-_ZONE = r"(?P<zone>z|utc|gmt|kst)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?"
-_MOMENT = re.compile(rf"(?P<day>.+?)(?:(?:,? (?:at )?|t|(?<=일)){CLOCK} ?{_ZONE})?")
+_ZONE = (
+    r"(?P<zone>z|utc|gmt|kst|jst)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?:(?P<colon>:)?(?P<minutes>[0-5]\d))?)?"
+)
+_BEFORE_CLOCK = r",? (?:(?:at|um|a las|à|às|alle|ore|om|klo?\.?) )?|t|(?<=[일日号號])|(?<=\d{4}):"
+_MOMENT = re.compile(rf"(?P<day>.+?)(?:(?P<gap>{_BEFORE_CLOCK}){CLOCK} ?{_ZONE})?")
+_DB2 = re.compile(r"(?<=^\d{4}-\d\d-\d\d)-(?=\d\d\.\d\d\.)")
+_DOTTED_CLOCK = re.compile(r"(?:(?<=[-/.]\d{4} )|(?<=klo )|(?<=kl\. )|(?<=-\d\d-\d\d ))(\d\d?)\.(\d\d)$")
+_SPAN = re.compile(rf"\d ?(?:[ap]m)? ?(?:[-–—~〜]|to|bis) ?{CLOCK}$")
+_REGION = re.compile(r" ([a-z]{4,}/[a-z_/-]+)$")
+_CJK_DAY = re.compile(rf"({'|'.join(_ERAS)})? ?(\d+) ?[년年] ?(\d+) ?[월月] ?(\d+) ?[일日号號]?")
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?![\d.,])")
 
 
@@ -33,12 +41,13 @@ _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?![\d.
 class Moment:
     """A date and time as a cell gives it, before the plant's zone is applied.
 
-    `kind` is "day" for a date alone and "time" if it has a time. A workbook's date cell at 00:00 could be
-    either, and is "midnight".
+    `kind` is "day" for a date alone and "time" if it has a time. A cell at 00:00 could be either, and is
+    "midnight". `like_window` marks a text such as 08:00-05:00, whose offset may be the end of a span.
     """
 
     clock: datetime
     kind: Literal["time", "day", "midnight"]
+    like_window: bool = False
 
 
 def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
@@ -58,14 +67,45 @@ def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
     text = " ".join(_WEEKDAY.sub(" ", _COMPACT.sub(_spelled_out, text[:100])).split())
     match = _MOMENT.fullmatch(text)
     days = _days(match["day"]) if match else {}
+    region = None
+    if not days:
+        text, region = _with_plain_clock(text)
+        match = _MOMENT.fullmatch(text)
+        days = _days(match["day"]) if match else {}
     if not (match and days):
+        if re.search(r"\d[:時时시]", text) and _SPAN.search(text):
+            raise ValueError(f"{quoted(cell)} is unclear, as it has a span of hours. Give one time")
         raise ValueError(f"{quoted(cell)} is not a date such as 2027-03-04 or 2027-03-04 14:30")
     if not match["hour"]:
         return {order: Moment(day, "day") for order, day in days.items()}
-    since_midnight, offset = timedelta(seconds=clock_seconds(match)), _offset(match)
+    seconds = clock_seconds(match)
+    if (
+        match["sign"] == "-" and int(match["hours"]) >= 12 and not match["zone"]
+    ):  # a span, however it is written
+        raise ValueError(f"{quoted(cell)} is unclear: it {WINDOW}")
+    since_midnight, offset = timedelta(seconds=seconds), _offset(match) or region
+    like_window = bool(match["sign"]) and _like_window(match)
     return {
-        order: Moment((day + since_midnight).replace(tzinfo=offset), "time") for order, day in days.items()
+        order: Moment(
+            (day + since_midnight).replace(tzinfo=offset), "time" if seconds else "midnight", like_window
+        )
+        for order, day in days.items()
     }
+
+
+def may_be_window(moment: Moment, zone: ZoneInfo) -> bool:
+    """Whether a moment that is `like_window` is a likely span of hours. The plant's own offset is none."""
+    clock, offset = moment.clock, moment.clock.utcoffset() or timedelta()
+    start = 3600 * clock.hour + 60 * clock.minute
+    return not is_plant_time(moment, zone) and could_be_window(start, -offset.total_seconds())
+
+
+def is_plant_time(moment: Moment, zone: ZoneInfo) -> bool:
+    """Whether the cell has no offset, or the one that the plant's clocks have at that time."""
+    clock = moment.clock
+    return not clock.tzinfo or any(
+        clock.replace(tzinfo=zone, fold=fold).utcoffset() == clock.utcoffset() for fold in (0, 1)
+    )
 
 
 def instant(moment: Moment, zone: ZoneInfo, *, whole_day: bool, end_of_day: bool) -> datetime:
@@ -73,10 +113,12 @@ def instant(moment: Moment, zone: ZoneInfo, *, whole_day: bool, end_of_day: bool
     clock = moment.clock
     if clock.year not in YEARS:
         raise ValueError(f"{clock.date()} is outside the years {YEARS[0]} to {YEARS[-1]}")
-    if clock.tzinfo:
-        return clock.astimezone(UTC)
     if whole_day:
         return (clock + timedelta(days=end_of_day)).replace(tzinfo=zone).astimezone(UTC)
+    if isinstance(clock.tzinfo, ZoneInfo):
+        zone = clock.tzinfo
+    elif clock.tzinfo:
+        return clock.astimezone(UTC)
     first, second = (clock.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
     if first.utcoffset() == second.utcoffset():
         return first.astimezone(UTC)
@@ -100,7 +142,29 @@ def _of_date_cell(clock: datetime) -> Moment:
 
 def _spelled_out(compact: re.Match[str]) -> str:
     year, month, day, hour, minute, second = compact.groups()
-    return f"{year}-{month}-{day}" + (f" {hour}:{minute}:{second or '00'}" if hour else "")
+    gap = "t" if "t" in compact[0] else " "
+    return f"{year}-{month}-{day}" + (gap + ":".join(filter(None, (hour, minute, second))) if hour else "")
+
+
+def _with_plain_clock(text: str) -> tuple[str, ZoneInfo | None]:
+    """The text with the rarer notations of its time made usual, and the zone that it names, if any."""
+    named = _REGION.search(text)
+    key = _zone_keys().get(named[1]) if named else None
+    if named and key:
+        text = text[: named.start()]
+    return _DOTTED_CLOCK.sub(r"\1:\2", _DB2.sub(" ", text)), ZoneInfo(key) if key else None
+
+
+@cache
+def _zone_keys() -> dict[str, str]:
+    return {key.lower(): key for key in available_timezones()}
+
+
+def _like_window(match: re.Match[str]) -> bool:
+    """Whether the time and its offset are written as people write a span: no T, no seconds, no "UTC"."""
+    if match["sign"] != "-" or match["zone"] or match["second"] or match["gap"] == "t":
+        return False
+    return bool(match["colon"]) or match.string[match.start("sign") - 1] != " "  # not mail's 08:00 -0500
 
 
 def _offset(match: re.Match[str]) -> timezone | None:
@@ -109,26 +173,31 @@ def _offset(match: re.Match[str]) -> timezone | None:
         if offset > timedelta(hours=14):
             raise ValueError(f"{quoted(match.string)} has an offset that no zone has")
         return timezone(-offset if match["sign"] == "-" else offset)
-    return timezone(timedelta(hours=9 if match["zone"] == "kst" else 0)) if match["zone"] else None
+    return timezone(timedelta(hours=9 if match["zone"] in ("kst", "jst") else 0)) if match["zone"] else None
 
 
 def _days(text: str) -> dict[str, datetime]:
-    if korean := re.fullmatch(r"(\d+) ?년 ?(\d+) ?월 ?(\d+) ?일", text):
-        return _under_any_order(*korean.groups())
+    if cjk := _CJK_DAY.fullmatch(text):
+        era, year, month, day = cjk.groups()
+        return _under_any_order(str(_ERAS[era] + int(year)) if era else year, month, day)
     if re.fullmatch(r"\d{6}", text):
         text = f"{text[:2]}-{text[2:4]}-{text[4:]}"
-    fields = re.findall(r"[^-/.,\s]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
+    fields = re.findall(r"[^-/.,\s]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|del?)\b|г\.?$", "", text))
     if len(fields) == 1:
         fields = re.findall(r"\d+|\D+", fields[0])  # 04MAR2027
+    if len(fields) == 4 and fields[0].isalpha():
+        weekday = bare(fields[0])
+        fields = fields[any(weekday in names for names in weekdays_by_language().values()) :]
     if len(fields) != 3:
         return {}
     first, second, third = fields
-    if first in _MONTHS:
-        return _under_any_order(third, _MONTHS[first], second)
+    if named := month_named(first):
+        return _under_any_order(third, str(named), second)
+    named = month_named(second)
     if len(first) == 4:
-        return _under_any_order(first, _MONTHS.get(second, second), third)
-    if second in _MONTHS:
-        return _under_any_order(third, _MONTHS[second], first)
+        return _under_any_order(first, str(named or second), third)
+    if named:
+        return _under_any_order(third, str(named), first)
     days = {"dmy": _day(third, second, first), "mdy": _day(third, first, second), "ymd": _day(*fields)}
     return {order: day for order, day in days.items() if day}
 

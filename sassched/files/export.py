@@ -8,6 +8,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from sassched._atomic import replacing
+from sassched.files.ids import escaped
 from sassched.files.writing import Book, Cell, new_book, width
 from sassched.shop.plan.model import Assignment, Forecast, StoredPlan
 
@@ -56,7 +57,6 @@ _DISPATCH = {
     "due_at": "Lot due",
     "remark": "Remark",
 }
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, stored: StoredPlan, zone: ZoneInfo, forecast_only: bool = False) -> None:
@@ -177,5 +177,5 @@ def _as_text(cell: Cell) -> str:
         repeated = cell.replace(fold=0).utcoffset() != cell.replace(fold=1).utcoffset()
         return (cell if repeated else cell.replace(tzinfo=None)).isoformat(" ", "seconds")
     if isinstance(cell, str):
-        return f"'{cell}" if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith("=") else cell
+        return escaped(cell)
     return "" if cell is None else str(cell).removesuffix(".0")

@@ -15,6 +15,14 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PIECES = re.compile(
+    r"(?<=\d) ?(?:pcs?|pce|pieces?|ea|each|units?|stk?|stück|pz|uds?|szt|ks|[개個个件])\.?$", re.I
+)
+
+
+def without_pieces(cell: Cell) -> Cell:
+    """A quantity without a unit that only means pieces, as in "10 pcs"."""
+    return _PIECES.sub("", cell) if isinstance(cell, str) else cell
 
 
 def number_readings(cell: Cell) -> dict[str, float]:

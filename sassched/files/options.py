@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from sassched.shop.inputs.own_values import Values
+
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 
@@ -19,6 +21,7 @@ class FileOptions:
     encoding: str | None = None
     # By table, then from the plant's heading to the table's column.
     headings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    values: Values = field(default_factory=dict)
 
 
 def how_to_set(setting: str, *values: str) -> str:

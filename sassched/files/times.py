@@ -1,4 +1,4 @@
-"""Times of day, durations and weekdays."""
+"""Times of day and durations."""
 
 import re
 import unicodedata
@@ -10,26 +10,21 @@ from sassched.files.numbers import MARKS, number_readings
 from sassched.files.sheet import Cell, quoted, text_of
 from sassched.shop.inputs.cells import DAY
 
-_HALF = r"[ap]\.? ?m\.?|오전|오후"
+_AFTERNOON = "오후|午後|下午|晚上|中午"
+_HALF = rf"[ap]\.? ?m\.?|오전|午前|上午|早上|凌晨|{_AFTERNOON}"
+# Oracle and Db2 write 14.30.00, and SQL Server writes 14:30:00:000.
 CLOCK = (
     rf"(?:(?P<before>{_HALF}) ?)?(?P<hour>\d{{1,2}})"
-    r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"| ?시(?: ?(?P<bun>\d{1,2}) ?분)?(?: ?(?P<cho>\d{1,2}) ?초)?"
-    rf"|(?= ?(?:{_HALF})))(?: ?(?P<after>{_HALF})| uhr)?"
+    rf"(?:(?:[:h]|\.(?=\d\d(?:\.\d\d| ?(?:{_HALF}|uhr))))(?P<minute>\d\d)"
+    r"(?:[:.](?P<second>\d\d(?:[.,]\d+|:\d{3})?))?"
+    r"| ?[시時时点點](?: ?(?P<bun>\d{1,2}) ?[분分]?| ?(?P<half>[반半]))?(?: ?(?P<cho>\d{1,2}) ?[초秒])?"
+    rf"|(?= ?(?:{_HALF}|uhr)))(?: ?(?P<after>{_HALF})| ?uhr)?"
 )
-WEEKDAYS = {
-    name: number
-    for number, (english, korean) in enumerate(
-        zip(
-            ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
-            "월화수목금토일",
-            strict=True,
-        ),
-        1,
-    )
-    for name in (english, english[:2], english[:3], english[:4], english[:5], korean, korean + "요일")
+_UNITS = {
+    3600: "h|hrs?|hours?|std|시간|時間|小时|小時",
+    60: "m|mins?|minutes?|분|分|分钟|分鐘",
+    1: "s|secs?|seconds?|sek|초|秒",
 }
-_UNITS = {3600: "h|hrs?|hours?|시간", 60: "m|mins?|minutes?|분", 1: "s|secs?|seconds?|초"}
 # Three decimals are left out, since they could be thousands.
 _WITH_UNITS = re.compile(
     "(?:pt)?"
@@ -50,11 +45,13 @@ def folded(cell: Cell) -> str:
 
 def clock_seconds(match: re.Match[str]) -> float:
     """The seconds after midnight in a match of `CLOCK`, up to 24:00."""
-    hour, minute = int(match["hour"]), int(match["minute"] or match["bun"] or 0)
-    second = float((match["second"] or match["cho"] or "0").replace(",", "."))
+    hour, minute = int(match["hour"]), int(match["minute"] or match["bun"] or (30 if match["half"] else 0))
+    second = float((match["second"] or match["cho"] or "0").replace(",", ".").replace(":", "."))
     if half := match["before"] or match["after"]:
-        afternoon = half.startswith(("p", "오후"))
-        if hour <= 12:
+        afternoon = half.startswith(("p", *_AFTERNOON.split("|")))
+        if (half, hour) in (("晚上", 12), ("中午", 11)):  # midnight, and just before noon
+            hour = 24 if hour == 12 else 11
+        elif hour <= 12:
             hour = hour % 12 + 12 * afternoon
         elif not afternoon:
             hour = 99
@@ -99,16 +96,6 @@ def minute_readings(cell: Cell) -> Mapping[str, float | Duration]:
         else:
             seconds = _with_units(text)
     return number_readings(cell) if seconds is None else dict.fromkeys(MARKS, Duration(seconds))
-
-
-def weekday(cell: Cell) -> int:
-    """The weekday that a cell numbers or names, from 1 (Monday) to 7."""
-    text = folded(cell).strip("().")
-    if re.fullmatch(r"0?[1-7]([.,]0+)?(e\+0+)?", text):
-        return int(text.lstrip("0")[0])
-    if text not in WEEKDAYS:
-        raise ValueError(f"{quoted(cell)} is not one weekday: 1 (Monday) to 7 (Sunday), or its name")
-    return WEEKDAYS[text]
 
 
 def _with_units(text: str) -> float | None:

@@ -30,7 +30,7 @@ def outcome(column, method, cell, importing):
         ("minutes", "number", 42.499999999, 42.5, 42.499999999),
         ("minutes", "duration", 2550, 42.5, 42.5),
         ("status", "word", " Done ", "done", "done"),
-        ("status", "word", "On hold", "hold", "on hold"),
+        ("status", "word", "On hold", "hold", "hold"),
         ("status", "word", "Scrap", "is not one of open, hold, done, cancelled", "scrap"),
         ("weight", "is_placeholder", "N/A", True, False),
         ("product", "is_placeholder", "N/A", False, False),

@@ -82,7 +82,7 @@ def test_rows_that_only_look_like_totals_and_notes_are_data(tmp_path, pin):
 def test_quoted_line_breaks_are_kept_and_counted(tmp_path):
     text = 'start,end,reason\n2027-03-04,2027-03-05,"new\r\nblade, ""B"""\n'
     path = text_file(tmp_path / "downtime.csv", text)
-    assert rows(path) == [(None, "2027-03-04 00:00", "2027-03-05 00:00", 'new\nblade, "B"')]
+    assert rows(path) == [(None, "2027-03-04 00:00", "2027-03-06 00:00", 'new\nblade, "B"')]
     text_file(path, text + "2027-03-09,2027-03-08,\n")
     assert "downtime.csv, row 3 (line 4), column B: ends_at is before starts_at" in faults(path)
 
@@ -142,7 +142,7 @@ def test_faults_are_listed_in_order_and_the_rest_counted(tmp_path):
     lines = faults(path).splitlines()
     assert (lines[0], lines[-1]) == ("The files have 120 faults:", "  and 70 more")
     assert lines[1].endswith("row 2, column B: quantity: '-1' is negative")
-    assert lines[2].endswith("row 2, column C: status: 'lost' is not one of open, hold, done, cancelled")
+    assert "row 2, column C: status: 'lost' is not one of open, hold, done, cancelled" in lines[2]
 
 
 def test_limits(pin):

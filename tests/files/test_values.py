@@ -42,11 +42,11 @@ def test_ids_are_kept_as_typed(lots):
     ],
 )
 def test_the_column_shows_its_decimal_mark(lots, cells, numbers):
-    assert values(lots("weight", *cells), decimal_mark=",") == numbers
+    assert values(lots("weight", *cells)) == numbers
 
 
-def test_then_the_file_then_the_setting(lots, tmp_path):
-    assert rows(lots("qty;weight", "1.000;2,5"), decimal_mark=".") == [("L0", 1000, 2.5)]
+def test_else_the_file_or_the_setting_does(lots, tmp_path):
+    assert rows(lots("qty;weight", "1.000;2,5")) == [("L0", 1000, 2.5)]
     path = lots("weight", "1,250")
     assert "row 2, column B: weight: '1,250' could be 1250 or 1.25; set decimal_mark" in faults(path)
     assert values(path, decimal_mark=",") == [1.25]
@@ -93,7 +93,7 @@ def test_noon_and_midnight(lots):
 
 
 def test_day_order_comes_from_the_column_the_file_or_the_setting(lots):
-    assert values(lots("release", "03/04/2027", "13/04/2027"), date_order="mdy")[0] == "2027-04-03 00:00"
+    assert values(lots("release", "03/04/2027", "13/04/2027"))[0] == "2027-04-03 00:00"
     assert values(lots("release", "03/04/2027", "04/13/2027"))[0] == "2027-03-04 00:00"
     assert values(lots("due;release", "04/13/2027;03/04/2027")) == ["2027-03-04 00:00"]
     assert values(lots("release", "03.04.2027", "27. 3. 4.")) == ["2027-04-03 00:00", "2027-03-04 00:00"]
@@ -145,7 +145,7 @@ def test_shifts(tmp_path):
         (None, 7, 21600, 64800),
         ("M1", 5, 79200, 21600),
     ]
-    assert "4 faults" in faults(text_file(path, "day,start,end\n0,24:00,6.30\nMon-Fri,6:00,7:00\n"))
+    assert "4 faults" in faults(text_file(path, "day,start,end\n0,24:00,6.30\nMon-Fry,6:00,7:00\n"))
 
 
 def test_a_star_and_an_empty_cell_are_the_same_setup_rule(tmp_path):

@@ -19,6 +19,7 @@ from sassched.db import postgres, watched
 from sassched.db.connect import plain_connection
 from sassched.db.faults import has_timed_out, is_passing, reason
 from sassched.db.sources import encodings
+from sassched.db.sources.doubts import ranks_as_weights
 from sassched.db.sources.faults import BadSource, SourceFault, failed, query_fault
 from sassched.db.sources.recent import newest_rows
 from sassched.db.sources.rows import Column, convert_rows
@@ -158,7 +159,9 @@ def _read(
             declared.execute(narrowed)
         if unconverted:  # only now, as the query's own text has to be converted
             postgres.set_unconverted_text(driver, True)
-        return convert_rows(name, columns, _rows(cursor, limit_to_time_left), settings.zone)
+        rows = _rows(cursor, limit_to_time_left)
+        frame, findings = convert_rows(name, columns, rows, settings.zone, settings.values)
+        return frame, findings + ranks_as_weights(name, query, settings.values)
 
 
 def _rows(cursor: psycopg.Cursor[Any], before_each_fetch: Callable[[], None]) -> Iterator[Any]:

@@ -1,6 +1,6 @@
 """The result of a source's query as the frame of its input table."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
@@ -11,10 +11,12 @@ from sassched._errors import InputError
 from sassched._spelling import closest, did_you_mean
 from sassched.db.cells import frame_of
 from sassched.db.sources import cells as source_cells
+from sassched.db.sources.doubts import doubts, unmapped_numbers
 from sassched.db.sources.encodings import Garbled
 from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, all_done, has_fraction
 from sassched.shop.inputs.cells import LISTED
 from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.own_values import OwnValues, Values
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED
 
 _MISSPELT = 0.8  # how like an absent column an unknown one must be to pass for it
@@ -43,22 +45,29 @@ class Column(NamedTuple):
 
 
 def convert_rows(
-    name: str, result: Sequence[Column], rows: Iterable[Sequence[str | None]], zone: ZoneInfo
+    name: str,
+    result: Sequence[Column],
+    rows: Iterable[Sequence[str | None]],
+    zone: ZoneInfo,
+    values: Values | None = None,
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The sorted frame of the input table `name`, and findings on the cells that cannot be read.
 
     `result` describes the query's columns, and `rows` hold its cells as Postgres prints them. A row with
     an unreadable cell is left out, except that a lot, machine, product or tool stays with that cell empty.
     So does a pin whose firm start cannot be read. Badly encoded free text is kept, with a warning.
-    Missing, repeated or wrongly typed columns raise an InputError.
+    Missing, repeated or wrongly typed columns raise an InputError. `values` maps the plant's own words.
     """
     kinds = COLUMNS[name]
-    places, findings = _match(name, result)
+    own = {column: OwnValues(name, column, values or {}) for column in kinds}
+    places, findings = _match(name, result, own)
     readers: list[tuple[str, int, Callable[[str | None], object]]] = [
         (
             column,
             at,
-            lru_cache(2**14)(source_cells.converter(CellRule(name, column), result[at].type_name, zone)),
+            lru_cache(2**14)(
+                source_cells.converter(CellRule(name, column), result[at].type_name, zone, own[column])
+            ),
         )
         for column, at in places.items()
     ]
@@ -66,7 +75,11 @@ def convert_rows(
     unreadable: set[Finding] = set()
     counted = {column: at for column, at in places.items() if CellRule(name, column).rounds}
     notes: dict[object, Finding] = {}
+    coded = {c: at for c, at in places.items() if own[c].maps_numbers and result[at].type_name != "bool"}
+    codes: set[tuple[str, str | None]] = set()
     for row in rows:
+        if coded:
+            codes.update((column, row[at]) for column, at in coded.items())
         cells: list[object] = []
         faults = {}
         for column, at, convert in readers:
@@ -86,19 +99,36 @@ def convert_rows(
             key = _key(name, dict(zip(places, cells, strict=True)), {c: row[at] for c, at in places.items()})
             unreadable.update(_finding(name, key, column, fault) for column, fault in faults.items())
         elif any(not (row[at] or "0").isdigit() for at in counted.values()):
-            values = dict(zip(places, cells, strict=True))
-            written = {c: float(row[at] or 0) for c, at in counted.items() if values[c] is not None}
-            for note in _rounded(name, values, written):
+            read = dict(zip(places, cells, strict=True))
+            written = {
+                c: float(source_cells.mapped(row[at], "", own[c]) or 0)
+                for c, at in counted.items()
+                if read[c] is not None
+            }
+            for note in _rounded(name, read, written):
                 notes.setdefault((note.row, note.column), note)
-            cells = list(values.values())
+            cells = list(read.values())
         if not faults or name in _KEPT_WITH_FAULTS or (name, *faults) == _FIRM_START:
             for column_cells, cell in zip(kept.values(), cells, strict=True):
                 column_cells.append(cell)
     findings += _listed(name, unreadable)
     findings += sorted(notes.values(), key=lambda note: (note.row or "", note.column))
+    findings += unmapped_numbers(name, own, codes)
+    if name == "shift":
+        kept = _row_for_each_weekday(kept)
     empty = [None] * len(kept[REQUIRED[name][0]])
     frame = frame_of(name, {column: kept.get(column, empty) for column in kinds})
+    findings += doubts(name, frame, {column: result[at].type_name for column, at in places.items()}, zone)
     return frame.sort_values(list(kinds), ignore_index=True), findings
+
+
+def _row_for_each_weekday(columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    days = [cell if isinstance(cell, tuple) else (cell,) for cell in columns["weekday"]]
+    repeated = {
+        column: [cell for cell, own in zip(cells, days, strict=True) for _ in own]
+        for column, cells in columns.items()
+    }
+    return repeated | {"weekday": [day for own in days for day in own]}
 
 
 def _rounded(name: str, values: dict[str, Any], written: dict[str, float]) -> list[Finding]:
@@ -120,7 +150,9 @@ def _rounded(name: str, values: dict[str, Any], written: dict[str, float]) -> li
     ]
 
 
-def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Finding]]:
+def _match(
+    name: str, result: Sequence[Column], own: Mapping[str, OwnValues]
+) -> tuple[dict[str, int], list[Finding]]:
     """Where each column of the table is in the result, and warnings about the result's other columns."""
     kinds, names = COLUMNS[name], [column.name.strip().lower() for column in result]
     places = {column: names.index(column) for column in kinds if column in names}
@@ -137,7 +169,9 @@ def _match(name: str, result: Sequence[Column]) -> tuple[dict[str, int], list[Fi
     for column, at in places.items():
         if names.count(column) > 1:
             faults.append(f"It yields {column} more than once.")
-        elif wanted := source_cells.wanted_type(CellRule(name, column), result[at].type_name):
+        elif not own[column] and (
+            wanted := source_cells.wanted_type(CellRule(name, column), result[at].type_name)
+        ):
             faults.append(f"Its {column} has the type {result[at].type_name}, and should be {wanted}.")
     if faults:
         raise InputError(" ".join(faults))

@@ -8,11 +8,13 @@ import math
 import re
 import unicodedata
 from decimal import Decimal
+from functools import cache
 from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, STATUSES
+from sassched.shop.inputs.statuses import known_statuses
 
 # What a column holds, more finely than the `Kind` in which it is stored. A "word" is one of a fixed few.
 Content = Literal[
@@ -21,6 +23,9 @@ Content = Literal[
 Minutes = TypeVar("Minutes", float, "pd.Series[float]")
 
 WILDCARD = "*"
+WINDOW = (
+    "could be a span of hours or a time with an offset. Give one time, or write it as 2027-03-04T08:00-05:00"
+)
 LEAST = {"batch_multiple": 1, "max_machines": 1}  # by column; in any other, a number is at least 0
 
 _CONTENTS: dict[str, Content] = {
@@ -31,7 +36,6 @@ _CONTENTS: dict[str, Content] = {
     "lot_setup_minutes": "minutes",
 }
 _PLACEHOLDERS = {"null", "\\n", "n/a", "nan", "nat", "-", "–", "—"}
-_STATUS_SPELLINGS = {"canceled": "cancelled", "onhold": "hold"}
 # As people type them, and as spreadsheets write TRUE and FALSE in their languages.
 _TRUE = """
     true t yes y on x ✓ ✔ ☑ ☒ ○ wahr ja j vrai oui verdadero sí si vero sì
@@ -69,6 +73,7 @@ class CellRule:
         self.required = column in REQUIRED[table]
         self.takes_wildcard = column in wildcard_columns(table)
         self.date_means_end_of_day = column == "due_at"  # for a date without a time
+        self.ends_a_period = column == "ends_at"  # in a file, such a date is the period's last day
         self._least = LEAST.get(column, 0)
         self.rounds = _ROUNDED.get(column)  # which way a fraction goes; None if it is refused
         self._table, self._importing = table, importing
@@ -93,14 +98,14 @@ class CellRule:
         return text
 
     def word(self, text: str) -> str:
-        """The status that the text names, in the spelling of `STATUSES`."""
-        if not self._importing:
-            return text.strip().lower()
-        word = plain(text)
-        status = _STATUS_SPELLINGS.get(word, word)
-        if status not in STATUSES[self._table]:
+        """The status that the text names, in the spelling of `STATUSES`.
+
+        Unless `importing`, an unknown word is kept for the checks to report.
+        """
+        status = _statuses(self._table).get(plain(text))
+        if not status and self._importing:
             raise ValueError(f"is not one of {', '.join(STATUSES[self._table])}")
-        return status
+        return status or text.strip().lower()
 
     def boolean(self, text: str) -> bool:
         """Whether the text says yes. -1 does, as Access and Visual Basic write it."""
@@ -158,6 +163,20 @@ def all_done(quantity: Any, quantity_done: Any) -> Any:
     return quantity_done >= quantity - _FLOAT_RESIDUE
 
 
+def shift_end(seconds: Any) -> Any:
+    """When a shift ends that is written to end at these seconds after midnight: 16:59:59 is 17:00.
+
+    Takes a number, or a column of them.
+    """
+    return seconds + (seconds % 60 == 59)
+
+
+def could_be_window(start: float, end: float) -> bool:
+    """Whether "08:00-12:00" may be a span of hours, not a time and its offset. Takes both as seconds."""
+    half_day = 12 * 3600  # longer than a likely span, and further west than any plant
+    return end >= half_day or 0 < (end - start) % (2 * half_day) <= half_day
+
+
 def is_blank(text: str) -> bool:
     """Whether the text is empty or only white space, which makes an empty cell in any column."""
     return not text or text.isspace()
@@ -190,6 +209,11 @@ def status_choices(table: str) -> str:
     """The table's statuses for a message, as in "up or down"."""
     *others, last = STATUSES[table]
     return f"{', '.join(others)} or {last}"
+
+
+@cache
+def _statuses(table: str) -> dict[str, str]:
+    return {plain(word): status for word, status in known_statuses(table)}
 
 
 def plain(name: str) -> str:

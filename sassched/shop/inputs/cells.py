@@ -75,9 +75,8 @@ def about_rows(
 
 
 def _texts(table: str, column: str, texts: Iterable[str]) -> list[str]:
-    rule = CellRule(table, column)
-    if rule.content == "word":
-        return [rule.word(text) for text in texts]
+    if CellRule(table, column).content == "word":  # other words for a status are resolved as they are read
+        return [text.strip().lower() for text in texts]
     wildcard = WILDCARD if wildcard_columns(table) else None
     return [ANY if is_blank(text) or text.strip() == wildcard else text for text in texts]
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sassched.problem import limits
-from sassched.shop.inputs.cell_rules import job_seconds, whole_seconds
+from sassched.shop.inputs.cell_rules import job_seconds, shift_end, whole_seconds
 from sassched.shop.inputs.cells import ANY, DAY, FAR, YEARS, about_rows, cells, records, shown_instant
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import KEYS, Snapshot
@@ -133,7 +133,9 @@ def shifts(snapshot: Snapshot, machines: Collection[str], findings: list[Finding
     usable.drop(~usable.rows["weekday"].between(1, 7), "weekday", "weekday must be 1 (Monday) to 7 (Sunday)")
     for column in ("start_time", "end_time"):
         usable.drop(~usable.rows[column].between(0, DAY), column, f"{column} is not a time of day")
-    return usable.rows
+    if snapshot.first_release:
+        return usable.rows
+    return usable.rows.assign(end_time=shift_end(usable.rows["end_time"]))
 
 
 def pins(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> dict[str, list[str]]:
