@@ -15,16 +15,15 @@ EXAMPLES = 3
 
 def print_difference(difference: Difference, zone: ZoneInfo) -> None:
     """Print how many rows an import changes in one table, with a few examples of each kind of change."""
-    kinds, keys = COLUMNS[difference.table], KEYS[difference.table]
+    kinds = COLUMNS[difference.table]
 
     def named(key: Cells) -> str:
-        cells = zip(keys, key, strict=True)
-        return ", ".join("*" if cell is None else _shown(kinds[column], cell, zone) for column, cell in cells)
+        return shown_key(difference.table, key, zone)
 
     def changes() -> Iterator[str]:
         for key, (before, after) in difference.changed.items():
             cells = (
-                f"{column} {_shown(kinds[column], old, zone)} -> {_shown(kinds[column], new, zone)}"
+                f"{column} {shown(kinds[column], old, zone)} -> {shown(kinds[column], new, zone)}"
                 for column, old, new in zip(difference.columns, before, after, strict=True)
                 if old != new
             )
@@ -60,7 +59,14 @@ def _print_examples(verb: str, rows: Iterable[str], number: int) -> None:
         out.print(f"  {verb}: {'; '.join(islice(rows, EXAMPLES))}{more}".replace("\n", "\\n"))
 
 
-def _shown(kind: Kind, cell: Any, zone: ZoneInfo) -> str:
+def shown_key(table: str, key: Cells, zone: ZoneInfo) -> str:
+    """A row's key as text."""
+    cells = zip(KEYS[table], key, strict=True)
+    return ", ".join("*" if cell is None else shown(COLUMNS[table][own], cell, zone) for own, cell in cells)
+
+
+def shown(kind: Kind, cell: Any, zone: ZoneInfo) -> str:
+    """A cell of a `Difference` as text, in plant time."""
     if cell is None:
         return "empty"
     if kind == "instant":

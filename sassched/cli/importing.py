@@ -33,7 +33,9 @@ def import_files(
     """Add or update the inputs from CSV files and workbooks, all or nothing."""
     from sassched._settings import load_settings
     from sassched.cli.differences import print_difference, warn_of_repairs
+    from sassched.cli.import_review import far_values, id_warnings, understood
     from sassched.db.importing import import_tables
+    from sassched.db.stored_values import stored_values
     from sassched.files.options import FileOptions
     from sassched.files.reading import read_files
 
@@ -55,10 +57,17 @@ def import_files(
     for warning in files.warnings:
         err.print(f"Warning: {warning}", style="yellow")
     with chosen_database(settings) as engine, waiting("Comparing" if dry_run else "Importing"):
+        stored = stored_values(engine, files.tables, unused=settings.sources)
+        for warning in id_warnings(files.tables, stored, replace=replace):
+            err.print(f"Warning: {warning}.", style="yellow")
         differences = import_tables(engine, files.tables, replace=replace, dry_run=dry_run)
     for difference in differences:
         print_difference(difference, settings.zone)
+        for row in understood(difference.table, files.tables[difference.table], settings.zone):
+            out.print(f"  read as: {row}")
     for difference in differences:
+        for warning in far_values(difference, stored, settings.zone):
+            err.print(f"Warning: {warning}.", style="yellow")
         warn_of_repairs(difference)
     for name in files.tables:
         if source := settings.sources.get(name):

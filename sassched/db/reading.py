@@ -45,6 +45,7 @@ from sassched.db.stops import with_stored_stops
 from sassched.db.urls import describe
 from sassched.shop.inputs.history import WINDOW
 from sassched.shop.inputs.lots import OVER
+from sassched.shop.inputs.near_ids import near_id_findings
 from sassched.shop.inputs.snapshot import COLUMNS, Kind, Snapshot, from_frames
 
 _FIRST_INSTANT, _LAST_INSTANT = datetime(1, 1, 3, tzinfo=UTC), datetime(9999, 12, 29, tzinfo=UTC)
@@ -78,6 +79,9 @@ def with_learning(snapshot: Snapshot, timezone: ZoneInfo) -> Snapshot:
     """The snapshot with what its history teaches, and without the old windows read only for that."""
     since = _since({"machine": snapshot.machine}, snapshot.now)
     downtime, overtime = _ending_after(snapshot.downtime, since), _ending_after(snapshot.overtime, since)
+    if len(snapshot.job_log):  # which the checks of a run no longer see
+        of_log = [found for found in near_id_findings(snapshot) if found.table == "job_log"]
+        snapshot = replace(snapshot, findings=(*snapshot.findings, *of_log))
     return replace(learn(snapshot, timezone), downtime=downtime, overtime=overtime)
 
 

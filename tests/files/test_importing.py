@@ -220,3 +220,24 @@ def test_a_file_that_would_repair_a_machine_is_warned_of(engine):
     assert "Warning" not in imported(machine=machines)
     sassched("machine", "down", "M2")
     assert "Warning: the files mark M2, which was down, as up." in imported("--dry-run", machine=machines)
+
+
+def test_rows_are_shown_as_understood_and_far_values_are_warned_of(engine):
+    said = imported(lot=LOTS, process_time="machine,product,minutes\nM1,A,0.7\nM1,B,2\n")
+    assert "read as: lot 007, product A, quantity 5 jobs, due_at 2027-03-02 10:00 (Tue 02 Mar)" in said
+    assert "read as: machine M1, product A, job time 0.7 min (42 s)" in said and "Warning" not in said
+    said = imported(process_time="machine,product,minutes\nM1,A,42\nM1,B,3\nM1,C,120\nM1,D,9\n")
+    assert "in 2 rows (M1, A has 42, and had 0.7; M1, C has 120, and stored rows have 0.7 to 2)" in said
+    said = imported("--dry-run", lot="lot,due\n007,2027-02-03 10:00\nL2,2027-03-10 10:00\n")
+    assert "in 1 row (007 has 2027-02-03 10:00, and had 2027-03-02 10:00)" in said
+    assert "and stored rows have 2027-03-02 10:00 to" in imported(
+        lot="lot,product,qty,due\nL3,A,4,2072-03-02\n"
+    )
+
+
+def test_ids_that_just_miss_stored_ones_are_warned_of(engine):
+    imported(lot=LOTS, machine="machine\nM1\n")
+    said = imported(process_time="machine,product,minutes\nm1,A,1\n", lot=LOTS.replace("007", "7"))
+    assert "'m1' does not match 'M1' of machine: they differ only by case" in said
+    assert "'7' is new, beside '007': they differ only by leading zeros" in said
+    assert "Warning" not in imported("--replace", machine="machine\nm1\n")

@@ -26,6 +26,7 @@ from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot, live_lots
 from sassched.shop.inputs.machines import MachineState, machine_states
+from sassched.shop.inputs.near_ids import near_id_findings
 from sassched.shop.inputs.products import checked_products, doubtful_names, families_of
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.inputs.tools import checked_tools
@@ -225,6 +226,8 @@ def _checked(
             row.seconds if row.seconds % 1 else int(row.seconds)
         )
     findings += doubtful_names(snapshot, products, job_times)
+    if not snapshot.first_release:
+        findings += near_id_findings(snapshot)
     calendars = _calendars(snapshot, timezone, machines, findings)
     for machine in machines.values():
         if not machine.out and calendars.after(machine.id, machine.ready, 1) > FAR:
