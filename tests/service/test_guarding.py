@@ -255,3 +255,28 @@ def test_a_bad_command_changes_nothing(run, sassched, arguments, message):
     with pytest.raises(InputError, match=message):
         sassched(*arguments)
     assert sql(run.engine, LOG) == []
+
+
+def test_a_deployments_run_outside_serve_goes_on_after_the_hold(
+    run, webhook, sassched, prefect_client, monkeypatch
+):
+    from prefect.types.entrypoint import EntrypointType
+
+    from sassched.flows import breakdown
+    from sassched.flows._prefect_internals import run_in_this_process
+
+    def reload_once_told(alert):
+        if HELD in alert["title"]:
+            sql(run.engine, RELOAD)
+        return 200
+
+    webhook.answer = reload_once_told
+    monkeypatch.setenv("SASSCHED_BREAKDOWN_SECONDS", "0.05")
+    sql(run.engine, LOSE)
+    deployment = breakdown.to_deployment("held", entrypoint_type=EntrypointType.MODULE_PATH).apply()
+    try:
+        run_in_this_process(breakdown, prefect_client.create_flow_run_from_deployment(deployment))
+    finally:
+        prefect_client.delete_deployment(deployment)
+    assert len(load_plan(run.engine, 2).plan.forecasts) == 15
+    assert sql(run.engine, "SELECT end_reason FROM sassched.intervention") == [("the inputs are back",)]
