@@ -28,7 +28,7 @@ def understood(name: str, frame: pd.DataFrame, zone: ZoneInfo) -> Iterator[str]:
     places = sorted({0, len(frame) // 2, len(frame) - 1}) if len(frame) else []
     cells = columns_of(name, table(name, frame.iloc[places]))
     for index in range(len(places)):
-        texts = (_cell(name, column, cells[column][index], zone) for column in frame)
+        texts = (_cell(name, column, cells[column][index], zone) for column in frame.columns)
         yield ", ".join(filter(None, texts)).replace("\n", "\\n")
 
 

@@ -40,7 +40,7 @@ def stored_values(
     The `unused` tables are left out, as are any that the role may not read, and the job log, which is long.
     """
     stored = StoredValues()
-    given = {(name, column) for name, frame in frames.items() for column in frame}
+    given = {(name, column) for name, frame in frames.items() for column in frame.columns}
     with explained(engine), engine.connect() as connection:
         postgres.set_lock_timeout(postgres.driver_of(connection), LOCK_SECONDS)
         names = {

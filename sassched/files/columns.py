@@ -275,8 +275,10 @@ class Column:
             codes, cells = self.part.sheet.codes, self.part.cells
             return bool((codes[cells["starts_at"]] == codes[cells[self.name]]).any())
 
-        note = self._notes.setdefault
-        return Instants(self.name, self._rule, self.options.zone, self._dated(), note, starts, same_as_start)
+        note, exported = self._notes.setdefault, "tardiness_minutes" in self.part.sheet.values[:50]
+        return Instants(
+            self.name, self._rule, self.options.zone, self._dated(), note, starts, same_as_start, exported
+        )
 
     def _dated(self) -> Dated:
         cells = self.part.sheet.values

@@ -22,7 +22,8 @@ class Instants:
     """Turns the moments of one column into instants.
 
     `note` takes a text with a place for the cell, and the cell. In a column of ends, `starts` gives the
-    starts' cells, and `same_as_start` whether a row ends as it starts.
+    starts' cells, and `same_as_start` whether a row ends as it starts. `exported` says that sassched
+    wrote the file, in which 00:00 is always a time.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Instants:
     note: Callable[[str, Cell], object]
     starts: Callable[[], Dated]
     same_as_start: Callable[[], bool]
+    exported: bool
 
     def of(self, cell: Cell, moment: Moment) -> datetime:
         """The cell's instant in UTC, or a ValueError if it is unclear."""
@@ -66,6 +68,8 @@ class Instants:
     def _meaning(self, moment: Moment, whole_day: bool) -> str | None:
         """The note on how a date alone, or a time of 00:00, is read."""
         if self.rule.date_means_end_of_day:
+            if not whole_day and self.exported:
+                return None
             if not whole_day:
                 why = "other date cells in the column have times" if self._has_times else "it has an offset"
                 return f"{{}} is due at 00:00, since {why}"
@@ -94,7 +98,9 @@ class Instants:
 
         People do type 00:00 as the end of a period, so there the text needs a row that would else be empty.
         """
-        if self._has_times or not all(is_plant_time(moment, self.zone) for _, moment in self.cells):
+        if self.exported or self._has_times:
+            return False
+        if not all(is_plant_time(moment, self.zone) for _, moment in self.cells):
             return False
         if self.rule.date_means_end_of_day:
             return True

@@ -84,6 +84,12 @@ def test_dues_that_are_all_at_midnight_are_dates(lots, form):
     assert "due at the end of that day" in notes(path, zone="Europe/Berlin")
 
 
+def test_midnight_is_a_time_in_an_exported_forecast(saved):
+    assert last(saved("lot", "lot_id due_at tardiness_minutes", ("L1", "2027-06-08 00:00:00", 0))) == [
+        "2027-06-08 00:00"
+    ]
+
+
 def test_midnight_is_a_time_among_other_times_or_in_another_zone(lots):
     assert last(lots("due", "2027-06-07 00:00", "2027-06-08 09:00"))[0] == "2027-06-07 00:00"
     assert last(lots("due", "2027-06-07T00:00Z"), zone="Asia/Seoul") == ["2027-06-07 00:00"]
