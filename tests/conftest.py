@@ -11,6 +11,7 @@ from hypothesis import Phase, settings
 
 from sassched.db.connect import open_database
 from sassched.db.embedded.server import embedded_server, embedded_url
+from tests.browser import browser  # noqa: F401
 
 for variable in [name for name in os.environ if name.upper().startswith("SASSCHED_")]:
     del os.environ[variable]

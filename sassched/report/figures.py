@@ -6,6 +6,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sassched.db.history import Totals
+from sassched.report.gantt import natural
 from sassched.shop.plan import wording
 from sassched.shop.plan.model import Plan
 
@@ -70,7 +71,7 @@ def loads(plan: Plan) -> list[Load]:
         busy = seconds["run"] + seconds["setup"]
         can_work = busy + seconds["idle"]
         found.append(Load(machine_id, seconds, bars, f"{busy / can_work:.0%}" if can_work else "–"))
-    return found
+    return sorted(found, key=lambda load: natural(load.machine_id))
 
 
 def trends(history: Sequence[Totals], zone: ZoneInfo) -> dict[str, list[Column]]:

@@ -82,7 +82,7 @@ def offsets(start: int, end: int, zone: ZoneInfo) -> list[tuple[int, int]]:
 
 def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, Any]:
     facts = [f"{wording.count(lot.quantity, 'job')} of {lot.product}, weight {lot.weight:g}"]
-    due = wording.moment(lot.due_at, zone)
+    due = wording.due(lot.due_at, zone)
     if lot.finishes_at is None:
         facts += [f"Due {due}", f"Unplanned: {lot.reason}"]
     else:

@@ -1,38 +1,25 @@
 """The report in a real browser, in a zone that is not the plant's."""
 
-import os
-import shutil
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from sassched._settings import Settings
 from sassched.db.inputs import insert_snapshot
 from sassched.runs.run import Run
 from sassched.service.planning import replan_and_report
 from sassched.shop.inputs.snapshot import snapshot_of
+from tests.browser import DESKTOP, texts
 from tests.hand_shop import NOW, hand_shop
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("The report's tests need Chromium on PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture
 def report_of(browser, engine, tmp_path):
     """Plans a shop and opens its report. The page may log nothing, and request nothing but itself."""
-    page = browser.new_page(timezone_id="America/Los_Angeles", viewport={"width": 1300, "height": 900})
+    page = browser.new_page(**DESKTOP)
     events, address = [], (tmp_path / "latest.html").as_uri()
     for name in ("console", "pageerror"):
         page.on(name, lambda event: events.append(str(event)))
@@ -48,10 +35,6 @@ def report_of(browser, engine, tmp_path):
     yield report_of
     page.close()
     assert events == [address]
-
-
-def texts(page, selector):
-    return page.locator(selector).all_text_contents()
 
 
 def one_lot(now, minutes, name="L1", machine="M1", product="A", **tables):

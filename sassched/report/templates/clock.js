@@ -1,6 +1,6 @@
 "use strict";
 // Plant time, from the offsets that come with the page. The time axis is elapsed time, in seconds.
-const chart = JSON.parse(document.getElementById("chart").textContent);
+let chart = null; // the data of the Gantt chart, if the page has one
 const HOUR = 3600, DAY = 24 * HOUR;
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");

@@ -1,5 +1,6 @@
 // Zooming, picking a lot and tooltips.
-const [search, picked, tip] = ["search", "picked", "tip"].map((id) => document.getElementById(id));
+const tip = document.getElementById("tip");
+let search, picked;
 const brush = Object.assign(document.createElement("div"), { id: "brush" });
 let dragFrom = null;
 
@@ -9,6 +10,7 @@ function show(start, end) {
   const span = Math.min(last - first, Math.max(HOUR / 2, end - start));
   view.start = Math.min(last - span, Math.max(first, start));
   view.end = view.start + span;
+  view.whole = start === chart.work[0] && end === chart.work[1];
   draw();
 }
 
@@ -31,20 +33,22 @@ function fill(element, [title, ...lines]) {
   element.replaceChildren(make("strong", title), ...lines.map((line) => make("div", line)));
 }
 
-// Picks the lot with this number, or none, and widens the view to all its parts and its due date.
-function pick(number) {
-  const lot = chart.lots[number];
-  view.lot = lot ? number : null;
+// Picks the lot with this id, or none, and widens the view to all its parts and its due date.
+function pick(id, widen = true) {
+  if (!chart) return;
+  const lot = chart.byId.get(id);
+  view.lot = lot ? id : null;
   picked.hidden = !lot;
   if (document.activeElement !== search) search.value = lot?.id ?? "";
   for (const row of document.querySelectorAll("tr[data-lot]")) {
-    row.classList.toggle("picked", Number(row.dataset.lot) === view.lot);
+    row.classList.toggle("picked", row.dataset.lot === view.lot);
   }
   if (!lot) return draw();
   const parts = chart.machines.flatMap((machine) =>
-    machine.batches.filter((batch) => batch.lot === number).map((batch) => [machine, batch]));
+    machine.batches.filter((batch) => chart.lots[batch.lot] === lot).map((batch) => [machine, batch]));
   fill(picked, [lot.id, lot.facts.join(" · "), ...parts.map((part) => batchText(...part))]);
   picked.prepend(Object.assign(document.createElement("button"), { textContent: "Clear", onclick: () => pick(null) }));
+  if (!widen) return draw();
   const instants = parts.flatMap(([, batch]) => [batch.setupStart, batch.end]);
   if (Math.abs(lot.due - chart.now) < 30 * DAY) instants.push(lot.due - HOUR / 4, lot.due + HOUR / 4);
   show(Math.min(view.start, ...instants), Math.max(view.end, ...instants));
@@ -58,25 +62,13 @@ const actions = {
   "first-day": () => show(chart.now, chart.now + DAY),
   whole: () => show(...chart.work),
 };
-for (const [id, action] of Object.entries(actions)) document.getElementById(id).onclick = action;
 
-search.oninput = () => {
+function find() {
   const typed = search.value.trim().toLowerCase();
   const holding = chart.lots.filter((lot) => typed && lot.id.toLowerCase().includes(typed));
   const named = holding.find((lot) => lot.id === search.value) ?? holding.find((lot) => lot.id.toLowerCase() === typed);
-  pick(chart.lots.indexOf(named ?? (holding.length === 1 ? holding[0] : null)));
-};
-
-for (const row of document.querySelectorAll("tr[data-lot]")) {
-  row.onclick = () => {
-    pick(Number(row.dataset.lot));
-    document.getElementById("schedule").scrollIntoView();
-  };
+  pick((named ?? (holding.length === 1 ? holding[0] : null))?.id);
 }
-
-gantt.onpointerdown = (event) => {
-  if (event.button === 0) dragFrom = event.clientX;
-};
 
 addEventListener("pointermove", (event) => {
   const lines = dragFrom === null && tips.get(event.target.closest?.("g, svg"))?.();
@@ -98,9 +90,9 @@ addEventListener("pointerup", (event) => {
   const [left, right] = [Math.min(dragFrom, event.clientX), Math.max(dragFrom, event.clientX)];
   dragFrom = null;
   if (right - left > 6) return show(instantAt(left), instantAt(right));
-  const number = Number(event.target.closest?.("[data-lot]")?.dataset.lot);
+  const id = event.target.closest?.("[data-lot]")?.dataset.lot;
   search.blur();
-  pick(number === view.lot ? null : number);
+  pick(id === view.lot ? null : id);
 });
 
 addEventListener("pointercancel", () => {
@@ -108,12 +100,35 @@ addEventListener("pointercancel", () => {
   brush.remove();
 });
 
-gantt.addEventListener("wheel", (event) => {
+function wheel(event) {
   if (!event.ctrlKey) return;
   event.preventDefault();
   zoom(event.deltaY > 0 ? 1.25 : 0.8, instantAt(event.clientX));
-}, { passive: false });
+}
 
 addEventListener("keydown", (event) => event.key === "Escape" && pick(null));
 addEventListener("resize", draw);
-actions.whole();
+
+addEventListener("click", ({ target }) => {
+  const id = target.closest("tr[data-lot]")?.dataset.lot;
+  if (!chart?.byId.has(id) || target.closest("a")) return;
+  pick(id);
+  document.getElementById("schedule").scrollIntoView();
+});
+
+function setUpChart() {
+  chart = JSON.parse(document.getElementById("chart")?.textContent ?? "null");
+  if (!chart) return;
+  chart.byId = new Map(chart.lots.map((lot) => [lot.id, lot]));
+  [gantt, search, picked] = ["gantt", "search", "picked"].map((id) => document.getElementById(id));
+  ROW = chart.machines.length > 25 ? 22 : 34;
+  GUTTER = 20 + 8 * Math.min(20, Math.max(...chart.machines.map((machine) => machine.id.length)));
+  for (const [id, action] of Object.entries(actions)) document.getElementById(id).onclick = action;
+  search.oninput = find;
+  gantt.onpointerdown = (event) => {
+    if (event.button === 0) dragFrom = event.clientX;
+  };
+  gantt.addEventListener("wheel", wheel, { passive: false });
+  show(...(view.whole ? chart.work : [view.start, view.end]));
+  if (view.lot !== null) pick(view.lot, false);
+}

@@ -1,12 +1,11 @@
 // Drawing the chart: one SVG for each machine, so that the axis can stick and pages break between rows.
 // The plant's own text reaches the page only through textContent.
-const gantt = document.getElementById("gantt");
+let gantt, ROW, GUTTER;
 const LETTER = 6.6; // about the width of one, in pixels
-const ROW = chart.machines.length > 25 ? 22 : 34, AXIS = 52;
-const GUTTER = 20 + 8 * Math.min(20, Math.max(...chart.machines.map((machine) => machine.id.length)));
+const AXIS = 52;
 const STEPS = [300, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY];
 const PAUSES = { down: "Down", downtime: "Downtime", off_shift: "Off shift" };
-const view = { start: 0, end: 1, width: 1, lot: null };
+const view = { start: 0, end: 1, width: 1, lot: null, whole: true };
 const tips = new WeakMap();
 
 function add(parent, tag, attributes, text = "") {
@@ -57,7 +56,7 @@ function batchText(machine, batch) {
 
 function drawBatch(row, machine, batch, pauses) {
   const lot = chart.lots[batch.lot];
-  const group = add(row, "g", { class: batch.lot === view.lot ? "batch picked" : "batch", "data-lot": batch.lot });
+  const group = add(row, "g", { class: lot.id === view.lot ? "batch picked" : "batch", "data-lot": lot.id });
   tips.set(group, () => [lot.id, batchText(machine, batch), ...lot.facts]);
   if (batch.setup) {
     for (const stretch of working(batch.setupStart, batch.setupEnd, pauses)) box(group, "setup", ...stretch, ROW / 4);
@@ -83,7 +82,7 @@ function drawRow(machine, grid) {
   for (const batch of machine.batches) {
     if (inView(batch.setupStart, batch.end)) drawBatch(row, machine, batch, pauses);
   }
-  const due = chart.lots[view.lot]?.due;
+  const due = chart.byId.get(view.lot)?.due;
   if (inView(due, due)) add(row, "path", { class: "due", d: `M${xOf(due)} 0V${ROW}` });
 }
 
@@ -103,7 +102,7 @@ function drawAxis() {
   }
   const lines = (instants, top) => instants.map((instant) => `M${xOf(instant)} ${top}V${AXIS}`).join("");
   add(axis, "path", { class: "grid", d: `M0 ${AXIS}H${view.width}${lines(days, 18)}${lines(hours, 36)}` });
-  const lot = chart.lots[view.lot];
+  const lot = chart.byId.get(view.lot);
   if (lot) {
     const x = xOf(lot.due), left = x < view.width / 2;
     const text = `${lot.due < view.start ? "← " : ""}Due ${lot.dueText}${lot.due > view.end ? " →" : ""}`;
@@ -114,6 +113,7 @@ function drawAxis() {
 }
 
 function draw() {
+  if (!chart) return;
   view.width = Math.max(GUTTER + 200, gantt.clientWidth);
   gantt.replaceChildren();
   gantt.classList.toggle("picking", view.lot !== null);

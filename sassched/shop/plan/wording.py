@@ -1,7 +1,7 @@
 """A plan in a few plain sentences and rows, for the terminal and for Prefect's UI alike."""
 
 from collections import Counter
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from sassched.shop.inputs.findings import Finding
@@ -25,6 +25,16 @@ def chance(share: float) -> str:
 
 def moment(instant: datetime, zone: ZoneInfo) -> str:
     return f"{instant.astimezone(zone):%Y-%m-%d %H:%M}"
+
+
+def due(instant: datetime, zone: ZoneInfo) -> str:
+    """Format a due date. One at the very end of a day is that day's date alone, as people enter it.
+
+    A due date without a time is stored as the first instant of the next day. That is 01:00 where a clock
+    change skips midnight, so the test is whether the date changes, not whether the clock reads 00:00.
+    """
+    day = (instant.astimezone(UTC) - timedelta(microseconds=1)).astimezone(zone).date()
+    return day.isoformat() if day < instant.astimezone(zone).date() else moment(instant, zone)
 
 
 def planned_from(plan: Plan, zone: ZoneInfo) -> str:
@@ -79,7 +89,7 @@ def moved_lots(since: Change) -> list[dict[str, str]]:
             "Jobs moved": f"{lot.jobs_moved:,}",
             "Was on": ", ".join(lot.machines_before),
             "Now on": ", ".join(lot.machines_after),
-            "Finishes": _shift(lot),
+            "Finishes": finish_moved(lot),
         }
         for lot in sorted(since.lots, key=lambda lot: -lot.jobs_moved)
         if lot.jobs_moved
@@ -127,7 +137,8 @@ def finding(found: Finding) -> str:
     return f"{place}: {found.message}"
 
 
-def _shift(lot: LotChange) -> str:
+def finish_moved(lot: LotChange) -> str:
+    """Say how much later or sooner the lot finishes than in the plan before, if both plans finish it."""
     if not lot.finish_before or not lot.finish_after:
         return ""
     seconds = (lot.finish_after - lot.finish_before).total_seconds()
@@ -139,5 +150,5 @@ def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, str]:
         "Lot": lot.lot_id,
         "Product": lot.product,
         "Jobs": f"{lot.quantity:,}",
-        "Due": moment(lot.due_at, zone),
+        "Due": due(lot.due_at, zone),
     }
