@@ -142,11 +142,36 @@ def lease_session(connection: Connection, seconds: float) -> None:
 def lock_tables(
     connection: Connection,
     tables: Iterable[Table],
-    mode: Literal["ACCESS SHARE", "SHARE ROW EXCLUSIVE", "EXCLUSIVE"],
+    mode: Literal["SHARE ROW EXCLUSIVE", "EXCLUSIVE"],
 ) -> None:
     """Lock these tables, one after another, until the transaction ends."""
     if names := ", ".join(map(connection.dialect.identifier_preparer.format_table, tables)):
         connection.execute(text(f"LOCK {names} IN {mode} MODE"))
+
+
+def lock_for_reading(connection: Connection, tables: Iterable[Table]) -> None:
+    """Keep these tables from being truncated until the transaction ends. It fixes no snapshot.
+
+    It waits for a table only while it holds no other. Else a feeder that truncates one table after another
+    could deadlock with it, and Postgres would abort the feeder.
+    """
+    driver, names = driver_of(connection), [sql.Identifier(SCHEMA, table.name) for table in tables]
+    if not names:
+        return
+    if not connection.in_transaction():
+        connection.begin()
+    lock, at_once = sql.SQL("LOCK {} IN ACCESS SHARE MODE"), sql.SQL("LOCK {} IN ACCESS SHARE MODE NOWAIT")
+    driver.execute("SAVEPOINT before_locks", prepare=False)
+    while True:
+        try:
+            driver.execute(at_once.format(sql.SQL(", ").join(names)), prepare=False)
+        except psycopg.errors.LockNotAvailable:
+            for name in names:
+                driver.execute("ROLLBACK TO SAVEPOINT before_locks", prepare=False)
+                driver.execute(lock.format(name), prepare=False)
+        else:
+            driver.execute("RELEASE SAVEPOINT before_locks", prepare=False)
+            return
 
 
 def holds_advisory_lock(connection: Connection, key: int) -> bool:

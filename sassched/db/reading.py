@@ -135,7 +135,7 @@ def read_inputs(
             postgres.set_lock_timeout(driver, BRIEF_LOCK_SECONDS)
         # Before the first query fixes what is seen: a feeder's TRUNCATE would else show as an empty table.
         locked = [tables.INPUTS[name] for name in names if name in own]
-        postgres.lock_tables(connection, locked, "ACCESS SHARE")
+        postgres.lock_for_reading(connection, locked)
         clock = postgres.clock(connection)
         moment = (now or clock).astimezone(UTC).replace(microsecond=0)
         if settings and here:

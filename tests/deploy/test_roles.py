@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import psycopg
 import pytest
 
@@ -6,6 +8,7 @@ from sassched.db import schema
 from sassched.db.digests import digest_of
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_plan
+from sassched.db.reading import read_snapshot
 from sassched.db.retention import prune
 from sassched.db.watching import listening
 from sassched.report.folder import add_report
@@ -15,6 +18,7 @@ from sassched.shop.inputs.snapshot import COLUMNS
 from tests.deploy.plant import empty_plant, plant_with_roles
 from tests.hand_shop import NOW, hand_shop
 from tests.receivers import WebhookReceiver
+from tests.waiting import eventually
 
 READ, WRITE = {"SELECT"}, {"SELECT", "INSERT", "UPDATE", "DELETE"}
 # What the planner, the feeder and the reporter may do.
@@ -83,6 +87,23 @@ def test_the_feeder_can_truncate_and_the_watcher_notices(plant):
         feeder.execute("TRUNCATE " + ", ".join(f"sassched.{name}" for name in COLUMNS))
         assert is_woken(60)
         assert all(digest_of(engine, name, settings) != old for name, old in zip(names, before, strict=True))
+
+
+def test_a_run_does_not_deadlock_with_a_feeder_that_truncates_table_by_table(plant):
+    with plant.engine("feeder") as engine:
+        insert_snapshot(engine, hand_shop())
+    with plant.engine("planner") as engine, plant.connect("feeder") as feeder, ThreadPoolExecutor() as pool:
+        before = read_snapshot(engine, NOW)
+        with feeder.transaction():
+            feeder.execute("SET LOCAL lock_timeout = 500")  # it must not have to wait for the run
+            for name in ("pin", "lot", "machine", "process_time"):
+                feeder.execute(f"CREATE TEMP TABLE {name} AS TABLE sassched.{name}; TRUNCATE sassched.{name}")
+                if name == "lot":
+                    reading = pool.submit(read_snapshot, engine, NOW)
+                    eventually(lambda: feeder.execute("SELECT 1 FROM pg_locks WHERE NOT granted").fetchall())
+            for name in ("machine", "process_time", "lot", "pin"):
+                feeder.execute(f"INSERT INTO sassched.{name} TABLE pg_temp.{name}")
+        assert reading.result().lot.equals(before.lot)
 
 
 def test_running_it_again_undoes_other_grants_and_a_migration_needs_none(plant, monkeypatch):
