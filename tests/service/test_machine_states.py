@@ -76,5 +76,5 @@ def test_time_alone_changes_only_a_machine_that_is_overdue(run):
 def test_the_watcher_does_not_queue_behind_a_feeder(run):
     with run.engine.begin() as feeder:
         feeder.exec_driver_sql("TRUNCATE sassched.downtime")
-        with pytest.raises(DatabaseFault, match="lock timeout"):
+        with pytest.raises(DatabaseFault, match=r"lock timeout|is locked by"):
             machine_states.compare(run.engine, patient=False)
