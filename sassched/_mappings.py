@@ -53,6 +53,10 @@ def read_sources(path: Path, given: object, encoding: str | None) -> dict[str, S
 
 def read_headings(path: Path, given: object) -> dict[str, dict[str, str]]:
     """The `headings` of the settings file: by table, from the plant's heading to the table's column."""
+    if given is None:
+        return {}
+    from sassched.shop.inputs.headings import UNDECIDED, mapped_to, targets, time_column  # loads pandas
+
     headings: dict[str, dict[str, str]] = {}
     for name, columns, entry in _by_table(f"{path}: headings", given, '"Your heading" = "column"'):
         headings[name] = {}
@@ -61,9 +65,13 @@ def read_headings(path: Path, given: object) -> dict[str, dict[str, str]]:
             if not isinstance(given_column, str):
                 raise InputError(f'{place} should name a column, as in "Your heading" = "{columns[0]}".')
             column = given_column.strip().lower()
-            if column not in columns and heading in columns:
+            target = mapped_to(name, column)[0]
+            if target not in (UNDECIDED, *targets(name)) and heading in columns:
                 raise InputError(f'{place} is the wrong way round. Write "{given_column}" = "{heading}".')
-            _require_known(f"{place}: {name} has no column", column, columns)
+            if target.startswith(f"{time_column(name)} in "):
+                raise InputError(f"{place} has an unknown unit. Write one such as s, h, min/100 or pcs/h.")
+            if target not in (UNDECIDED, *targets(name)):
+                _require_known(f"{place}: {name} has no column", target, targets(name))
             headings[name][heading] = column
     return headings
 

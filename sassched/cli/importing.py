@@ -16,6 +16,9 @@ def import_files(
     table: Annotated[
         str | None, Option(metavar="NAME", help="Read only this table, from files of any name.")
     ] = None,
+    sheet: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Read only this sheet of a workbook. May be repeated.")
+    ] = None,
     replace: Annotated[
         bool, Option("--replace", help="Make each table in the files equal to them: other rows go.")
     ] = False,
@@ -51,9 +54,11 @@ def import_files(
         settings.values,
     )
     with waiting("Reading the files"):
-        files = read_files(paths, options, table=table)
+        files = read_files(paths, options, table=table, sheets=sheet or ())
     for note in files.notes:
         err.print(f"Note: {note}")
+    if files.proposal:
+        err.print(f"\n{files.proposal}\n")
     for warning in files.warnings:
         err.print(f"Warning: {warning}", style="yellow")
     with chosen_database(settings) as engine, waiting("Comparing" if dry_run else "Importing"):

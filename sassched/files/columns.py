@@ -57,7 +57,7 @@ class Column:
             try:
                 cell = self._mapped(sheet.values[code]) if self._own else sheet.values[code]
                 if not self._is_empty(cell):
-                    self.readings[code] = self._as_set(cell, self._readings(cell))
+                    self.readings[code] = self.part.completed(code, self._as_set(cell, self._readings(cell)))
             except (ValueError, OverflowError) as fault:
                 self._faults[code] = str(fault)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from sassched.files.all_machines import warn_of_cells_written_once
 from sassched.files.columns import Column
 from sassched.files.conventions import shared
 from sassched.files.options import FileOptions
@@ -40,6 +41,7 @@ def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks
                 remarks.note(part.sheet.place(), f"there is no column {key}, so the rows {meaning}")
         _keep_finished(frame, {column.name: column for column in own})
         _check_rows(part, frame, remarks)
+        warn_of_cells_written_once(part, remarks)
         faulty = np.logical_or.reduce([column.faulty for column in own])
         frames[part] = frame.loc[~faulty, [name for name in COLUMNS[part.table] if name in frame]]
         if "weekday" in frame:  # a row for each day that a cell names

@@ -1,30 +1,40 @@
 """Process and setup times kept as grids: products down, and machines or products across."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sassched.files.names import Headings
 from sassched.files.part import (
     HEADING_ROWS,
-    TOTAL,
     Part,
     filled_rows,
+    is_total,
     like_a_number,
     texts_down,
     without_totals,
 )
 from sassched.files.remarks import Remarks, listed
-from sassched.files.sheet import Cell, Sheet
+from sassched.files.sheet import Cell, Indices, Sheet, quoted
+from sassched.files.time_units import Stated, agreed, stated_above, stated_in
 from sassched.files.times import minute_readings
+from sassched.files.vocabulary import heads_a_list, likely_column
 from sassched.shop.inputs.cell_rules import plain
+from sassched.shop.inputs.headings import IGNORE
+from sassched.shop.inputs.units import MINUTES, heads_times_with_unit, unit_named, without_unit
 
 # What runs down and what runs across, unless the corner says the opposite.
 AXES = {"process_time": ("product", "machine_id"), "setup_time": ("from_product", "to_product")}
 _NO_TIME = re.compile(r"[-‐‑‒–—―−]*|n/a", re.IGNORECASE)
 _NO_LABEL = "a row or column of times has no product. Write * for any product"
 _COMMENT_HEADINGS = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "비고"}
+_COMMENT_HEADINGS |= {"bemerkung", "bezeichnung", "kommentar", "remarque", "备注", "備考"}
+_BLANK = re.compile(
+    r"\((blank|leer|vide|en blanco|vuoto|vazio|leeg|пусто|비어 있음|空白)\)"
+)  # in a pivot table
+_BOTH_AXES = re.compile(r"[\\/|→]")
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Grid:
     across: str
     labels: dict[int, str]  # of the columns that hold times
     ignored: dict[int, str]  # of the columns of totals and comments
+    total_row: int | None  # if it is known by its place, and not by its label
 
 
 def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | None:
@@ -64,19 +75,30 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     places = {down: place} | machine
 
     labels = {column: text for column, text in texts.items() if column > max(places.values())}
+    unwanted = headings.mapped(labels, IGNORE)
+    margin = _margin(sheet, rows, place, labels, products, headings.table)
     ignored = {
         column: text
         for column, text in labels.items()
-        if (plain(text) in _COMMENT_HEADINGS or TOTAL.fullmatch(text)) and text not in products
+        if column in unwanted
+        or (plain(text) in _COMMENT_HEADINGS and text not in products)
+        or is_total(text)
+        or text == margin
+        or _BLANK.fullmatch(text)
     }
-    grid = Grid(top, places, across, {at: text for at, text in labels.items() if at not in ignored}, ignored)
+    labels = {at: text for at, text in labels.items() if at not in ignored}
+    grid = Grid(top, places, across, labels, ignored, int(rows[-1]) if margin else None)
     ours = {text for text in grid.labels.values() if headings.column(text)}
     if not (len(rows) and grid.labels):
         return None
     if headings.table == "setup_time":
         square = not products.isdisjoint(grid.labels.values())
         fits = ours <= products and (square or corner == down) and (bool(ours) or not could_be_list)
-    elif could_be_list or len(ours) == len(grid.labels):
+    elif (
+        could_be_list
+        or len(ours) == len(grid.labels)
+        or (not (corner and _BOTH_AXES.search(texts[place])) and _is_list(sheet, rows, grid, ours))
+    ):
         fits = False
     else:
         time_like = np.array([_could_be_a_time(cell) for cell in sheet.values])
@@ -89,11 +111,16 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     return grid if fits else None
 
 
-def grid_part(sheet: Sheet, grid: Grid, table: str, remarks: Remarks) -> Part:
-    """The grid as rows of `table`, one for each cell that holds a time."""
-    filled = filled_rows(sheet)
+def grid_part(
+    sheet: Sheet, grid: Grid, headings: Headings, of_name: Sequence[Stated], remarks: Remarks
+) -> Part:
+    """The grid as rows of its table, one for each cell with a time. `of_name` is the unit in its name."""
+    table, filled = headings.table, filled_rows(sheet)
     remarks.skipped(sheet, filled[filled < grid.top], "above the headings")
-    rows = without_totals(sheet, filled[filled > grid.top], remarks)
+    if grid.total_row:
+        remarks.skipped(sheet, [grid.total_row], "as a total")
+        filled = filled[filled != grid.total_row]
+    rows = without_totals(sheet, filled[filled > grid.top], remarks, list(grid.down.values()))
     if grid.ignored:
         remarks.note(sheet.place(grid.top), f"ignored the columns {listed(grid.ignored.values())}")
 
@@ -116,10 +143,72 @@ def grid_part(sheet: Sheet, grid: Grid, table: str, remarks: Remarks) -> Part:
             remarks.cell_faults(sheet, label_rows[blank], label_columns[blank], lambda *_: _NO_LABEL)
     remarks.note(
         sheet.place(),
-        f"read as a grid of minutes, with {' and '.join(grid.down)} down and {grid.across} across "
+        f"read as a grid of times, with {' and '.join(grid.down)} down and {grid.across} across "
         f"({listed(grid.labels.values(), 4)})",
     )
-    return Part(table, sheet, cells | {"minutes": (rows, columns)})
+    corner = sheet.texts(grid.top).get(min(grid.down.values()), "")
+    if corner and not _corner(corner, headings) and not any(map(_has_digit, grid.labels.values())):
+        taken = (
+            f"{listed(grid.labels.values(), 4)} are read as {grid.across}, and {quoted(corner)} is unknown"
+        )
+        remarks.warn(
+            sheet.place(grid.top), f"{taken}. If they are a list's headings, map them in sassched.toml"
+        )
+    return _in_units(Part(table, sheet, cells | {"minutes": (rows, columns)}), grid, of_name, remarks)
+
+
+def _in_units(part: Part, grid: Grid, of_name: Sequence[Stated], remarks: Remarks) -> Part:
+    """The grid in the unit of its corner, name or title. A label such as "M1 (sec)" has its own."""
+    sheet, columns = part.sheet, part.cells["minutes"][1]
+    corners = [
+        text for at, text in sheet.texts(grid.top).items() if at in grid.down.values() and len(text) > 1
+    ]
+    stated = [*stated_in(corners, sheet, grid.top, remarks), *of_name]
+    unit = agreed(stated or stated_above(sheet, grid.top, remarks), part, remarks)
+    units = [unit] * sheet.codes.shape[1]
+    for at, label in grid.labels.items():
+        if (bracket := re.fullmatch(r"(.+?) ?([(\[]([^A-Z]|..+)[)\]])", label)) and without_unit(
+            label
+        ) != label:
+            units[at] = agreed(stated_in([bracket[2]], sheet, grid.top, remarks), part, remarks)
+            sheet = replace(sheet, codes=sheet.codes.copy(), values=[*sheet.values, bracket[1]])
+            sheet.codes[grid.top, at] = len(sheet.values) - 1
+    additions = [None if own == MINUTES else own for own in units]
+    return replace(part, sheet=sheet).with_additions("minutes", additions, columns)
+
+
+def _margin(
+    sheet: Sheet, rows: Indices, place: int, labels: dict[int, str], products: set[str], table: str
+) -> str | None:
+    """The word for a total in any language: the only label that ends both the machines and the products."""
+    if table != "process_time" or len(labels) < 2 or len(rows) < 2:
+        return None
+    last = labels[max(labels)]
+    shared = products & {*labels.values()} == {last} and sheet.texts(rows[-1]).get(place) == last
+    return last if shared and len(last) > 2 and not _has_digit(last) else None
+
+
+def _is_list(sheet: Sheet, rows: Indices, grid: Grid, ours: set[str]) -> bool:
+    """Whether what runs across are a list's unknown headings, by their words or by a column of ids."""
+    others = [text for text in grid.labels.values() if text not in ours]
+    if any(map(_is_heading, others)) or any(heads_times_with_unit(text, "process_time") for text in ours):
+        return True
+    if any(map(_has_digit, others)):
+        return False
+    columns = [texts_down(sheet, rows, at) for at in grid.labels]
+    ids = [all(re.fullmatch(r"\d{4,}|0\d+", cell) for cell in own) for own in columns if own]
+    return bool(ours) or (any(ids) and not all(ids))
+
+
+def _is_heading(label: str) -> bool:
+    try:
+        return heads_a_list(without_unit(label)) or (len(label) > 2 and unit_named(label) is not None)
+    except ValueError:
+        return True
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
 
 
 def _could_be_a_time(cell: Cell) -> bool:
@@ -142,7 +231,10 @@ def _top(sheet: Sheet, left: int, headings: Headings) -> int:
 
 def _corner(text: str, headings: Headings) -> str | None:
     """The table's column that runs down the grid, by a corner cell such as "Product" or "From \\ To"."""
-    first = re.split(r"[\\/|→]", text)[0]
+    first = _BOTH_AXES.split(without_unit(text))[0]
     if headings.table == "setup_time" and plain(first) == "product":
         return "from_product"
-    return headings.column(text) or headings.column(first) or headings.column(first.strip().rstrip("sS"))
+    column = headings.column(text) or headings.column(first) or headings.column(first.strip().rstrip("sS"))
+    if not column and likely_column(first, headings.table) == "machine_id":
+        return "machine_id"
+    return None if column == "minutes" else column

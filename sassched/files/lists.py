@@ -1,85 +1,145 @@
-"""Tables kept as lists: a row of headings, then one row for each record."""
+"""Tables kept as lists: headings, then one row for each record."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from sassched.files.all_machines import check_unknown_columns
+from sassched.files.heading_lines import HeadingLines, as_two_lines
 from sassched.files.names import Headings
-from sassched.files.part import HEADING_ROWS, Part, filled_rows, texts_down, without_totals
+from sassched.files.part import Part, filled_rows, texts_down, without_totals
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Indices, Sheet, letters, quoted
+from sassched.files.split_times import find_splits, with_clocks
 from sassched.files.tables import NEEDED
-from sassched.shop.inputs.cell_rules import plain
+from sassched.files.time_units import Stated, in_list_units, stated_above, unit_place
+from sassched.files.vocabulary import likely_column
+from sassched.shop.inputs.cell_rules import wildcard_columns
+from sassched.shop.inputs.headings import IGNORE, UNDECIDED, time_column
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS
+from sassched.shop.inputs.units import heads_times
 
-_UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea")
 _PROSE = re.compile(
     r"\W+$|[#*]+ |※|//|--|\(.*\)$|.*: |end of |(generated|printed|exported|page) ", re.IGNORECASE
 )
+_MAPPING = "the plant's own headings can be mapped in sassched.toml"
 
 
-def heading_row(sheet: Sheet, headings: Headings) -> int:
-    """The first row with most of the table's headings, or else the first of the widest."""
-    rows = {int(row): sheet.texts(row) for row in filled_rows(sheet)[:HEADING_ROWS]}
-    found = {row: len(headings.places(texts)) for row, texts in rows.items()}
-    return max(rows, key=lambda row: (found[row], len(rows[row]) > 1 if found[row] else len(rows[row])))
+class ListLayout:
+    """Where a list's columns stand. `of_name` is the unit in the name of its sheet or file."""
+
+    def __init__(
+        self, sheet: Sheet, lines: HeadingLines, headings: Headings, of_name: Sequence[Stated]
+    ) -> None:
+        self.sheet, self.lines, self.headings, self.of_name = sheet, lines, headings, of_name
+        table, filled = headings.table, filled_rows(sheet)
+        self.rows = filled[filled > (lines.units or lines.bottom)]
+        self.found = headings.places(lines.texts)
+        self.units_at = None
+        unknown = {at: text for at, text in lines.texts.items() if not headings.meaning(text)}
+        if times := time_column(table):
+            bare = [at for at, text in unknown.items() if heads_times(text, table)]
+            if times in self.found or len(bare) == 1:
+                self.units_at = unit_place(sheet, unknown, self.rows, lines, headings)
+            with_unit = self.units_at is not None or of_name or stated_above(sheet, lines.top, Remarks())
+            if len(bare) == 1 and with_unit:  # "Time" will do once its unit is known
+                self.found.setdefault(times, bare)
+
+    def unused(self) -> dict[int, str]:
+        """The headings that stand for no column, and that the user has not mapped to be ignored."""
+        used = {self.units_at, *self.headings.mapped(self.lines.texts, IGNORE)}
+        used.update(*self.found.values())
+        return {at: text for at, text in self.lines.texts.items() if at not in used}
+
+    def missing(self) -> list[str]:
+        """The columns that the table needs and that have no heading."""
+        needed = NEEDED[self.headings.table]
+        if self.headings.table == "setup_time" and (self.unused() or len(self.found) < 2):
+            needed = ("from_product", "to_product", *needed)  # an unknown heading may be one of them
+        return [column for column in needed if column not in self.found]
 
 
-def missing_columns(sheet: Sheet, top: int, headings: Headings) -> list[str]:
-    """The columns that the table needs and that have no heading in row `top`."""
-    texts = sheet.texts(top)
-    places = headings.places(texts)
-    needed = NEEDED[headings.table]
-    if headings.table == "setup_time" and (len(texts) > len(places) or len(places) < 2):
-        needed = ("from_product", "to_product", *needed)  # an unknown heading may be one of them
-    return [column for column in needed if column not in places]
-
-
-def list_part(sheet: Sheet, top: int, headings: Headings, remarks: Remarks) -> Part | None:
-    """The data rows under the headings in row `top`, or None, with a fault, if a needed heading is missing.
+def list_part(layout: ListLayout, named_machine: bool, remarks: Remarks) -> Part | None:
+    """The data rows under the headings, or None, with a fault, if a needed heading is missing.
 
     Rows of units, repeated headings, totals and footnotes are left out, each with a note.
+    `named_machine` says that the name of the sheet or file gives the machine.
     """
-    table, texts = headings.table, sheet.texts(top)
-    found = headings.places(texts)
-    mapping = f"the plant's own headings can be mapped under [headings.{table}] in sassched.toml"
-    if missing := missing_columns(sheet, top, headings):
+    sheet, lines, headings = layout.sheet, layout.lines, layout.headings
+    table, texts, top, unknown = headings.table, lines.texts, lines.top, layout.unused()
+    if missing := layout.missing():
         lack = f"no heading for {', '.join(missing)} of {table} among {listed(texts.values())}"
-        remarks.fault(sheet, f"{lack}; {mapping}", top)
+        remarks.fault(sheet, f"{lack}; {_MAPPING}", top)
+        two_lines = as_two_lines(sheet, lines)
+        known = texts.keys() - unknown.keys()
+        _propose(layout, {at: text for at, text in two_lines.items() if at not in known}, remarks)
         return None
-    for column, (first, *others) in found.items():
-        for place in others:
+    places = {column: layout.found[column][0] for column in COLUMNS[table] if column in layout.found}
+    rows = _data_rows(layout, places, remarks)
+    splits = find_splits(sheet, texts, rows, headings, remarks)
+    for column, (first, *others) in layout.found.items():
+        for place in () if column in splits else others:
             remarks.fault(sheet, f"{column} is already in column {letters(first)}", top, place)
-    places = {column: found[column][0] for column in COLUMNS[table] if column in found}
-    if unknown := [text for place, text in texts.items() if place not in places.values()]:
-        remarks.note(sheet.place(top), f"ignored the unknown columns {listed(unknown)}; {mapping}")
+    for column, split in splits.items():
+        places[column] = split.date
+        unknown = {at: text for at, text in unknown.items() if at not in (split.date, split.clock)}
 
+    unheaded = _check_unheaded(sheet, lines, rows, remarks)
+    suspects = []
+    if "machine_id" in wildcard_columns(table) - places.keys() and not named_machine:
+        suspects = check_unknown_columns(
+            sheet, top, unknown | dict.fromkeys(unheaded, ""), rows, table, remarks
+        )
+    if unknown:
+        remarks.note(sheet.place(top), f"ignored the unknown columns {listed(unknown.values())}; {_MAPPING}")
+        _propose(layout, unknown, remarks, machine=suspects[0] if len(suspects) == 1 else None)
+        if table == "lot" and len(places) == 1:
+            remarks.fault(
+                sheet, f"only {KEYS[table][0]} is known among {listed(texts.values())}; {_MAPPING}", top
+            )
+
+    part = Part(table, sheet, {column: (rows, np.full_like(rows, place)) for column, place in places.items()})
+    if (times := time_column(table)) and times in places:
+        part = in_list_units(part, times, lines, layout.units_at, layout.of_name, headings, remarks)
+    return with_clocks(part, splits, texts, remarks)
+
+
+def _data_rows(layout: ListLayout, places: Mapping[str, int], remarks: Remarks) -> Indices:
+    sheet, lines, table, rows = layout.sheet, layout.lines, layout.headings.table, layout.rows
     filled = filled_rows(sheet)
-    remarks.skipped(sheet, filled[filled < top], "above the headings")
-    rows = filled[filled > top]
-    if len(rows) and all(map(_UNIT.fullmatch, sheet.texts(rows[0]).values())):
-        _check_units(sheet, int(rows[0]), places.get("minutes"), remarks)
-        rows = rows[1:]
+    remarks.skipped(sheet, filled[filled < lines.top], "above the headings")
+    if lines.top < lines.bottom:
+        remarks.note(sheet.place(lines.top), f"the headings take two rows: {listed(lines.texts.values())}")
+    if lines.units:
+        remarks.skipped(sheet, [lines.units], "as units or a ruled line")
     known = sheet.codes[:, list(places.values())]
+    again = np.zeros(len(known), bool)
+    for row in range(lines.top, lines.bottom + 1):
+        again |= (known == known[row]).all(axis=1) & known[row].any()
     for unwanted, why in (
-        (np.asarray((known == known[top]).all(axis=1)), "as the headings again"),
+        (again, "as the headings again"),
         (np.asarray(~known.any(axis=1)), f"with nothing in the columns of {table}"),
     ):
         remarks.skipped(sheet, rows[unwanted[rows]], why)
         rows = rows[~unwanted[rows]]
-    rows = _without_footnotes(sheet, without_totals(sheet, rows, remarks), table, remarks)
-    _check_unheaded(sheet, top, rows, remarks)
-    if table == "lot" and len(places) == 1 and unknown:
-        remarks.fault(sheet, f"only {KEYS[table][0]} is known among {listed(texts.values())}; {mapping}", top)
-    return Part(table, sheet, {column: (rows, np.full_like(rows, place)) for column, place in places.items()})
+    labels = [places[key] for key in KEYS[table] if key in places] if "minutes" in places else []
+    return _without_footnotes(sheet, without_totals(sheet, rows, remarks, labels), table, remarks)
 
 
-def _check_units(sheet: Sheet, row: int, minutes: int | None, remarks: Remarks) -> None:
-    """Note that a row of units or dashes is skipped, and report a unit of time other than minutes."""
-    remarks.skipped(sheet, [row], "as units or a ruled line")
-    for column, unit in sheet.texts(row).items():
-        if column == minutes and plain(unit) not in ("", "m", "min", "mins", "minutes", "분"):
-            remarks.fault(sheet, f"the times must be minutes, not {quoted(unit)}", row, column)
+def _propose(
+    layout: ListLayout, unknown: Mapping[int, str], remarks: Remarks, machine: str | None = None
+) -> None:
+    """Propose a mapping for the unknown headings, each with its likely column and some of its cells."""
+    sheet, headings, table = layout.sheet, layout.headings, layout.headings.table
+    taken, lines = set(layout.found), {}
+    for at, heading in unknown.items():
+        likely = "machine_id" if heading == machine else likely_column(heading, table)
+        likely = time_column(table) if heads_times(heading, table) else likely
+        cells = sorted(texts_down(sheet, layout.rows[:3], at))
+        lines[heading] = (likely if likely and likely not in taken else UNDECIDED, listed(cells))
+        taken.add(lines[heading][0])
+    remarks.proposal.add(table, headings.own, lines)
 
 
 def _without_footnotes(sheet: Sheet, rows: Indices, table: str, remarks: Remarks) -> Indices:
@@ -104,9 +164,9 @@ def _without_footnotes(sheet: Sheet, rows: Indices, table: str, remarks: Remarks
     return rows[~np.isin(rows, footnotes)]
 
 
-def _check_unheaded(sheet: Sheet, top: int, rows: Indices, remarks: Remarks) -> None:
-    """Note columns that have no heading. In a text file, a cell past the last heading is a fault."""
-    last = max(sheet.texts(top))
+def _check_unheaded(sheet: Sheet, lines: HeadingLines, rows: Indices, remarks: Remarks) -> list[int]:
+    """Note and return the columns that have no heading. In a text file, one past the last is a fault."""
+    last = max(lines.texts)
     if sheet.delimiter:
         beyond = sheet.codes[rows, last + 1 :] != 0
         slipped = np.flatnonzero(beyond.any(axis=1))
@@ -115,5 +175,7 @@ def _check_unheaded(sheet: Sheet, top: int, rows: Indices, remarks: Remarks) -> 
             remarks.cell_faults(
                 sheet, rows[slipped], last + 1 + beyond[slipped].argmax(axis=1), lambda *_: text
             )
-    for column in np.flatnonzero((sheet.codes[top] == 0) & sheet.codes[rows].any(axis=0)):
-        remarks.note(sheet.place(column=int(column)), "ignored, since it has no heading")
+    unheaded = [at for at in np.flatnonzero(sheet.codes[rows].any(axis=0)).tolist() if at not in lines.texts]
+    for column in unheaded:
+        remarks.note(sheet.place(column=column), "ignored, since it has no heading")
+    return [at for at in unheaded if at < last or not sheet.delimiter]

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from sassched._errors import InputError
 from sassched.shop.inputs.cell_rules import plain
+from sassched.shop.inputs.headings import UNDECIDED, mapped_to, targets, time_column
 from sassched.shop.inputs.snapshot import COLUMNS
+from sassched.shop.inputs.units import Unit, heads_times_with_unit, unit_named, without_unit
+
+MAPPED = 0  # the rank of a heading that the user has mapped
 
 _SYNONYMS = {
-    "machine_id": "machine, machine name, machine no, equipment, equipment id, 설비, 설비명, 장비",
+    "machine_id": "machine, machine name, machine no, machine number, "
+    "equipment, equipment id, 설비, 설비명, 장비",
     "lot_id": "lot, lot no, lot number, lot name, 로트, 로트번호",
-    "product": "product id, product code, product name, 제품, 제품명",
-    "quantity": "qty, 수량",
-    "quantity_done": "qty done, done qty, 완료수량",
+    "product": "product id, product no, product number, product code, product name, 제품, 제품명",
+    "quantity": "qty, order quantity, order qty, 수량",
+    "quantity_done": "qty done, done qty, done quantity, 완료수량",
     "due_at": "due, due date, due time, deadline, 납기, 납기일",
     "release_at": "release, release date, release time",
     "completed_at": "completion date",
@@ -43,9 +49,12 @@ _SYNONYMS = {
 }
 _WITH_MACHINE = re.compile(r"set[ _-]?ups?(?P<time>[ _-]*times?)?[ _-]+(?P<machine>.+)", re.IGNORECASE)
 _NOT_A_MACHINE = re.compile(
-    r"\(\d+\)$|\d{4}-?\d\d-?\d\d|\b(copy|old|new|backup|final|notes?|grid|matrix|v\d+|복사본)\b",
+    r"\(\d+\)$|\d{4}-?\d\d-?\d\d|\b(copy|old|new|backup|final|notes?|grid|matrix|v\d+|복사본|"
+    r"kopie|copie|copia|副本|コピー|export|data|list|draft|updated|rev ?\d+|version ?\d+)\b",
     re.IGNORECASE,
 )
+_EVERY_MACHINE = re.compile(r"(all|any|every)(machines?)?|alle|default|general")
+_MAY_HOLD_UNIT = re.compile(r"[^\W\d_]{2}|[^\0-\x7f]")  # spares the work for numbers and most ids
 
 
 _TABLES = {plain(table) + plural: table for table in COLUMNS for plural in ("", "s")}
@@ -55,50 +64,109 @@ _TABLES |= dict.fromkeys(["processingtime", "processingtimes"], "process_time")
 
 def table_named(name: str) -> str | None:
     """The input table that a file or sheet of this name holds, or None."""
-    return _TABLES.get(plain(name)) or ("setup_time" if machine_named(name) else None)
+    rest, _ = _split_unit(name)
+    return _TABLES.get(plain(rest)) or ("setup_time" if _for_setups(rest) else None)
 
 
 def machine_named(name: str) -> str | None:
-    """The machine in a name such as "setup_time M1", or None. "copy", "v2" or a date is no machine."""
+    """The machine in a name such as "setup_time M1", or None. "copy", a date or a unit is no machine."""
+    machine = _for_setups(_split_unit(name)[0])
+    return None if machine is None or _EVERY_MACHINE.fullmatch(plain(machine)) else machine
+
+
+def unit_of_name(name: str) -> Unit | None:
+    """The unit at the end of a name such as "setup_time (h)" or "process_time_seconds"."""
+    return _split_unit(name)[1]
+
+
+def _split_unit(name: str) -> tuple[str, Unit | None]:
+    """The name less a unit at its end, and that unit. A lone capital, such as H, is a machine."""
+    rest = without_unit(name)
+    ending = name[len(rest) :]
+    if not ending or ending == "(s)" or re.fullmatch(r"[\W_]*[A-Z][\W_]*", ending):
+        return name, None
+    try:
+        unit = unit_named(ending.strip(" _-,"))
+    except ValueError:
+        return name, None
+    known = _TABLES.get(plain(rest), "setup_time") in ("process_time", "setup_time")
+    return (rest, unit) if unit and known else (name, None)
+
+
+def _for_setups(name: str) -> str | None:
+    """What a name such as "setup_time M1" says the setup times are for."""
     match = _WITH_MACHINE.fullmatch(name.strip())
     if not match or plain(name) in _TABLES or _NOT_A_MACHINE.search(match["machine"]):
         return None
     if not match["time"] and not re.search(r"\d", match["machine"]):
         return None
-    return re.sub(r"^\((.+)\)$", r"\1", match["machine"])
+    return re.sub(r"^[(\[](.+)[)\]]$", r"\1", match["machine"])
+
+
+class Meaning(NamedTuple):
+    """A heading's column or other target, with the unit that its mapping sets. A lower rank is surer."""
+
+    rank: int
+    column: str
+    unit: Unit | None = None
 
 
 class Headings:
     """Finds the column of one table that a heading means.
 
     The plant's own headings (`own`, from heading to column) come first, then the columns' names, then their
-    synonyms.
+    synonyms, then a heading of times with a unit.
     """
 
     def __init__(self, table: str, own: Mapping[str, str]) -> None:
-        self.table = table
-        self._ranked = {
-            plain(synonym): (2, column)
+        self.table, self.own = table, own
+        self._plain = {
+            plain(synonym): Meaning(2, column)
             for column in COLUMNS[table]
             for synonym in _SYNONYMS.get(column, column).split(",")
         }
-        self._ranked |= {plain(column): (1, column) for column in COLUMNS[table]}
-        for heading, column in own.items():
-            if column not in COLUMNS[table]:
+        self._plain |= {plain(column): Meaning(1, column) for column in COLUMNS[table]}
+        self._exact: dict[str, Meaning | None] = {}  # as mapped, and as already looked up
+        for heading, given in own.items():
+            column, unit = mapped_to(table, given)
+            if column == UNDECIDED:
+                continue
+            if column not in targets(table):
                 raise InputError(
                     f"The setting headings.{table} maps {heading!r} to {column!r}, "
                     f"but the columns of {table} are {', '.join(COLUMNS[table])}."
                 )
-            self._ranked[plain(heading) or heading.strip()] = (0, column)
+            meaning = self._exact[heading.strip()] = Meaning(MAPPED, column, unit)
+            if key := plain(heading):
+                self._plain[key] = meaning
+        self._times = time_column(table)
+
+    def meaning(self, heading: str) -> Meaning | None:
+        if heading not in self._exact:
+            self._exact[heading] = self._plain.get(plain(heading)) or self._with_unit(heading)
+        return self._exact[heading]
 
     def column(self, heading: str) -> str | None:
-        ranked = self._ranked.get(plain(heading) or heading)
-        return ranked[1] if ranked else None
+        meaning = self.meaning(heading)
+        return meaning.column if meaning and meaning.column in COLUMNS[self.table] else None
 
     def places(self, row: Mapping[int, str]) -> dict[str, list[int]]:
         """Where each column stands in a row of headings. It has several places if they rank the same."""
         found: dict[str, dict[int, list[int]]] = {}
         for place, heading in row.items():
-            if ranked := self._ranked.get(plain(heading) or heading):
-                found.setdefault(ranked[1], {}).setdefault(ranked[0], []).append(place)
+            if (meaning := self.meaning(heading)) and meaning.column in COLUMNS[self.table]:
+                found.setdefault(meaning.column, {}).setdefault(meaning.rank, []).append(place)
         return {column: ranks[min(ranks)] for column, ranks in found.items()}
+
+    def mapped(self, row: Mapping[int, str], target: str) -> list[int]:
+        """The places in a row of headings that the user has mapped to `target`."""
+        return [at for at, text in row.items() if (self.meaning(text) or ())[:2] == (MAPPED, target)]
+
+    def _with_unit(self, heading: str) -> Meaning | None:
+        """The meaning of a heading of times to which a unit is added."""
+        if not self._times or not _MAY_HOLD_UNIT.search(heading):
+            return None
+        bare = self._plain.get(plain(without_unit(heading)))
+        if bare and bare.column == self._times:
+            return bare._replace(rank=3)
+        return Meaning(4, self._times) if heads_times_with_unit(heading, self.table) else None

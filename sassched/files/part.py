@@ -1,19 +1,32 @@
 """The rows of one table within one sheet, and the rows around them that are not data."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 
+from sassched.files.dates import Moment
 from sassched.files.remarks import Remarks
-from sassched.files.sheet import Cell, Indices, Sheet, text_of
+from sassched.files.sheet import EMPTY, Cell, Indices, Sheet, quoted, text_of
+from sassched.files.times import Duration
+from sassched.shop.inputs.units import Unit
+
+# What a heading or another column adds to a cell: a number's unit, or a date's time of day.
+Addition = Unit | timedelta
 
 HEADING_ROWS = 50  # the headings are among the first so many rows that are not empty
-TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|count|[합총소] ?계|총합계?|평균)"
-    r"( .*|\s*:.*)?",
-    re.IGNORECASE,
+_SUMS = (
+    r"((grand|sub|sous)[ -]?)?total[sei]?|(gesamt|zwischen|teil)?(summe|ergebnis)|(ins)?gesamt|"
+    r"(eind|sub)?totaal|totalt|totalsumma|summa|suma|razem|celkem|celkový součet|yhteensä|"
+    r"(vég)?összeg|összesen|(genel )?toplam|"
+    r"(общий )?итого?|всего|[합총소] ?계|총합계?|요약|[总總合小総][计計]|汇总|集計"
 )
+_MEANS = r"sum|average|avg|mean|count|mittelwert|durchschnitt|moyenne|promedio|평균|平均值?"
+TOTAL = re.compile(rf"({_SUMS}|{_MEANS})\.?( .*|\s*:.*)?", re.IGNORECASE)
+_SUBTOTAL = re.compile(rf"(.+ )?({_SUMS})", re.IGNORECASE)  # as pivot tables write it: "M1 Total"
 _NUMBER = re.compile(r"[-+]?[\d.,:'\s]+")
 
 
@@ -25,10 +38,52 @@ class Part:
     sheet: Sheet
     cells: dict[str, tuple[Indices, Indices]]  # for each column, the row and column of each of its cells
     machine: str | None = None  # from the name of the sheet or file
+    additions: Mapping[int, Addition] = field(default_factory=dict)  # by the code of the cell
 
     def anchors(self) -> tuple[Indices, Indices]:
         """The sheet's row and column that a message names for each row of the table."""
         return self.cells.get("minutes") or next(iter(self.cells.values()))
+
+    def with_additions(self, column: str, additions: Sequence[Addition | None], which: Indices) -> "Part":
+        """The part with `additions[which[n]]` added to the column's nth cell.
+
+        Each pair of a value and an addition gets a code of its own, so it is still parsed only once.
+        """
+        sheet, cells = self.sheet, self.cells[column]
+        changed = np.array([own is not None for own in additions], bool)[which] & (
+            sheet.codes[cells] != EMPTY
+        )
+        if not changed.any():
+            return self
+        cells = cells[0][changed], cells[1][changed]
+        both = sheet.codes[cells].astype(np.int64) * len(additions) + which[changed]
+        pairs, inverse = np.unique(both, return_inverse=True)
+        codes, values, added = sheet.codes.copy(), list(sheet.values), dict(self.additions)
+        codes[cells] = len(values) + inverse
+        for pair in pairs.tolist():
+            code, number = divmod(pair, len(additions))
+            if (addition := additions[number]) is not None:
+                added[len(values)] = addition
+            values.append(values[code])
+        return replace(self, sheet=replace(sheet, codes=codes, values=values), additions=added)
+
+    def completed(self, code: int, readings: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A cell's readings with its unit or time of day. A cell that states its own unit keeps that."""
+        if (addition := self.additions.get(code)) is None:
+            return readings
+        try:
+            return {convention: _added(value, addition) for convention, value in readings.items()}
+        except ValueError as fault:
+            raise ValueError(f"{quoted(self.sheet.values[code])} {fault}") from None
+
+
+def _added(value: Any, addition: Addition) -> Duration | Moment:
+    if isinstance(addition, Unit):
+        return value if isinstance(value, Duration) else Duration(addition.to_seconds(value))
+    day = value.clock.replace(hour=0, minute=0, second=0, microsecond=0)
+    if value.clock not in (day, day + addition):
+        raise ValueError("has a time of day, and its column of times gives another")
+    return Moment(day + addition, "time")
 
 
 def filled_rows(sheet: Sheet) -> Indices:
@@ -39,20 +94,34 @@ def like_a_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _NUMBER.fullmatch(cell) is not None
 
 
-def without_totals(sheet: Sheet, rows: Indices, remarks: Remarks) -> Indices:
-    """Leave out rows that start with a word such as Total and hold nothing else but numbers."""
-    words = [
-        code for code, cell in enumerate(sheet.values) if isinstance(cell, str) and TOTAL.fullmatch(cell)
-    ]
-    codes = sheet.codes[rows]
+def is_total(label: str) -> bool:
+    """Whether a label of times is that of a total or a subtotal."""
+    return bool(TOTAL.fullmatch(label) or _SUBTOTAL.fullmatch(label))
+
+
+def without_totals(sheet: Sheet, rows: Indices, remarks: Remarks, labels: Sequence[int] = ()) -> Indices:
+    """Leave out rows that start with a word such as Total and hold nothing else but numbers.
+
+    In a table of times, `labels` are the columns of its machines and products. A subtotal may be in any.
+    """
+    codes, values = sheet.codes[rows], sheet.values
     firsts = codes[np.arange(len(rows)), (codes != 0).argmax(axis=1)]
+    words = [code for code in np.unique(firsts).tolist() if TOTAL.fullmatch(str(values[code]))]
     totals = [
         int(row)
         for row in rows[np.isin(firsts, words)]
-        if all(like_a_number(sheet.cell(row, column)) for column in list(sheet.texts(row))[1:])
+        if all(_is_figure(sheet.cell(row, column)) for column in list(sheet.texts(row))[1:])
     ]
+    if labels:
+        keys = codes[:, list(labels)]
+        words = [code for code in np.unique(keys).tolist() if _SUBTOTAL.fullmatch(str(values[code]))]
+        totals = sorted({*totals, *rows[np.isin(keys, words).any(axis=1)].tolist()})
     remarks.skipped(sheet, totals, "as a total")
     return rows[~np.isin(rows, totals)]
+
+
+def _is_figure(cell: Cell) -> bool:
+    return like_a_number(cell) or (isinstance(cell, str) and cell in ("–", "—", "-"))
 
 
 def texts_down(sheet: Sheet, rows: Indices, column: int) -> set[str]:

@@ -13,13 +13,16 @@ from sassched.files.combining import combined, frames_of_file
 from sassched.files.decoding import decode
 from sassched.files.delimited import read_text
 from sassched.files.grids import find_grid, grid_part
-from sassched.files.lists import heading_row, list_part, missing_columns
-from sassched.files.names import Headings, machine_named, table_named
+from sassched.files.heading_lines import find_headings
+from sassched.files.lists import ListLayout, list_part
+from sassched.files.names import Headings, machine_named, table_named, unit_of_name
 from sassched.files.options import FileOptions
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Sheet, quoted
+from sassched.files.sheet_choice import SheetChoice
 from sassched.files.tables import READ_ME
+from sassched.files.time_units import Stated
 from sassched.files.workbooks import Workbook, is_workbook
 from sassched.shop.inputs.snapshot import COLUMNS
 
@@ -35,17 +38,21 @@ class FileTables:
     tables: dict[str, pd.DataFrame]
     notes: list[str]
     warnings: list[str]
+    proposal: str  # a mapping for the headings that were ignored, if any
 
 
-def read_files(paths: Sequence[Path], options: FileOptions, *, table: str | None = None) -> FileTables:
+def read_files(
+    paths: Sequence[Path], options: FileOptions, *, table: str | None = None, sheets: Sequence[str] = ()
+) -> FileTables:
     """Read files and folders, or raise one `InputError` that lists their faults.
 
-    With `table`, only that table is read, from files and sheets of any name.
+    With `table`, only that table is read, from files and sheets of any name. With `sheets`, only those
+    sheets of a workbook are.
     """
     if table is not None and not (table := table_named(given := table)):
         raise InputError(f"--table should be one of {', '.join(COLUMNS)}, not {given!r}.")
     remarks = Remarks()
-    reader = _Reader(options, table, remarks)
+    reader = _Reader(options, table, sheets, remarks)
     frames: dict[str, dict[Part, pd.DataFrame]] = {name: {} for name in COLUMNS}
     for path, asked_for in _files(paths, remarks).values():
         try:
@@ -57,6 +64,7 @@ def read_files(paths: Sequence[Path], options: FileOptions, *, table: str | None
         else:
             for part, frame in frames_of_file(parts, options, remarks).items():
                 frames[part.table][part] = frame
+    reader.check_sheets()
     tables = {name: combined(name, own, remarks) for name, own in frames.items() if own}
     remarks.raise_faults()
     if not tables:
@@ -64,7 +72,7 @@ def read_files(paths: Sequence[Path], options: FileOptions, *, table: str | None
         raise InputError(
             "\n  ".join([f"No file or sheet in {where} holds an input table.", *remarks.notes[:20]])
         )
-    return FileTables(tables, remarks.notes, remarks.warnings)
+    return FileTables(tables, remarks.notes, remarks.warnings, remarks.proposal.toml())
 
 
 def _files(paths: Sequence[Path], remarks: Remarks) -> dict[Path, tuple[Path, bool]]:
@@ -98,13 +106,20 @@ def _in_folder(folder: Path, remarks: Remarks) -> Iterator[Path]:
 class _Reader:
     """Finds the parts of each file."""
 
-    def __init__(self, options: FileOptions, table: str | None, remarks: Remarks) -> None:
+    def __init__(
+        self, options: FileOptions, table: str | None, sheets: Sequence[str], remarks: Remarks
+    ) -> None:
         if unknown := options.headings.keys() - COLUMNS.keys():
             raise InputError(
                 f"The setting headings names {listed(unknown)}; the tables are {', '.join(COLUMNS)}."
             )
         self._headings = {name: Headings(name, options.headings.get(name, {})) for name in COLUMNS}
         self._encoding, self._table, self._remarks = options.encoding, table, remarks
+        self._choice = SheetChoice(sheets)
+
+    def check_sheets(self) -> None:
+        """Report each sheet that was asked for and that no workbook has."""
+        self._choice.check(self._remarks)
 
     def parts(self, path: Path, asked_for: bool) -> list[Part]:
         stem = Path(path.stem).stem if path.stem.lower().endswith(TEXT_SUFFIXES) else path.stem  # lot.csv.txt
@@ -135,21 +150,25 @@ class _Reader:
         sheet = read_text(str(path), text, self._headings[table].column)
         if not sheet.codes.any():
             raise InputError("it is empty, without even headings.")
-        part = self._part(sheet, table, machine_named(stem), self._remarks)
+        part = self._part(sheet, table, [stem], self._remarks)
         return [part] if part else []
 
     def _of_workbook(
         self, file: str, book: Workbook, table: str | None, stem: str, asked_for: bool
     ) -> list[Part]:
-        """The sheets named after tables or, if there are none, the sheets that hold the file's own table."""
+        """The chosen sheets; else those named after tables; else those that hold the file's own table."""
         remarks = self._remarks
+        if self._choice.wanted:
+            return self._of_chosen(file, book, table, stem)
         named = {name: table_named(name) for name in book.visible}
         wanted = {name: own for name, own in named.items() if own and self._table in (None, own)}
         by_file_name = not wanted
         if table and by_file_name:
             wanted = {name: table for name, own in named.items() if not own}
         if not wanted and asked_for:
-            raise InputError(f"no sheet of {listed(named)} is named after {table or 'a table'}. {_NAMING}.")
+            raise InputError(
+                f"no sheet of {listed(named)} is named after {table or 'a table'}. {_NAMING} and --sheet."
+            )
         if skipped := [name for name in named if name not in wanted and name != READ_ME]:
             remarks.note(
                 file, f"skipped the sheets {listed(skipped)}, not named after {self._table or 'a table'}"
@@ -169,27 +188,48 @@ class _Reader:
             else:
                 remarks.note(sheet.place(), "skipped, since it is empty")
         if by_file_name and len(sheets) > 1:
-            holding = [name for name in sheets if self._part(sheets[name], wanted[name], None, Remarks())]
+            holding = [
+                name for name in sheets if self._part(sheets[name], wanted[name], [name, stem], Remarks())
+            ]
             for name in [name for name in sheets if holding and name not in holding]:
                 remarks.note(sheets.pop(name).place(), f"skipped, since it lacks the headings of {table}")
-        parts = (
-            self._part(sheet, wanted[name], machine_named(name) or machine_named(stem), remarks)
-            for name, sheet in sheets.items()
-        )
+        parts = (self._part(sheet, wanted[name], [name, stem], remarks) for name, sheet in sheets.items())
         return [part for part in parts if part]
 
-    def _part(self, sheet: Sheet, table: str, machine: str | None, remarks: Remarks) -> Part | None:
+    def _of_chosen(self, file: str, book: Workbook, table: str | None, stem: str) -> list[Part]:
+        """The sheets of `--sheet`, hidden or not, as the table of `--table`, their name or the file's."""
+        parts = []
+        for name in self._choice.among(file, book.visible, book.hidden, self._remarks):
+            place = f"{file}, sheet {quoted(name)}"
+            try:
+                if not (own := self._table or table_named(name) or table):
+                    raise InputError(f"its name does not say which table it holds. {_NAMING}.")
+                if not (sheet := book.sheet(name)).codes.any():
+                    raise InputError("it is empty, without even headings.")
+                parts.append(self._part(sheet, own, [name, stem], self._remarks))
+            except InputError as fault:
+                self._remarks.fault(place, str(fault))
+        return [part for part in parts if part]
+
+    def _part(self, sheet: Sheet, table: str, names: Sequence[str], remarks: Remarks) -> Part | None:
+        """The sheet as a list or a grid. `names`, of the sheet and its file, may give a machine or a unit."""
         headings = self._headings[table]
-        top = heading_row(sheet, headings)
-        if table == "product" and not self._table and not headings.places(sheet.texts(top)):
+        machine = next(filter(None, map(machine_named, names)), None) if table == "setup_time" else None
+        of_name = [Stated(unit, name) for name in names if (unit := unit_of_name(name))][:1]
+        layout = ListLayout(sheet, find_headings(sheet, headings), headings, of_name)
+        chosen = self._table or self._choice.wanted
+        if table == "product" and not chosen and not layout.found:
             remarks.note(sheet.place(), "skipped, since it has none of the headings of product")
             return None  # many workbooks have a sheet of this name for their own use
-        if table == "tool" and not self._table and (lacking := missing_columns(sheet, top, headings)):
+        if table == "tool" and not chosen and (lacking := layout.missing()):
             remarks.note(sheet.place(), f"skipped, since it has no heading for {', '.join(lacking)} of tool")
             return None  # as for product; and some plants call their machines tools
-        grid = find_grid(sheet, headings, could_be_list=not missing_columns(sheet, top, headings))
-        part = grid_part(sheet, grid, table, remarks) if grid else list_part(sheet, top, headings, remarks)
-        if part is None or machine is None or table != "setup_time":
+        grid = find_grid(sheet, headings, could_be_list=not layout.missing())
+        if grid:
+            part: Part | None = grid_part(sheet, grid, headings, of_name, remarks)
+        else:
+            part = list_part(layout, machine is not None, remarks)
+        if part is None or machine is None:
             return part
         if "machine_id" in part.cells:
             remarks.note(

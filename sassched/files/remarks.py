@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sassched._errors import InputError
+from sassched.files.proposal import Proposal
 from sassched.files.sheet import Indices, Sheet, quoted
 
 LISTED = 50
@@ -17,6 +18,7 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    proposal: Proposal = field(default_factory=Proposal)
     fault_count: int = 0
     _faults: list[tuple[str, int, int, str]] = field(default_factory=list)
 
@@ -55,11 +57,11 @@ class Remarks:
         if not self.fault_count:
             return
         lines = [text for *_, text in sorted(self._faults)[:LISTED]]
-        if self.fault_count == 1:
-            raise InputError(lines[0])
         if self.fault_count > len(lines):
             lines.append(f"and {self.fault_count - len(lines):,} more")
-        raise InputError("\n  ".join([f"The files have {self.fault_count:,} faults:", *lines]))
+        if self.fault_count > 1:
+            lines.insert(0, f"The files have {self.fault_count:,} faults:")
+        raise InputError("\n\n".join(filter(None, ["\n  ".join(lines), self.proposal.toml()])))
 
 
 def listed(texts: Iterable[str], most: int = 8) -> str:

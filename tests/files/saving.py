@@ -1,5 +1,6 @@
 """Files as people save them, and what is read from them."""
 
+import re
 import struct
 import zipfile
 from datetime import date, datetime, time, timedelta
@@ -143,3 +144,21 @@ def xlsb(path, name, table):
         + record(130),
     }
     return zipped(path, parts)
+
+
+def saved(path, text):
+    """Comma-separated lines as a text file or, by the suffix, as a workbook with typed cells."""
+    if path.suffix != ".xlsx":
+        return text_file(path, text)
+
+    def typed(cell):
+        for pattern, parse in (
+            (r"[1-9]\d*(\.\d+)?", float),
+            (r"\d{4}-\d\d-\d\d", date.fromisoformat),
+            (r"([01]\d|2[0-3]):[0-5]\d", time.fromisoformat),
+        ):
+            if re.fullmatch(pattern, cell):
+                return parse(cell)
+        return cell or None
+
+    return workbook(path, {"Sheet1": [list(map(typed, line.split(","))) for line in text.splitlines()]})

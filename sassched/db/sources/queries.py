@@ -21,6 +21,7 @@ from sassched.db.faults import has_timed_out, is_passing, reason
 from sassched.db.sources import encodings
 from sassched.db.sources.doubts import ranks_as_weights
 from sassched.db.sources.faults import BadSource, SourceFault, failed, query_fault
+from sassched.db.sources.headings import in_own_columns
 from sassched.db.sources.recent import newest_rows
 from sassched.db.sources.rows import Column, convert_rows
 from sassched.db.urls import describe, parse_url
@@ -159,8 +160,9 @@ def _read(
             declared.execute(narrowed)
         if unconverted:  # only now, as the query's own text has to be converted
             postgres.set_unconverted_text(driver, True)
-        rows = _rows(cursor, limit_to_time_left)
-        frame, findings = convert_rows(name, columns, rows, settings.zone, settings.values)
+        own = settings.headings.get(name, {})
+        result, rows = in_own_columns(name, columns, _rows(cursor, limit_to_time_left), own)
+        frame, findings = convert_rows(name, result, rows, settings.zone, settings.values)
         return frame, findings + ranks_as_weights(name, query, settings.values)
 
 

@@ -1,0 +1,85 @@
+"""Rows without a machine hold for every machine. These checks keep that from happening by mistake."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from sassched.files.part import Part
+from sassched.files.remarks import Remarks, listed
+from sassched.files.sheet import EMPTY, Indices, Sheet, quoted, text_of
+from sassched.files.vocabulary import is_aside, likely_column
+from sassched.shop.inputs.cell_rules import WILDCARD, wildcard_columns
+from sassched.shop.inputs.snapshot import KEYS
+
+_SAMPLE = 200  # distinct cells that say what a column holds
+_DATE_OR_AMOUNT = re.compile(r"\d+[-./]\d+[-./]\d+.*|\d+:\d\d.*|\d+[.,]\d+")
+_CODE = re.compile(r"[^\W\d_]+[-_ #]?\d+\w?")
+_NAME_OR_NUMBER = re.compile(r"(?i)name|id|no\.?|nr\.?|#|bezeichnung|이름|번호|名称|序号")
+_EVERY = {"", WILDCARD, "all", "alle", "-", "전체", "全部"}
+
+
+def check_unknown_columns(
+    sheet: Sheet, top: int, unknown: Mapping[int, str], rows: Indices, table: str, remarks: Remarks
+) -> list[str]:
+    """Refuse a list with no machine column if an unknown column may be it. Returns those headings.
+
+    `unknown` has an empty text for a column with no heading.
+    """
+    suspects = []
+    for at, heading in unknown.items():
+        cells = [text_of(sheet.values[code]) for code in np.unique(sheet.codes[rows, at])[:_SAMPLE]]
+        cells = [cell for cell in cells if cell.lower() not in _EVERY]
+        if not cells:
+            continue
+        if likely_column(heading, table) != "machine_id":
+            if is_aside(heading) or all(map(_DATE_OR_AMOUNT.fullmatch, cells)):
+                continue
+            coded = any(map(_CODE.fullmatch, cells))
+            if not coded and (not heading or _NAME_OR_NUMBER.fullmatch(heading) or _is_prose(cells)):
+                if heading:
+                    text = f"{quoted(heading)} is not read as the machine, so the rows hold for every machine"
+                    remarks.warn(sheet.place(top, at), text)
+                continue
+        if heading:
+            advice = 'Map it to "machine_id", or to "ignore" if the rows are for every machine'
+        else:
+            advice = "Head it machine, or delete it if the rows are for every machine"
+        what = quoted(heading) if heading else "this column"
+        remarks.fault(
+            sheet,
+            f"no heading for machine_id of {table}, but {what} ({listed(cells, 3)}) may be it. {advice}",
+            top,
+            at,
+        )
+        suspects.append(heading)
+    return suspects
+
+
+def warn_of_cells_written_once(part: Part, remarks: Remarks) -> None:
+    """Warn of an empty machine or product under a filled one, which a reader would take to repeat it."""
+    sheet = part.sheet
+    for column in KEYS[part.table]:
+        if column not in wildcard_columns(part.table) or column not in part.cells:
+            continue
+        rows, codes = part.cells[column][0], sheet.codes[part.cells[column]]
+        named = codes != EMPTY
+        if named.all():
+            continue
+        if WILDCARD in sheet.values:
+            named &= codes != sheet.values.index(WILDCARD)
+        under = np.flatnonzero(named[:-1] & (codes[1:] == EMPTY))
+        if len(under):
+            first, what = under[0] + 1, "machine" if column == "machine_id" else "product"
+            above = quoted(sheet.values[codes[first - 1]])
+            count = len(np.unique(rows[first:][codes[first:] == EMPTY]))
+            remarks.warn(
+                sheet.place(int(rows[first]), int(part.cells[column][1][first])),
+                f"an empty {column} means every {what}, not {above} above it "
+                f"({count:,} such {'row' if count == 1 else 'rows'}). "
+                f"Write the {what} in each row, or * where every {what} is meant",
+            )
+
+
+def _is_prose(cells: list[str]) -> bool:
+    return sum(len(cell.split()) for cell in cells) >= 3 * len(cells)

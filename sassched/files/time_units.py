@@ -1,0 +1,206 @@
+"""The unit of a sheet's times, from their heading, a column of units, a title or the sheet's name."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from sassched.files.heading_lines import HeadingLines
+from sassched.files.names import Headings
+from sassched.files.part import Part, filled_rows, like_a_number, texts_down
+from sassched.files.remarks import Remarks, listed
+from sassched.files.sheet import EMPTY, Indices, Sheet, quoted, text_of
+from sassched.shop.inputs.cell_rules import plain
+from sassched.shop.inputs.headings import UNIT
+from sassched.shop.inputs.units import (
+    MINUTES,
+    Unit,
+    counts_pieces,
+    heads_units,
+    names_a_rate,
+    unit_in,
+    unit_named,
+)
+
+_MOST_UNITS = 20  # distinct cells in a column that is recognised by them alone
+_BASE_QUANTITY = re.compile(r"base(qty|quantity)|basismenge|bmsch|per(qty|quantity)?|quantitédebase|基本数量")
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A unit, and the text that states it."""
+
+    unit: Unit
+    text: str
+
+
+def stated_in(texts: Sequence[str], sheet: Sheet, row: int, remarks: Remarks) -> list[Stated]:
+    """The units that these headings or labels state. One that cannot be converted is a fault."""
+    found = []
+    for text in texts:
+        try:
+            if unit := unit_in(text):
+                found.append(Stated(unit, text))
+        except ValueError as fault:
+            remarks.fault(sheet, f"{quoted(text)} {fault}. Give a time, or a rate per hour", row)
+    return found
+
+
+def stated_above(sheet: Sheet, top: int, remarks: Remarks) -> list[Stated]:
+    """The unit that a title above row `top` plainly states, as "Cycle times in seconds" does."""
+    filled = filled_rows(sheet)
+    found = []
+    for row in filled[filled < top].tolist():
+        for text in sheet.texts(row).values():
+            with suppress(ValueError):
+                if unit := unit_in(
+                    re.sub(r"(?i)^(units?|einheit|단위|单位|単位) ?:", "in", text), strict=True
+                ):
+                    found.append(Stated(unit, text))
+                elif (unit := unit_in(text)) and unit != MINUTES and len(text) > 2:
+                    remarks.warn(
+                        sheet.place(row), f"{quoted(text)} is not taken to mean times in {unit.name}"
+                    )
+    return found
+
+
+def agreed(stated: Sequence[Stated], part: Part, remarks: Remarks) -> Unit | None:
+    """The one unit that is stated, with a note if it is not minutes. Two that differ are a fault."""
+    if not stated:
+        return None
+    first = stated[0]
+    if other := next((own for own in stated if own.unit != first.unit), None):
+        clash = (
+            f"the times must be {first.unit.name}, not {quoted(other.text)}, if {quoted(first.text)} is right"
+        )
+        remarks.fault(part.sheet, f"{clash}. Correct one of the two")
+    elif first.unit.rate and part.table != "process_time":
+        remarks.fault(part.sheet, f"{quoted(first.text)} is a rate, which a setup does not have")
+    elif first.unit != MINUTES:
+        text = f"the times are read as {first.unit.name}, by {quoted(first.text)}, and converted to minutes"
+        remarks.note(part.sheet.place(), text)
+    return first.unit
+
+
+def unit_place(
+    sheet: Sheet, unknown: Mapping[int, str], rows: Indices, lines: HeadingLines, headings: Headings
+) -> int | None:
+    """The place of the column of units: as mapped, by its heading, or since it holds only units of time."""
+    if mapped := headings.mapped(lines.texts, UNIT):
+        return mapped[0]
+    for at, heading in sorted(unknown.items(), key=lambda own: not heads_units(own[1])):
+        codes = np.unique(sheet.codes[rows, at])
+        if len(codes) > _MOST_UNITS and not heads_units(heading):
+            continue
+        cells = [text_of(sheet.values[code]) for code in codes if code != EMPTY]
+        units = [cell for cell in cells if _names_a_unit(cell)]
+        letters = all(len(cell) == 1 and cell.lower() in "smd" for cell in units)  # or sizes and grades
+        if units and (heads_units(heading) or (units == cells and not letters)):
+            return at
+    return None
+
+
+def in_list_units(
+    part: Part,
+    column: str,
+    lines: HeadingLines,
+    units_at: int | None,
+    of_name: Sequence[Stated],
+    headings: Headings,
+    remarks: Remarks,
+) -> Part:
+    """The list with the unit of its `column` of times. A unit set in the mapping comes before all else."""
+    sheet, (rows, places) = part.sheet, part.cells[column]
+    if not len(rows):
+        return part
+    at = int(places[0])
+    heading, meaning = lines.texts[at], headings.meaning(lines.texts[at])
+    if meaning and meaning.unit:
+        stated, units_at = [Stated(meaning.unit, f"headings.{part.table}")], None
+    else:
+        texts = [] if units_at is not None and plain(heading) == plain(column) else [heading]
+        texts += (
+            [f"({text.strip('()[]')})" for place, text in sheet.texts(lines.units).items() if place == at]
+            if lines.units
+            else []
+        )
+        stated = stated_in(texts, sheet, lines.top, remarks)
+        if units_at is None and column == "minutes":
+            stated += of_name if stated or of_name else stated_above(sheet, lines.top, remarks)
+    unit = agreed(stated, part, remarks)
+    if units_at is not None:
+        return _by_row(part, column, units_at, lines.texts[units_at], stated[0] if stated else None, remarks)
+    if unit is None and any(like_a_number(sheet.cell(row, at)) for row in rows[:100]):
+        _note_minutes(sheet, lines, at, column, remarks)
+    for place, text in lines.texts.items():
+        base = not headings.meaning(text) and _BASE_QUANTITY.fullmatch(plain(text))
+        if base and part.table == "process_time" and texts_down(sheet, rows, place) - {"1"}:
+            advice = f'If they are for that many, divide them or map the times as "{column} in min/100"'
+            remarks.warn(
+                sheet.place(lines.top, place),
+                f"the times are read as for one job, whatever {quoted(text)} holds. {advice}",
+            )
+    return part.with_additions(column, [None if unit == MINUTES else unit], np.zeros_like(rows))
+
+
+def _note_minutes(sheet: Sheet, lines: HeadingLines, at: int, column: str, remarks: Remarks) -> None:
+    """Say that times with no known unit count as minutes. It is a warning if the heading hints at another."""
+    heading = lines.texts[at]
+    below = sheet.texts(lines.units).get(at, "") if lines.units else ""
+    advice = f'If not, map it with its unit, as "{column} in s" or "{column} in pcs/h"'
+    if plain(below):
+        remarks.fault(sheet, f"{quoted(below)} is not a known unit of time", lines.units, at)
+    else:
+        say = (
+            remarks.warn
+            if names_a_rate(heading) or re.search(r"(?i)[(\[/]|\bstd\b", heading)
+            else remarks.note
+        )
+        say(sheet.place(lines.top, at), f"{quoted(heading)} is read as minutes. {advice}")
+
+
+def _by_row(part: Part, column: str, at: int, heading: str, stated: Stated | None, remarks: Remarks) -> Part:
+    """The part with each time in the unit that its row has in the column `at`."""
+    sheet, (rows, places) = part.sheet, part.cells[column]
+    codes, which = np.unique(sheet.codes[rows, at], return_inverse=True)
+    units: list[Unit | None] = []
+    faults = {}
+    for code in codes.tolist():
+        text = text_of(sheet.values[code])
+        try:
+            units.append(_of_cell(text, stated, part.table))
+        except ValueError as fault:
+            units.append(None)
+            faults[code] = f"{heading}: {quoted(text) if text else 'the cell'} {fault}"
+    faulty = np.isin(sheet.codes[rows, at], list(faults)) & (sheet.codes[rows, places] != EMPTY)
+    for n in np.flatnonzero(faulty & (sheet.codes[rows, at] == EMPTY)):
+        faulty[n] = not re.search(r"[^\d\s.,]", text_of(sheet.cell(rows[n], places[n])))  # or it has its own
+    remarks.cell_faults(
+        sheet, rows[faulty], np.full_like(rows[faulty], at), lambda row, _: faults[int(sheet.codes[row, at])]
+    )
+    names = listed(dict.fromkeys(unit.name for unit in units if unit))
+    remarks.note(sheet.place(column=at), f"the times are in the units of {quoted(heading)}: {names}")
+    return part.with_additions(column, [None if unit == MINUTES else unit for unit in units], which)
+
+
+def _of_cell(text: str, stated: Stated | None, table: str) -> Unit:
+    if stated and (not text or counts_pieces(text)):
+        return stated.unit
+    if not text:
+        raise ValueError("is empty, so the time has no unit")
+    if not (unit := unit_named(text)):
+        raise ValueError("is not a unit of time such as s, min, h or pcs/h")
+    if stated and unit != stated.unit:
+        raise ValueError(f"is not the unit of {quoted(stated.text)}")
+    if unit.rate and table != "process_time":
+        raise ValueError("is a rate, which a setup does not have")
+    return unit
+
+
+def _names_a_unit(text: str) -> bool:
+    try:
+        return unit_named(text) is not None
+    except ValueError:
+        return True

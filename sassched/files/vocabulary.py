@@ -1,0 +1,66 @@
+"""Words that plants head their columns with, in many languages.
+
+They never make a column known. They tell a list from a grid, a machine from a comment, and fill in the
+mapping that is proposed to the user.
+"""
+
+import re
+
+from sassched.shop.inputs.cell_rules import plain
+from sassched.shop.inputs.snapshot import COLUMNS
+from sassched.shop.inputs.units import names_a_time
+
+_SUFFIX = r"(s|n|id|no|nr|num|number|nummer|code|name|코드|번호|명|编号|編號|名称|名|号|番号|コード)?"
+_WORDS = {
+    "machine_id": "machine mach mc resource res workcenter workcentre workctr wc workstation workplace "
+    "workcell station line asset equipment equip eqp eq device cell "
+    "maschine masch arbeitsplatz arbpl betriebsmittel "
+    "anlage linie ressource aggregat poste postedetravail postedecharge ligne équipement máquina maquina "
+    "recurso equipo equipamento línea linea linha puesto puestodetrabajo centrodetrabajo centrodetrabalho "
+    "macchina risorsa impianto centrodilavoro werkplek maskin resurs kone maszyna stanowisko zasób stroj "
+    "pracoviště gép makine tezgah mesin máy станок оборудование рабочийцентр линия 설비 장비 기계 호기 라인 "
+    "작업장 设备 設備 机台 機台 机器 機器 機械 号機 装置 工作中心 产线 ライン 作業区",
+    "product": "product item part article sku material artikel teil produkt produit référence producto "
+    "artículo articulo produto prodotto articolo wyrób výrobek ürün изделие артикул "
+    "제품 품목 품번 자재 产品 產品 "
+    "物料 料号 品目 品番 製品",
+    "lot_id": "lot order workorder wo productionorder job batch auftrag auftrags fertigungsauftrag los of "
+    "ordre orden ordem ordine lote lotto zlecenie заказ "
+    "작업지시 工单 工單 批号 ロット",
+    "quantity": "menge anzahl stückzahl quantité cantidad quantidade quantità aantal ilość "
+    "количество 数量 數量",
+    "due_at": "termin liefertermin fällig échéance entrega scadenza срок 交期 納期",
+    "starts_at": "beginn anfang von début inicio início inizio начало 开始 開始",
+    "ends_at": "ende bis fin fim fine конец 结束 終了",
+    "from_product": "von de da",
+    "to_product": "nach vers",
+    "weekday": "wochentag tag jour día giorno 星期 曜日",
+    "reason": "grund motif motivo 原因 理由",
+}
+_PATTERNS = {column: re.compile(f"({'|'.join(words.split())}){_SUFFIX}") for column, words in _WORDS.items()}
+_PATTERNS |= dict.fromkeys(["started_at", "start_time"], _PATTERNS["starts_at"])
+_PATTERNS |= dict.fromkeys(["ended_at", "end_time"], _PATTERNS["ends_at"])
+_ASIDE = re.compile(
+    r"comment|remark|note|descr|memo|reason|cause|holiday|shift|crew|team|type|category|status|duration|"
+    r"hours|minutes|break|week|author|user|owner|operator|planner|contact|approv|creat|updat|chang|modif|"
+    r"by$|bemerk|kommentar|notiz|beschreib|hinweis|grund|feiertag|schicht|dauer|pause|remarque|motif|motivo|"
+    r"observa|coment|turno|opmerking|uwagi|примечан|коммент|비고|설명|메모|사유|담당|교대|근무조|备注|備考|備註|"
+    r"说明|原因|理由|班次|^(text|info|extra|source|event|label|title|row|index|unnamed\d*|plant|site|werk)$"
+)
+
+
+def likely_column(heading: str, table: str) -> str | None:
+    """The column of the table that an unknown heading is likely to mean."""
+    word = plain(heading)
+    return next((own for own in COLUMNS[table] if own in _PATTERNS and _PATTERNS[own].fullmatch(word)), None)
+
+
+def heads_a_list(label: str) -> bool:
+    """Whether a label across a grid is a heading such as "Work centre" or "Zeit", and no machine's name."""
+    known = any(_PATTERNS[own].fullmatch(plain(label)) for own in ("machine_id", "product", "quantity"))
+    return known or (names_a_time(label) and not re.search(r"\d", label))
+
+
+def is_aside(heading: str) -> bool:
+    """Whether the heading is that of comments, people or the like, which are never machines."""
+    return _ASIDE.search(plain(heading)) is not None
