@@ -176,6 +176,7 @@ def running_plant(home):
         plant = Plant(
             home, engine, stack.enter_context(MailReceiver()), stack.enter_context(WebhookReceiver())
         )
+        plant.sql("ALTER ROLE sassched SET lock_timeout = '4min'")  # a run is held while others start
         over = threading.Event()
         reader = threading.Thread(target=plant.read_until, args=[over])
         reader.start()
