@@ -13,7 +13,7 @@ from sassched.shop.inputs.cell_rules import WILDCARD, wildcard_columns
 from sassched.shop.inputs.snapshot import KEYS
 
 _SAMPLE = 200  # distinct cells that say what a column holds
-_DATE_OR_AMOUNT = re.compile(r"\d+[-./]\d+[-./]\d+.*|\d+:\d\d.*|\d+[.,]\d+")
+_DATE_OR_AMOUNT = re.compile(r"\d+[-./]\d+[-./]\d+.*|\d+:\d\d.*|\d+[.,]\d+|(?i:yes|no|true|false|ja|nein)")
 _CODE = re.compile(r"[^\W\d_]+[-_ #]?\d+\w?")
 _NAME_OR_NUMBER = re.compile(r"(?i)name|id|no\.?|nr\.?|#|bezeichnung|이름|번호|名称|序号")
 _EVERY = {"", WILDCARD, "all", "alle", "-", "전체", "全部"}

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sassched.files.names import Headings
+from sassched.files.numbers import number_readings
 from sassched.files.part import (
     HEADING_ROWS,
     Part,
@@ -91,13 +92,15 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     ours = {text for text in grid.labels.values() if headings.column(text)}
     if not (len(rows) and grid.labels):
         return None
+    named = bool(corner and _BOTH_AXES.search(texts.get(place, "")))  # "Product \ Machine" says it is a grid
     if headings.table == "setup_time":
         square = not products.isdisjoint(grid.labels.values())
         fits = ours <= products and (square or corner == down) and (bool(ours) or not could_be_list)
+        fits = fits and (square or named or not _is_list(sheet, rows, grid, products, ours))
     elif (
         could_be_list
-        or len(ours) == len(grid.labels)
-        or (not (corner and _BOTH_AXES.search(texts[place])) and _is_list(sheet, rows, grid, ours))
+        or len(ours) == len(labels)
+        or (not named and _is_list(sheet, rows, grid, products, ours))
     ):
         fits = False
     else:
@@ -154,6 +157,11 @@ def grid_part(
         remarks.warn(
             sheet.place(grid.top), f"{taken}. If they are a list's headings, map them in sassched.toml"
         )
+    if _last_is_computed(sheet, grid, np.unique(rows)):
+        text = "holds the sum or mean of each row, but is read as times. If it is a total, head it Total"
+        remarks.warn(
+            sheet.place(grid.top, max(grid.labels)), f"{quoted(grid.labels[max(grid.labels)])} {text}"
+        )
     return _in_units(Part(table, sheet, cells | {"minutes": (rows, columns)}), grid, of_name, remarks)
 
 
@@ -188,7 +196,24 @@ def _margin(
     return last if shared and len(last) > 2 and not _has_digit(last) else None
 
 
-def _is_list(sheet: Sheet, rows: Indices, grid: Grid, ours: set[str]) -> bool:
+def _last_is_computed(sheet: Sheet, grid: Grid, rows: Indices) -> bool:
+    """Whether the last column has a word as its label, and the sum or the mean of the others in each row."""
+    if len(grid.labels) < 3 or len(rows) < 2 or _has_digit(grid.labels[max(grid.labels)]):
+        return False
+    varied = False
+    for row in rows[:20].tolist():
+        cells = [sheet.cell(row, at) for at in grid.labels if sheet.codes[row, at]]
+        try:
+            *times, last = (next(iter(number_readings(cell).values())) for cell in cells)
+        except ValueError:
+            return False
+        if not times or not np.isclose([sum(times), np.mean(times)], last, atol=0.06).any():
+            return False
+        varied |= len(set(times)) > 1
+    return varied
+
+
+def _is_list(sheet: Sheet, rows: Indices, grid: Grid, products: set[str], ours: set[str]) -> bool:
     """Whether what runs across are a list's unknown headings, by their words or by a column of ids."""
     others = [text for text in grid.labels.values() if text not in ours]
     if any(map(_is_heading, others)) or any(heads_times_with_unit(text, "process_time") for text in ours):
@@ -197,12 +222,13 @@ def _is_list(sheet: Sheet, rows: Indices, grid: Grid, ours: set[str]) -> bool:
         return False
     columns = [texts_down(sheet, rows, at) for at in grid.labels]
     ids = [all(re.fullmatch(r"\d{4,}|0\d+", cell) for cell in own) for own in columns if own]
-    return bool(ours) or (any(ids) and not all(ids))
+    again = "from_product" in grid.down and any(len(own) > 1 and own <= products for own in columns)
+    return bool(ours) or again or (any(ids) and not all(ids))
 
 
 def _is_heading(label: str) -> bool:
     try:
-        return heads_a_list(without_unit(label)) or (len(label) > 2 and unit_named(label) is not None)
+        return heads_a_list(label) or (len(label) > 2 and unit_named(label) is not None)
     except ValueError:
         return True
 

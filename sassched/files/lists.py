@@ -41,7 +41,7 @@ class ListLayout:
         if times := time_column(table):
             bare = [at for at, text in unknown.items() if heads_times(text, table)]
             if times in self.found or len(bare) == 1:
-                self.units_at = unit_place(sheet, unknown, self.rows, lines, headings)
+                self.units_at = unit_place(sheet, self.found.get(times, bare)[0], self.rows, lines, headings)
             with_unit = self.units_at is not None or of_name or stated_above(sheet, lines.top, Remarks())
             if len(bare) == 1 and with_unit:  # "Time" will do once its unit is known
                 self.found.setdefault(times, bare)

@@ -17,7 +17,7 @@ _SYNONYMS = {
     "equipment, equipment id, 설비, 설비명, 장비",
     "lot_id": "lot, lot no, lot number, lot name, 로트, 로트번호",
     "product": "product id, product no, product number, product code, product name, 제품, 제품명",
-    "quantity": "qty, order quantity, order qty, 수량",
+    "quantity": "qty, order quantity, order qty, quantity ordered, qty ordered, 수량",
     "quantity_done": "qty done, done qty, done quantity, 완료수량",
     "due_at": "due, due date, due time, deadline, 납기, 납기일",
     "release_at": "release, release date, release time",
@@ -168,5 +168,5 @@ class Headings:
             return None
         bare = self._plain.get(plain(without_unit(heading)))
         if bare and bare.column == self._times:
-            return bare._replace(rank=3)
+            return Meaning(3, bare.column)
         return Meaning(4, self._times) if heads_times_with_unit(heading, self.table) else None

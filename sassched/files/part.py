@@ -20,13 +20,13 @@ Addition = Unit | timedelta
 HEADING_ROWS = 50  # the headings are among the first so many rows that are not empty
 _SUMS = (
     r"((grand|sub|sous)[ -]?)?total[sei]?|(gesamt|zwischen|teil)?(summe|ergebnis)|(ins)?gesamt|"
-    r"(eind|sub)?totaal|totalt|totalsumma|summa|suma|razem|celkem|celkový součet|yhteensä|"
+    r"(eind|sub)?totaal|totalt|totalsumma|suma końcowa|razem|celkem|celkový součet|yhteensä|"
     r"(vég)?összeg|összesen|(genel )?toplam|"
     r"(общий )?итого?|всего|[합총소] ?계|총합계?|요약|[总總合小総][计計]|汇总|集計"
 )
-_MEANS = r"sum|average|avg|mean|count|mittelwert|durchschnitt|moyenne|promedio|평균|平均值?"
-TOTAL = re.compile(rf"({_SUMS}|{_MEANS})\.?( .*|\s*:.*)?", re.IGNORECASE)
-_SUBTOTAL = re.compile(rf"(.+ )?({_SUMS})", re.IGNORECASE)  # as pivot tables write it: "M1 Total"
+_MEANS = r"sum|average|count|mittelwert|durchschnitt|moyenne|promedio|평균|平均值?"
+TOTAL = re.compile(rf"({_SUMS}|{_MEANS})\.?( .*|\s*:.*)?|avg\.?|mean|summ?a", re.IGNORECASE)
+_SUBTOTAL = re.compile(rf"(?:(.+) )?({_SUMS})", re.IGNORECASE)  # as pivot tables write it: "M1 Total"
 _NUMBER = re.compile(r"[-+]?[\d.,:'\s]+")
 
 
@@ -114,7 +114,9 @@ def without_totals(sheet: Sheet, rows: Indices, remarks: Remarks, labels: Sequen
     ]
     if labels:
         keys = codes[:, list(labels)]
-        words = [code for code in np.unique(keys).tolist() if _SUBTOTAL.fullmatch(str(values[code]))]
+        texts = {text_of(values[code]): code for code in np.unique(keys).tolist()}
+        matches = ((_SUBTOTAL.fullmatch(text), code) for text, code in texts.items())
+        words = [code for match, code in matches if match and (not match[1] or match[1] in texts)]
         totals = sorted({*totals, *rows[np.isin(keys, words).any(axis=1)].tolist()})
     remarks.skipped(sheet, totals, "as a total")
     return rows[~np.isin(rows, totals)]

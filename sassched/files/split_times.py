@@ -121,6 +121,8 @@ def _sample(sheet: Sheet, rows: Indices, at: int) -> list[Cell]:
 def _holds_clocks(sheet: Sheet, rows: Indices, at: int, heading: str) -> bool:
     """Whether most cells are times of day. Six digits could be a date, and need the heading's word."""
     cells = _sample(sheet, rows, at)
+    if clock_stem(heading) == "" and all(re.fullmatch(r"\d\d?", text_of(cell)) for cell in cells):
+        return False  # a bare "Time" of 12 may as well be a length of time
     named = clock_stem(heading) is not None and date_stem(heading) is None
     digits = 6 if named and _has_seconds(cells) else 0
     return 2 * sum(_clock(cell, digits) >= 0 for cell in cells) > len(cells) if cells else named

@@ -1,7 +1,7 @@
 """The unit of a sheet's times, from their heading, a column of units, a title or the sheet's name."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -20,11 +20,16 @@ from sassched.shop.inputs.units import (
     counts_pieces,
     heads_units,
     names_a_rate,
+    names_a_time,
     unit_in,
     unit_named,
 )
 
-_MOST_UNITS = 20  # distinct cells in a column that is recognised by them alone
+_MOST_UNITS = 20  # distinct cells in a column that is recognised by them
+_UNIT_LABEL = re.compile(r"(?i)^\(?(units?|einheit|unité|단위|单位|単位) ?[:：]")
+_ABOUT_VALUES = re.compile(
+    r"(?i)\(?in |(all )?(values|figures)|alle werte|(sum|average|min|max) of|rates?\b|output"
+)
 _BASE_QUANTITY = re.compile(r"base(qty|quantity)|basismenge|bmsch|per(qty|quantity)?|quantitédebase|基本数量")
 
 
@@ -54,15 +59,14 @@ def stated_above(sheet: Sheet, top: int, remarks: Remarks) -> list[Stated]:
     found = []
     for row in filled[filled < top].tolist():
         for text in sheet.texts(row).values():
+            title = _UNIT_LABEL.sub("in ", text)
             with suppress(ValueError):
-                if unit := unit_in(
-                    re.sub(r"(?i)^(units?|einheit|단위|单位|単位) ?:", "in", text), strict=True
-                ):
+                about_times = names_a_time(title) or _ABOUT_VALUES.match(title) or unit_named(title)
+                if about_times and len(title) > 2 and (unit := unit_in(title, strict=True)):
                     found.append(Stated(unit, text))
-                elif (unit := unit_in(text)) and unit != MINUTES and len(text) > 2:
-                    remarks.warn(
-                        sheet.place(row), f"{quoted(text)} is not taken to mean times in {unit.name}"
-                    )
+                elif (unit := unit_in(title)) and unit != MINUTES and len(title) > 2:
+                    doubt = f"{quoted(text)} is not taken to mean times in {unit.name}"
+                    remarks.warn(sheet.place(row), doubt)
     return found
 
 
@@ -85,21 +89,54 @@ def agreed(stated: Sequence[Stated], part: Part, remarks: Remarks) -> Unit | Non
 
 
 def unit_place(
-    sheet: Sheet, unknown: Mapping[int, str], rows: Indices, lines: HeadingLines, headings: Headings
+    sheet: Sheet, times_at: int, rows: Indices, lines: HeadingLines, headings: Headings
 ) -> int | None:
-    """The place of the column of units: as mapped, by its heading, or since it holds only units of time."""
+    """The place of the units of the times in `times_at`: as mapped, by its heading, or by its cells.
+
+    A column of units that follows another unknown column of numbers belongs to that.
+    """
     if mapped := headings.mapped(lines.texts, UNIT):
         return mapped[0]
-    for at, heading in sorted(unknown.items(), key=lambda own: not heads_units(own[1])):
-        codes = np.unique(sheet.codes[rows, at])
-        if len(codes) > _MOST_UNITS and not heads_units(heading):
+    unknown = [at for at, text in lines.texts.items() if not headings.meaning(text) and at != times_at]
+    says_minutes = re.search(r"(?i)min|분|分", lines.texts[times_at])
+    for at in sorted(unknown, key=lambda at: (at != times_at + 1, not heads_units(lines.texts[at]))):
+        cells, units = _unit_cells(sheet, rows, at)
+        before = texts_down(sheet, rows[:20], at - 1) if at - 1 in unknown and at + 1 != times_at else ()
+        if not units or (before and all(map(like_a_number, before))):
             continue
-        cells = [text_of(sheet.values[code]) for code in codes if code != EMPTY]
-        units = [cell for cell in cells if _names_a_unit(cell)]
-        letters = all(len(cell) == 1 and cell.lower() in "smd" for cell in units)  # or sizes and grades
-        if units and (heads_units(heading) or (units == cells and not letters)):
+        if heads_units(lines.texts[at]) and (units == cells or {unit.lower() for unit in units} != {"m"}):
+            return at
+        # Letters may be sizes or grades, and a single word anything.
+        sure = len(units) > 1 and max(map(len, units)) > 1
+        likely = not says_minutes and at == times_at + 1 and not {unit.lower() for unit in units} <= {*"smd"}
+        if units == cells and (sure or likely):
             return at
     return None
+
+
+def _unit_cells(sheet: Sheet, rows: Indices, at: int) -> tuple[list[str], list[str]]:
+    """The column's distinct cells, as far as they are needed to know it, and those that name a unit."""
+    codes = np.unique(sheet.codes[rows, at])
+    cells = [text_of(sheet.values[code]) for code in codes[codes != EMPTY][:_MOST_UNITS]]
+    return cells, [cell for cell in cells if _names_a_unit(cell)]
+
+
+def _warn_of_ignored(
+    part: Part, column: str, lines: HeadingLines, units_at: int | None, headings: Headings, remarks: Remarks
+) -> None:
+    """Warn of an ignored column that may say what the times are in, or how many jobs they are for."""
+    sheet, rows = part.sheet, part.cells[column][0]
+    for at, text in lines.texts.items():
+        if headings.meaning(text) or at in (units_at, part.cells[column][1][0]):
+            continue
+        cells, units = _unit_cells(sheet, rows, at)
+        if part.table == "process_time" and _BASE_QUANTITY.fullmatch(plain(text)) and set(cells) - {"1"}:
+            advice = f'If they are for that many, divide them, or map them as "{column} in min/100"'
+            doubt = f"the times are read as for one job, whatever {quoted(text)} holds"
+            remarks.warn(sheet.place(lines.top, at), f"{doubt}. {advice}")
+        elif units and units == cells and not heads_units(text) and at == part.cells[column][1][0] + 1:
+            advice = f'If {listed(units, 3)} are the units of the times, map it to "{UNIT}"'
+            remarks.warn(sheet.place(lines.top, at), f"{quoted(text)} is ignored. {advice}")
 
 
 def in_list_units(
@@ -130,18 +167,11 @@ def in_list_units(
         if units_at is None and column == "minutes":
             stated += of_name if stated or of_name else stated_above(sheet, lines.top, remarks)
     unit = agreed(stated, part, remarks)
+    _warn_of_ignored(part, column, lines, units_at, headings, remarks)
     if units_at is not None:
         return _by_row(part, column, units_at, lines.texts[units_at], stated[0] if stated else None, remarks)
     if unit is None and any(like_a_number(sheet.cell(row, at)) for row in rows[:100]):
         _note_minutes(sheet, lines, at, column, remarks)
-    for place, text in lines.texts.items():
-        base = not headings.meaning(text) and _BASE_QUANTITY.fullmatch(plain(text))
-        if base and part.table == "process_time" and texts_down(sheet, rows, place) - {"1"}:
-            advice = f'If they are for that many, divide them or map the times as "{column} in min/100"'
-            remarks.warn(
-                sheet.place(lines.top, place),
-                f"the times are read as for one job, whatever {quoted(text)} holds. {advice}",
-            )
     return part.with_additions(column, [None if unit == MINUTES else unit], np.zeros_like(rows))
 
 

@@ -8,16 +8,20 @@ import re
 
 from sassched.shop.inputs.cell_rules import plain
 from sassched.shop.inputs.snapshot import COLUMNS
-from sassched.shop.inputs.units import names_a_time
+from sassched.shop.inputs.units import names_a_time, without_unit
 
-_SUFFIX = r"(s|n|id|no|nr|num|number|nummer|code|name|코드|번호|명|编号|編號|名称|名|号|番号|コード)?"
+_SUFFIX = (
+    r"(group|grp|gruppe)?(s|n|id|no|nr|num|number|nummer|code|name|"
+    r"코드|번호|명|编号|編號|名称|名|号|番号|コード)?"
+)
 _WORDS = {
     "machine_id": "machine mach mc resource res workcenter workcentre workctr wc workstation workplace "
     "workcell station line asset equipment equip eqp eq device cell "
     "maschine masch arbeitsplatz arbpl betriebsmittel "
     "anlage linie ressource aggregat poste postedetravail postedecharge ligne équipement máquina maquina "
     "recurso equipo equipamento línea linea linha puesto puestodetrabajo centrodetrabajo centrodetrabalho "
-    "macchina risorsa impianto centrodilavoro werkplek maskin resurs kone maszyna stanowisko zasób stroj "
+    "macchina risorsa impianto centrodilavoro werkplek maskin resurs ressurs munkahely "
+    "kone maszyna stanowisko zasób stroj "
     "pracoviště gép makine tezgah mesin máy станок оборудование рабочийцентр линия 설비 장비 기계 호기 라인 "
     "작업장 设备 設備 机台 機台 机器 機器 機械 号機 装置 工作中心 产线 ライン 作業区",
     "product": "product item part article sku material artikel teil produkt produit référence producto "
@@ -40,7 +44,10 @@ _WORDS = {
 _PATTERNS = {column: re.compile(f"({'|'.join(words.split())}){_SUFFIX}") for column, words in _WORDS.items()}
 _PATTERNS |= dict.fromkeys(["started_at", "start_time"], _PATTERNS["starts_at"])
 _PATTERNS |= dict.fromkeys(["ended_at", "end_time"], _PATTERNS["ends_at"])
+_AMOUNT = re.compile(r"(std|prod)?(standard|value)|(vorgabe)?wert|vorgabe|norma?|valeur|valor|rate")
+_MACHINE = re.compile("|".join(word for word in _WORDS["machine_id"].split() if len(word) > 5 or word > "⺀"))
 _ASIDE = re.compile(
+    r"ticket|refer|cost|kosten|activ|aktiv|valid|priorit|colou?r|"
     r"comment|remark|note|descr|memo|reason|cause|holiday|shift|crew|team|type|category|status|duration|"
     r"hours|minutes|break|week|author|user|owner|operator|planner|contact|approv|creat|updat|chang|modif|"
     r"by$|bemerk|kommentar|notiz|beschreib|hinweis|grund|feiertag|schicht|dauer|pause|remarque|motif|motivo|"
@@ -57,10 +64,15 @@ def likely_column(heading: str, table: str) -> str | None:
 
 def heads_a_list(label: str) -> bool:
     """Whether a label across a grid is a heading such as "Work centre" or "Zeit", and no machine's name."""
-    known = any(_PATTERNS[own].fullmatch(plain(label)) for own in ("machine_id", "product", "quantity"))
+    if re.search(r"[\s_-]\w$", label):  # Line A
+        return False
+    label = without_unit(label)
+    known = bool(_AMOUNT.fullmatch(plain(label))) or any(
+        _PATTERNS[own].fullmatch(plain(label)) for own in ("machine_id", "product", "quantity")
+    )
     return known or (names_a_time(label) and not re.search(r"\d", label))
 
 
 def is_aside(heading: str) -> bool:
     """Whether the heading is that of comments, people or the like, which are never machines."""
-    return _ASIDE.search(plain(heading)) is not None
+    return bool(_ASIDE.search(plain(heading))) and not _MACHINE.search(plain(heading))

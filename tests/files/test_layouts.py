@@ -28,6 +28,7 @@ def proposed(message):
     [
         ("downtime", f"Betriebsmittel,start,end\nS1,{SPAN}"),
         ("overtime", f"start,end,Comment,Dyfais\n{SPAN},rush,4100"),
+        ("downtime", f"Work center description,start,end\nSaw 1,{SPAN}"),
         ("shift", "机台,day,start,end\n锯床,Mon,06:00,14:00"),
         ("setup_time", "from,to,minutes,Poste\nA,B,5,Big saw by the door"),
     ],
@@ -145,6 +146,21 @@ def test_the_totals_of_a_pivot_table(file, total):
     text = f"Average of time,Column Labels\nRow Labels,S1,S2,{total}\n"
     text += f"AX,10,14,12\nBX,20,,20\n{total},15,14,14.67"
     assert rows(file("process_time", text)) == [("S1", "AX", 10), ("S2", "AX", 14), ("S1", "BX", 20)]
+
+
+def test_labels_that_only_look_like_headings_or_totals(file):
+    assert rows(file("process_time", "Item,Line A,AVG 1\nA,1,2")) == [("Line A", "A", 1), ("AVG 1", "A", 2)]
+    assert len(rows(file("process_time", "machine,product,minutes\nS,Summa,1\nS,Big total,2"))) == 2
+
+
+def test_a_column_of_sums_under_an_unknown_word(file):
+    path = file("process_time", "product,S1,S2,Kokku\nA,30,60,90\nB,1,,1")
+    assert "'Kokku' holds the sum or mean" in read(path).warnings[0]
+
+
+@pytest.mark.parametrize("headings", ["from,Nach,Zeit", "from,Siht,Kestus"])
+def test_a_list_of_setups_with_unknown_headings_is_no_grid(file, headings):
+    assert "no heading for to_product" in faults(file("setup_time", f"{headings}\n1,2,20\n2,1,30"))
 
 
 def test_totals_of_setups_and_subtotals(file):

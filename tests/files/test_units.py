@@ -65,6 +65,7 @@ def test_words_that_only_look_like_units(heading):
         ("machine,product,Vorgabe [h]\nS,A,1.5", {"Vorgabe": "minutes"}, [90]),
         ("machine,product,Vorgabe\nS,A,30", {"Vorgabe": "minutes in s"}, [0.5]),
         ("machine,product,Time (h)\nS,A,30", {"Time (h)": "minutes in min"}, [30]),
+        ("machine,product,Zeit (h)\nS,A,1", {"Zeit": "minutes in s"}, [60]),
         ("machine,product,UPH\nS,A,240", {}, [0.25]),
         ("machine,product,minutes,Cycle time (sec)\nS,A,2,7", {}, [2]),
         ("machine,product,time,unit\nS,A,1.5,H\nS,B,1.5,MIN\nS,C,45,S", {}, [90, 1.5, 0.75]),
@@ -73,6 +74,10 @@ def test_words_that_only_look_like_units(heading):
         ("machine,product,T,U\nS,A,30,S", {"T": "minutes", "U": "unit"}, [0.5]),
         ("machine,product,minutes,unit\nS,A,2,EA", {}, [2]),
         ("machine,product,minutes,size\nS,A,2,S\nS,B,3,M", {}, [2, 3]),
+        ("machine,product,minutes,Priority\nS,A,2,H\nS,B,3,M", {}, [2, 3]),
+        ("machine,product,minutes,Queue,Unit\nS,A,2,3,H", {}, [2]),
+        ("machine,product,minutes,unit\nS,A,2,M\nS,B,3,KG", {}, [2, 3]),
+        ("Plant (H)\nCosts per hour are in the ERP\nproduct,S1,S2\nA,1,2", {}, [1, 2]),
         ("machine,product,time\n,,sec\nS,A,30", {}, [0.5]),
         ("machine,product,Cycle time\nID,ID,(s)\nS,A,30", {}, [0.5]),
         ("All times in seconds\nmachine,product,time\nS,A,30", {}, [0.5]),
@@ -91,7 +96,7 @@ def test_a_conversion_is_noted_and_an_unknown_unit_is_warned_of(tmp_path):
     assert rows(path) == [("S", "A", 0.025)]
     assert "read as seconds, by 'Cycle time (sec)'" in notes(path)
     text_file(path, "machine,product,Zeit (AW),Base qty\nS,A,2,100\n")
-    unit, base = read(path, headings={"process_time": {"Zeit (AW)": "minutes"}}).warnings
+    base, unit = read(path, headings={"process_time": {"Zeit (AW)": "minutes"}}).warnings
     assert "'Zeit (AW)' is read as minutes" in unit
     assert "'Base qty'" in base
 
