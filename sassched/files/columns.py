@@ -216,8 +216,9 @@ class Column:
         except ValueError as fault:
             advice = f"The plant's own words can be mapped under {self._own.section} in sassched.toml"
             raise ValueError(f"{quoted(cell)} {fault}. {advice}") from None
-        if (word := plain(text_of(cell))) != status:
-            self._notes.setdefault(f"{word!r} is read as {status}", cell)
+        if plain(text_of(cell)) != status:
+            word = re.sub("[{}]", "", quoted(cell).lower())  # a note for each word, not for each status
+            self._notes.setdefault(f"{word} is read as {status}", cell)
         return status
 
     def _customary(self, cell: Cell, left: dict[Any, str]) -> Any:

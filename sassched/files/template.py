@@ -64,7 +64,7 @@ _NOTES = {
     "downtime": {
         "machine_id": "Empty: all machines.",
         "starts_at": "When work stops. Required.",
-        "ends_at": "When work resumes. Required.",
+        "ends_at": "When work resumes. A date alone is the last day without work. Required.",
         "reason": "Why, in your own words.",
     },
     "shift": {
@@ -76,7 +76,7 @@ _NOTES = {
     "overtime": {
         "machine_id": "Empty: all machines.",
         "starts_at": "When the extra work starts. Required.",
-        "ends_at": "When it ends. Downtime in between still holds. Required.",
+        "ends_at": "When it ends; a date alone is its last day. Downtime in between still holds. Required.",
     },
     "pin": {
         "lot_id": "The lot.",

@@ -1,6 +1,7 @@
 """Cells as ERP, MES and spreadsheet exports write them, in text files and in workbooks."""
 
 from datetime import date, datetime
+from random import Random
 
 import pytest
 
@@ -234,3 +235,18 @@ def test_the_apostrophe_of_an_export_is_dropped(lots, saved):
     ids = ["-5", "=A1", "+7", "@x", "'-5", "'t Hoen", "'007", "O'Neil"]
     assert last(lots("product", *map(escaped, ids))) == ids
     assert last(saved("downtime", "start end reason", ("2027-03-04", "2027-03-05", "'- new"))) == ["- new"]
+
+
+@pytest.mark.parametrize("column", ["due", "qty", "status", "product", "day", "end"])
+def test_garbled_cells_are_faults_and_never_crash(tmp_path, column):
+    pieces = """2027-06-07 07-JUN-27 9999-12-31 0001-01-01 2027年 令和 6月 7日 14時 半 午後 08:00 24:00 .30
+        - + : , ' {} T Z PM Mon Di 월 ~ 至 Europe/Berlin 0 12 99999999999999999999 ² ٣ pcs e400 März"""
+    random = Random(column)
+    cells = ["".join(random.choices([*pieces.split(), " "], k=random.randint(1, 5))) for _ in range(1500)]
+    if column in ("day", "end"):
+        other = {"day": "end|6:00", "end": "day|1"}[column].split("|")
+        name, headings, rest = "shift", f"machine|{column}|start|{other[0]}", f"|5:00|{other[1]}"
+    else:
+        name, headings, rest = "lot", f"lot|{column}|weight", "|1"
+    body = "".join(f"K{number}|{cell}{rest}\n" for number, cell in enumerate([*cells, "\x07"]))
+    assert "row" in faults(text_file(tmp_path / f"{name}.csv", f"{headings}\n{body}"))

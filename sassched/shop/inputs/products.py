@@ -10,6 +10,7 @@ from sassched.problem import limits
 from sassched.shop.inputs.cell_rules import LEAST, whole_seconds
 from sassched.shop.inputs.cells import ANY, DAY, about_rows, cells, records
 from sassched.shop.inputs.findings import Finding
+from sassched.shop.inputs.near_ids import near_twins
 from sassched.shop.inputs.snapshot import Snapshot
 from sassched.shop.inputs.tools import Tools, checked_tools
 
@@ -104,7 +105,9 @@ def doubtful_names(
     findings = [
         Finding("warning", "product", name, "product", f"process_time has no such product, but has '{alike}'")
         for name in products
-        if name not in made and (alike := without_row.get(loosely(name)))
+        if name not in made
+        and (alike := without_row.get(loosely(name)))
+        and not near_twins([name], [alike])  # which `near_ids` reports
     ]
     outsiders = [name for name in set(families.values()) if name in made and families.get(name) != name]
     message = "its family has the name of a product outside it; a setup rule with that name applies to both"
