@@ -2,10 +2,12 @@
 
 import codecs
 import re
-from collections import Counter
 
 from sassched._errors import InputError
+from sassched.files import code_pages
+from sassched.files.code_pages import decoded
 from sassched.files.options import how_to_set
+from sassched.files.sheet import quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, which it starts with
@@ -14,19 +16,18 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_WESTERN_SIGNS = "€°‘’“”„–—…«»\xa0"  # those that stand next to accented letters
 _ADVICE = f"Save it as CSV UTF-8, or {how_to_set('encoding', 'cp949', 'cp1252')} or another code page."
 
 
-def decode(data: bytes, setting: str | None) -> tuple[str, str | None]:
-    """The text of a file, and the code page if one had to be guessed.
+def decode(data: bytes, setting: str | None, declared: str | None = None) -> tuple[str, str | None]:
+    """The text of a file, and a note for the user if its encoding was not certain.
 
-    `setting` is the configured encoding. It is used only if the data is not recognisably Unicode.
+    `setting` is the configured encoding, and `declared` the one that a web page names for itself. They are
+    used, in that order, unless the data is recognisably Unicode.
     """
-    known = _marked(data) or ("utf-8" if _decoded(data, "utf-8") is not None else setting)
-    encoding = known or _code_page(data)
+    encoding, doubt = _encoding(data, setting, declared)
     try:
-        text = data.decode(encoding)
+        text = data.decode(code_pages.codec(encoding))
     except LookupError:
         raise InputError(f"the encoding {encoding!r} is unknown. {_ADVICE}") from None
     except UnicodeError as error:
@@ -35,7 +36,29 @@ def decode(data: bytes, setting: str | None) -> tuple[str, str | None]:
     if "\0" in text:
         line = _last_line(text[: text.index("\0")])
         raise InputError(f"line {line} holds a NUL byte, so the file is damaged or is not text.")
-    return text.lstrip("\ufeff").rstrip("\x1a"), None if known else encoding
+    note = doubt and f"read as {encoding}, as in {_example(text)}; {doubt}"
+    return text.lstrip("\ufeff").rstrip("\x1a"), note
+
+
+def _encoding(data: bytes, setting: str | None, declared: str | None) -> tuple[str, str | None]:
+    """The encoding to read the data in, and what there is to say about that choice."""
+    if marked := _marked(data):
+        return marked, None
+    if data.isascii():
+        return "utf-8", None
+    garbled = "if that is garbled, set encoding"
+    if (text := decoded(data, "utf-8")) is not None:
+        if _is_utf8_by_chance(text):
+            return (setting, None) if setting else ("utf-8", garbled)
+        differs = setting and not re.fullmatch(r"utf[-_]?8([-_]sig)?", setting, re.IGNORECASE)
+        return "utf-8", f"encoding = {setting!r} is for files that are not Unicode" if differs else None
+    if setting:
+        return setting, None
+    own = code_pages.named(declared or "")
+    # Many programs declare Latin-1 whatever they write.
+    if own and decoded(data, own) and (own != code_pages.WESTERN or code_pages.is_sound(data, own)):
+        return own, None
+    return _code_page(data), garbled
 
 
 def _marked(data: bytes) -> str | None:
@@ -50,42 +73,40 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
+def _is_utf8_by_chance(text: str) -> bool:
+    """Whether valid UTF-8 is more like a few Chinese or Korean characters: lone letters of no one alphabet."""
+    start = text[:100_000]
+    if re.search(r"[^\0-\u07ff]|[^\0-\x7f](?:(?<=[A-Za-z].)|[A-Za-z])", start):
+        return False
+    letters = "".join(set(re.findall(r"[^\0-\x7f]", start)))
+    alphabets = (*code_pages.ALPHABETS, "cp1256")
+    return all(len(letters.encode(own, "ignore")) < len(letters) for own in alphabets)
+
+
 def _code_page(data: bytes) -> str:
-    korean, western = _decoded(data, "cp949"), _decoded(data, "cp1252")
-    is_korean = korean is not None and _reads_as_korean(korean)
-    is_western = western is not None and _reads_as_western(western)
-    if is_korean != is_western:
-        return "cp949" if is_korean else "cp1252"
     if b"\0" in data:
         raise InputError("it holds NUL bytes, so it is damaged or is not text.")
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        data = data[: error.start]
-    doubt = "could be either CP949 or" if is_korean else "does not read as CP949 or"
-    raise InputError(f"line {_last_line(data.decode())} is not UTF-8, and {doubt} Windows-1252. {_ADVICE}")
+    letters = re.findall(r"[^\0-\x7f]", code_pages.sample_of(data).decode(errors="replace"))
+    mostly_utf8 = 4 * letters.count("\ufffd") <= len(letters)
+    found = [] if mostly_utf8 else code_pages.candidates(data)
+    if len(found) == 1:
+        return found[0]
+    valid = data.decode(errors="surrogateescape")
+    line = _last_line(re.split("[\udc80-\udcff]", valid, maxsplit=1)[0])
+    if not found:
+        why = "although the rest is" if mostly_utf8 else "and reads well in no usual code page"
+        raise InputError(f"line {line} is not UTF-8, {why}. {_ADVICE}")
+    readings = " or ".join(f"{own} ({_example(decoded(data, own) or '')})" for own in found)
+    raise InputError(
+        f"line {line} is not UTF-8, and could be {readings}. "
+        f"Save it as CSV UTF-8, or {how_to_set('encoding', *found)}."
+    )
 
 
-def _reads_as_korean(text: str) -> bool:
-    """Whether text decoded as CP949 is mostly common Korean. Western text gives Hanja or rare syllables."""
-    counts = Counter(re.sub(r"[\0-\x7f]+", "", text))
-    pairs = ((letter.encode("cp949"), count) for letter, count in counts.items())
-    everyday = sum(count for pair, count in pairs if min(pair) >= 0xA1 and pair[0] <= 0xC8)
-    return everyday >= 0.75 * counts.total()
-
-
-def _reads_as_western(text: str) -> bool:
-    """Whether text decoded as Windows-1252 looks right: its non-ASCII runs are a few letters at most."""
-    runs = set(re.findall(r"[^\0-\x7f]{2,}", text))
-    letters = (run.strip(_WESTERN_SIGNS) for run in runs)
-    return all(not run or (len(run) <= 3 and run.isalpha()) for run in letters)
-
-
-def _decoded(data: bytes, encoding: str) -> str | None:
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        return None
+def _example(text: str) -> str:
+    """The first word that is not ASCII, quoted."""
+    at = next(re.finditer(r"[^\0-\x7f]|\Z", text)).start()
+    return quoted(next(re.finditer(r"\w*?[^\0-\x7f]\w*|\Z", text[max(0, at - 20) : at + 60]))[0])
 
 
 def _last_line(text: str) -> int:

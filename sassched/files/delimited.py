@@ -5,65 +5,126 @@ import io
 import re
 from array import array
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from sassched._errors import InputError
 from sassched.files import limits
+from sassched.files.quotes import lines_are_rows, split_line
+from sassched.files.remarks import Remarks
 from sassched.files.sheet import Sheet, encode
 
 DELIMITERS = "\t;|,"  # the comma is last: it also stands in numbers, dates and titles
 
+ColumnOf = Callable[[str], str | None]  # the table's column that a heading means
 
-def read_text(file: str, text: str, is_heading: Callable[[str], object]) -> Sheet:
+
+@dataclass(frozen=True)
+class _Layout:
+    delimiter: str
+    columns: list[str | None]  # what each cell in the row of headings means
+    first_line: int
+
+
+def read_delimited(file: str, text: str, column_of: ColumnOf, remarks: Remarks) -> Sheet:
     """The cells of a text file. The headings that are expected help to find its delimiter."""
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError("it is a web page or XML, whatever its name. Open it in Excel and save it as xlsx.")
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t ]*(\r\n|\r|\n)', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else _delimiter(text[:100_000], is_heading)
-    if max(text.count("\n"), text.count("\r")) > limits.ROWS or text.count(delimiter) > limits.CELLS:
-        raise InputError(f"it is past the limit of {limits.ROWS:,} rows or {limits.CELLS:,} cells. Split it.")
-
-    first_line = 2 if declared else 1
+    delimiter, headings = _delimiter(text[:100_000], declared[1] if declared else DELIMITERS, column_of)
+    limits.check_text(text, delimiter)
+    layout = _Layout(delimiter, list(map(column_of, headings)), 2 if declared else 1)
     try:
-        return _parse(file, text, delimiter, first_line)
-    except InputError:
+        return _parse(file, text, layout, remarks, mend=False)
+    except csv.Error:
         # Columns that are lined up by hand have spaces after their closing quotes.
         tight = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|\Z)', '"', text)
-        if tight == text:
-            raise
-        return _parse(file, tight, delimiter, first_line)
+        return _parse(file, tight, layout, remarks, mend=True)
 
 
-def _parse(file: str, text: str, delimiter: str, first_line: int) -> Sheet:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
-    lines = array("i", [first_line])
+def _parse(file: str, text: str, layout: _Layout, remarks: Remarks, *, mend: bool) -> Sheet:
+    """Read by the rules of CSV, but for lines with a stray quotation mark, which are read one by one.
+
+    A line that breaks the rules raises a `csv.Error`, unless `mend` is set.
+    """
+    delimiter, stream = layout.delimiter, io.StringIO(text, newline="")
+    starts = array("i", [layout.first_line])  # the line of each row
+    strays: list[int] = []
 
     def rows() -> Iterator[list[str]]:
-        for row in reader:
-            lines.append(first_line + reader.line_num)
-            yield row
+        while True:
+            reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True)
+            first, at, error = starts[-1], stream.tell(), None
+            try:
+                for row in reader:
+                    end = first + reader.line_num
+                    if end > starts[-1] + 1 and _swallows_rows(
+                        row, text[at : stream.tell()], layout, starts[-1]
+                    ):
+                        break
+                    starts.append(end)
+                    at = stream.tell()
+                    yield row
+                else:
+                    return
+            except csv.Error as caught:
+                if not mend:
+                    raise
+                error = caught
+            stream.seek(at)
+            cells = split_line(line := stream.readline(), delimiter)
+            if error and not _can_stand_alone(cells, line, layout):
+                raise InputError(
+                    f"the row that starts on line {starts[-1]} has a stray or unclosed quotation mark, "
+                    f"or an overlong cell ({error})."
+                )
+            strays.append(starts[-1])
+            starts.append(starts[-1] + 1)
+            yield cells
 
-    try:
-        codes, values = encode(rows())
-    except csv.Error as error:
+    codes, values = encode(rows())
+    if strays:
+        more = f", as on {len(strays) - 1:,} more lines" if strays[1:] else ""
+        remarks.note(f"{file}, line {strays[0]}", f"a stray quotation mark is read as part of the text{more}")
+    return Sheet(file, None, codes, values, starts, delimiter)
+
+
+def _swallows_rows(row: list[str], source: str, layout: _Layout, line: int) -> bool:
+    """Whether a row that runs over several lines of `source` is really several rows."""
+    if not any(layout.delimiter in cell for cell in row if "\n" in cell or "\r" in cell):
+        return False
+    lines = io.StringIO(source, newline="").readlines()
+    verdict = lines_are_rows(lines, layout.delimiter, len(layout.columns))
+    if verdict == "unclear":
         raise InputError(
-            f"the row that starts on line {lines[-1]} has a stray or unclosed quotation mark, "
-            f"or an overlong cell ({error})."
-        ) from None
-    return Sheet(file, None, codes, values, lines, delimiter)
+            f"a quotation mark on line {line} joins lines {line} to {line + len(lines) - 1} into one row, but "
+            "they may be rows of their own. Remove the mark if it is stray, or else the line breaks in that cell."
+        )
+    return verdict == "yes"
 
 
-def _delimiter(start: str, is_heading: Callable[[str], object]) -> str:
-    """The delimiter that yields most known headings; failing that, the first that splits many rows."""
-    headings, split = {}, {}
-    for delimiter in DELIMITERS:
+def _can_stand_alone(cells: list[str], line: str, layout: _Layout) -> bool:
+    """Whether a line that breaks the rules of CSV is a whole row, with no unclosed mark in an id or number."""
+    if len(cells) != len(layout.columns) or len(line) > csv.field_size_limit():
+        return False
+    cut_off = not line.endswith(("\r", "\n"))
+    return not any(
+        cell.lstrip().startswith('"') and cell.count('"') == 1 and (column not in (None, "reason") or cut_off)
+        for cell, column in zip(cells, layout.columns, strict=True)
+    )
+
+
+def _delimiter(start: str, delimiters: str, column_of: ColumnOf) -> tuple[str, list[str]]:
+    """The delimiter that yields most known headings, and the row of them.
+
+    Failing that, it is the first that splits many rows.
+    """
+    known, split, headings = {}, {}, {}
+    for delimiter in delimiters:
         reader = csv.reader(io.StringIO(start, newline=""), delimiter=delimiter, skipinitialspace=True)
         rows = [row for row in islice(filter(None, reader), 100) if len(row) > 1]
-        headings[delimiter] = max((sum(bool(is_heading(cell)) for cell in row) for row in rows), default=0)
-        split[delimiter] = len(rows)
-    if not any(split.values()):
-        return ","
-    return max(DELIMITERS, key=lambda mark: (headings[mark], 2 * split[mark] > max(split.values())))
+        counts = [sum(bool(column_of(cell)) for cell in row) for row in rows]
+        known[delimiter], split[delimiter] = max(counts, default=0), len(rows)
+        headings[delimiter] = rows[counts.index(known[delimiter])] if rows else [""]
+    best = max(delimiters, key=lambda mark: (known[mark], 2 * split[mark] > max(split.values())))
+    best = best if split[best] else delimiters[-1]
+    return best, headings[best]

@@ -1,6 +1,5 @@
 """Reading the input tables from CSV files, workbooks and folders of them."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,8 +9,7 @@ import pandas as pd
 from sassched._errors import InputError
 from sassched.files import limits
 from sassched.files.combining import combined, frames_of_file
-from sassched.files.decoding import decode
-from sassched.files.delimited import read_text
+from sassched.files.excel_xml import ExcelXml, is_excel_xml
 from sassched.files.grids import find_grid, grid_part
 from sassched.files.heading_lines import find_headings
 from sassched.files.lists import ListLayout, list_part
@@ -23,10 +21,11 @@ from sassched.files.sheet import Sheet, quoted
 from sassched.files.sheet_choice import SheetChoice
 from sassched.files.tables import READ_ME
 from sassched.files.time_units import Stated
+from sassched.files.texts import read_text
 from sassched.files.workbooks import Workbook, is_workbook
 from sassched.shop.inputs.snapshot import COLUMNS
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".htm", ".html", ".mht", ".mhtml")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _NAMING = f"Name it after one of {', '.join(COLUMNS)}, or give --table"
 
@@ -136,25 +135,24 @@ class _Reader:
         data = path.read_bytes()
         if is_workbook(data):
             return self._of_workbook(str(path), Workbook(str(path), data), table, stem, asked_for)
+        if is_excel_xml(data):
+            book = ExcelXml(str(path), data, self._encoding)
+            if book.note:
+                self._remarks.note(str(path), book.note)
+            return self._of_workbook(str(path), book, table, stem, asked_for)
         if not table:
             if asked_for:
                 raise InputError(f"its name does not say which table it holds. {_NAMING}.")
             self._remarks.note(str(path), f"skipped. {_NAMING}")
             return []
-        text, inferred = decode(data, self._encoding)
-        if inferred:
-            sample = quoted(next(re.finditer(r"\w{0,20}?[^\0-\x7f]\w*", text))[0])
-            self._remarks.note(
-                str(path), f"read as {inferred}, as in {sample}; if that is garbled, set encoding"
-            )
-        sheet = read_text(str(path), text, self._headings[table].column)
+        sheet = read_text(str(path), data, self._encoding, table, self._headings[table].column, self._remarks)
         if not sheet.codes.any():
             raise InputError("it is empty, without even headings.")
         part = self._part(sheet, table, [stem], self._remarks)
         return [part] if part else []
 
     def _of_workbook(
-        self, file: str, book: Workbook, table: str | None, stem: str, asked_for: bool
+        self, file: str, book: Workbook | ExcelXml, table: str | None, stem: str, asked_for: bool
     ) -> list[Part]:
         """The chosen sheets; else those named after tables; else those that hold the file's own table."""
         remarks = self._remarks
@@ -196,7 +194,7 @@ class _Reader:
         parts = (self._part(sheet, wanted[name], [name, stem], remarks) for name, sheet in sheets.items())
         return [part for part in parts if part]
 
-    def _of_chosen(self, file: str, book: Workbook, table: str | None, stem: str) -> list[Part]:
+    def _of_chosen(self, file: str, book: Workbook | ExcelXml, table: str | None, stem: str) -> list[Part]:
         """The sheets of `--sheet`, hidden or not, as the table of `--table`, their name or the file's."""
         parts = []
         for name in self._choice.among(file, book.visible, book.hidden, self._remarks):

@@ -33,7 +33,8 @@ class Remarks:
         for row in map(int, rows[:5]):
             self.note(sheet.place(row), f"skipped {why}: {quoted(' '.join(sheet.texts(row).values()))}")
         if len(rows) > 5:
-            self.note(sheet.place(), f"{len(rows) - 5:,} more rows skipped {why}, to row {rows[-1] + 1}")
+            last = sheet.row_number(int(rows[-1]))
+            self.note(sheet.place(), f"{len(rows) - 5:,} more rows skipped {why}, to row {last}")
 
     def fault(self, where: Sheet | str, text: str, row: int | None = None, column: int | None = None) -> None:
         """A fault in a sheet, or in a file as a whole."""

@@ -50,6 +50,9 @@ class Sheet:
     lines: Sequence[int] = ()  # of a text file: the line on which each row starts
     delimiter: str | None = None
     from_1904: bool = False
+    # Where wide gaps were closed up: the place in the file of each row, and of each column.
+    file_rows: Sequence[int] = ()
+    file_columns: Sequence[int] = ()
 
     def cell(self, row: int, column: int) -> Cell:
         return self.values[int(self.codes[row, column])]
@@ -58,14 +61,19 @@ class Sheet:
         """The filled cells of a row, by column."""
         return {int(column): text_of(self.cell(row, int(column))) for column in self.codes[row].nonzero()[0]}
 
+    def row_number(self, row: int) -> int:
+        """The number that Excel shows for a row."""
+        return 1 + (self.file_rows[row] if self.file_rows else row)
+
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """The file, sheet, row and column for a message, numbered as Excel and editors do."""
         parts = [self.file] if self.name is None else [self.file, f"sheet {quoted(self.name)}"]
         if row is not None:
-            line = self.lines[row] if self.lines else row + 1
-            parts.append(f"row {row + 1}" + (f" (line {line})" if line != row + 1 else ""))
+            number = self.row_number(row)
+            line = self.lines[row] if self.lines else number
+            parts.append(f"row {number}" + (f" (line {line})" if line != number else ""))
         if column is not None:
-            parts.append(f"column {letters(column)}")
+            parts.append(f"column {letters(self.file_columns[column] if self.file_columns else column)}")
         return ", ".join(parts)
 
 

@@ -5,18 +5,21 @@ memory aside for the whole rectangle in use, however little that holds.
 """
 
 import re
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from sassched.files import limits
-from sassched.files.sheet import Cell, Shown, Unreadable
+from sassched.files.sheet import EMPTY, Cell, Sheet, Shown, Unreadable
 
 Position = tuple[int, int]
 
 NO_VALUE = Unreadable("the formula has no stored value. Open the workbook in Excel and save it again")
 BUILT_IN_FORMATS = {14: "mm-dd-yy", 15: "d-mmm-yy", 16: "d-mmm", 31: "yyyy-mm-dd"}
 
+_NEVER_MOVED = 10  # the first rows and columns keep their places when a sheet is closed up
+_LONGEST_FORMAT = 255  # as in Excel
 _LITERAL = r'(?:"[^"]*"|\\.|-)'
 _PADDED = re.compile(rf"{_LITERAL}*0(?:0|{_LITERAL})*")
 
@@ -27,15 +30,44 @@ class Survey:
 
     rows: int = 0
     columns: int = 0
+    values: int = 0  # the cells that the file spells out
     unreadable: dict[Position, Unreadable] = field(default_factory=dict)
     formats: dict[Position, str] = field(default_factory=dict)  # only those of `meaningful_formats`
     merged: list[tuple[Position, Position]] = field(default_factory=list)
+    # After `close_up`: where each row and column was, and a workbook in which the sheet is closed up too.
+    file_rows: Sequence[int] = ()
+    file_columns: Sequence[int] = ()
+    closed_up: bytes | None = None
 
     def reach(self, row: int, column: int) -> None:
-        """Extend the sheet's extent to this cell. Past the limits, raise an InputError."""
+        """Count a cell, and extend the sheet's extent to it. Past the limits, raise an InputError."""
+        self.values += 1
         if row >= self.rows or column >= self.columns:
             self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
-            limits.check_extent(self.rows, self.columns)
+            if self.rows > limits.ROWS or self.columns > limits.COLUMNS:
+                limits.check_extent(self.rows, self.columns)
+
+    def close_up(self, rows: set[int], columns: set[int]) -> None:
+        """Shorten the gaps between the rows and columns in use. What stood apart still does, by one."""
+        self.file_rows, self.file_columns = (
+            sorted({*own, *(at - 1 for at in own if at), *range(min(max(own), _NEVER_MOVED))})
+            for own in (rows, columns)
+        )
+        self.rows, self.columns = len(self.file_rows), len(self.file_columns)
+
+        def moved(at: Position) -> Position:
+            return bisect_left(self.file_rows, at[0]), bisect_left(self.file_columns, at[1])
+
+        self.unreadable = {moved(at): cell for at, cell in self.unreadable.items()}
+        self.formats = {moved(at): code for at, code in self.formats.items()}
+        self.merged = [
+            (
+                moved(first),
+                (bisect_right(self.file_rows, bottom) - 1, bisect_right(self.file_columns, right) - 1),
+            )
+            for first, (bottom, right) in self.merged
+            if first[0] in rows and first[1] in columns
+        ]
 
 
 @dataclass(frozen=True)
@@ -52,8 +84,11 @@ def meaningful_formats(format_ids: list[int], codes: dict[int, str]) -> dict[int
     `format_ids` has each style's format id, and `codes` the workbook's own format codes by id.
     """
     known = BUILT_IN_FORMATS | codes
-    styles = {style: known.get(number, "0").split(";")[0] for style, number in enumerate(format_ids)}
-    return {style: code for style, code in styles.items() if _pads(code) or _shows_day_only(code)}
+    firsts = {
+        number: code.partition(";")[0] for number, code in known.items() if len(code) <= _LONGEST_FORMAT
+    }
+    meaningful = {number: code for number, code in firsts.items() if _pads(code) or _shows_day_only(code)}
+    return {style: meaningful[number] for style, number in enumerate(format_ids) if number in meaningful}
 
 
 def as_shown(cell: Cell, code: str) -> Cell:
@@ -68,6 +103,17 @@ def as_shown(cell: Cell, code: str) -> Cell:
     spare = len(digits) - places
     filling = iter([digits[: spare + 1], *digits[spare + 1 :]])
     return Shown(cell, "".join(next(filling) if piece == "0" else piece.strip('"\\') for piece in pieces))
+
+
+def fill_merged(sheet: Sheet, ranges: Iterable[tuple[Position, Position]], budget: limits.Budget) -> None:
+    """Copy each merged cell down its rows. A number is also copied across; text is not, as it is a title."""
+    height, width = sheet.codes.shape
+    for (top, left), (bottom, right) in ranges:
+        if top < height and left < width and sheet.codes[top, left] != EMPTY:
+            across = right if not isinstance(sheet.cell(top, left), str) else left
+            covered = sheet.codes[top : bottom + 1, left : across + 1]
+            budget.spend(covered.size // 4)  # ranges may overlap, any number of times
+            covered[:] = sheet.codes[top, left]
 
 
 def _pads(code: str) -> bool:

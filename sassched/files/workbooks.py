@@ -3,20 +3,22 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from copy import copy
 from typing import cast
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sassched._errors import InputError
 from sassched.files import limits
-from sassched.files.sheet import EMPTY, Cell, Sheet, encode
-from sassched.files.survey import Book, Position, Survey, as_shown
+from sassched.files.archive import Archive
+from sassched.files.markup import inside
+from sassched.files.sheet import Cell, Sheet, encode
+from sassched.files.survey import Book, Survey, as_shown, fill_merged
 from sassched.files.survey_binary import xls_book, xlsb_book
-from sassched.files.survey_xml import ods_book, part, xlsx_book
+from sassched.files.survey_ods import ods_book
+from sassched.files.survey_xlsx import xlsx_book
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_NO_WORKBOOK = "it is a zip archive, but not an Excel or OpenDocument workbook."
 
 
 def is_workbook(data: bytes) -> bool:
@@ -28,9 +30,9 @@ class Workbook:
     """An open workbook, whose sheets are read one by one as they are wanted."""
 
     def __init__(self, file: str, data: bytes) -> None:
-        self._file = file
+        self._file, self._budget = file, limits.Budget()
         with _reporting_damage():
-            self._book = _zipped_book(data) if data.startswith(_ZIP) else xls_book(data)
+            self._book = (_zipped_book if data.startswith(_ZIP) else xls_book)(data, self._budget)
             self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [own for own in self._calamine.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
         self.visible = [own.name for own in sheets if own.visible == SheetVisibleEnum.Visible]
@@ -39,44 +41,32 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         with _reporting_damage():
             survey = self._book.survey(self._calamine.sheet_names.index(name))
-            own = self._calamine.get_sheet_by_name(name)
-            if own.end:
-                survey.reach(*own.end)
+            closed_up = survey.closed_up and CalamineWorkbook.from_filelike(io.BytesIO(survey.closed_up))
+            own = (closed_up or self._calamine).get_sheet_by_name(name)
+            if own.end and (own.end[0] >= survey.rows or own.end[1] >= survey.columns):
+                self._budget.spend_area(own.end[0] + 1, own.end[1] + 1)  # the survey only glanced at it
             rows = cast(list[list[Cell]], own.to_python(skip_empty_area=False))
-            codes, values = encode(_completed(rows, survey))
-            sheet = Sheet(self._file, name, codes, values, from_1904=self._book.from_1904)
-            for first, last in survey.merged or own.merged_cell_ranges or ():
-                _fill_merged(sheet, first, last)
+            sheet = Sheet(
+                self._file,
+                name,
+                *encode(_completed(rows, survey)),
+                from_1904=self._book.from_1904,
+                file_rows=survey.file_rows,
+                file_columns=survey.file_columns,
+            )
+            fill_merged(sheet, survey.merged or own.merged_cell_ranges or (), self._budget)
         return sheet
 
 
-def _zipped_book(data: bytes) -> Book:
-    archive = ZipFile(io.BytesIO(data))
-    _check_unpacked_size(archive)
-    if part(archive, "xl/workbook.xml"):
-        return xlsx_book(archive)
-    if part(archive, "xl/workbook.bin"):
-        return xlsb_book(archive)
-    if b"spreadsheet" in part(archive, "mimetype"):
-        return ods_book(archive)
-    raise InputError("it is a zip archive, but not an Excel or OpenDocument workbook.")
-
-
-def _check_unpacked_size(archive: ZipFile) -> None:
-    """Refuse an archive that unpacks past the limit. Its declared sizes may be false, so it is unpacked."""
-    too_large = InputError(f"it unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB.")
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise too_large
-    left = limits.UNPACKED_BYTES
-    for member in map(copy, archive.infolist()):
-        if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-            raise ValueError("it is packed in a way that spreadsheets do not use")
-        member.file_size = 2**62  # or zipfile would stop at the declared size
-        with archive.open(member) as stream:
-            while piece := stream.read(2**20):
-                left -= len(piece)
-                if left < 0:
-                    raise too_large
+def _zipped_book(data: bytes, budget: limits.Budget) -> Book:
+    archive = Archive(data)
+    if main := archive.workbook():
+        if not main.endswith(".bin") and not inside(archive.xml(main), b"workbook"):
+            raise InputError(_NO_WORKBOOK)
+        return (xlsb_book if main.endswith(".bin") else xlsx_book)(archive, main, budget)
+    if b"spreadsheet" in archive.part("mimetype"):
+        return ods_book(archive.xml("content.xml"), budget)
+    raise InputError(_NO_WORKBOOK)
 
 
 def _completed(rows: list[list[Cell]], survey: Survey) -> Iterator[list[Cell]]:
@@ -92,15 +82,6 @@ def _completed(rows: list[list[Cell]], survey: Survey) -> Iterator[list[Cell]]:
         # As dictionary keys, True and 1 are the same.
         truths = bool in map(type, cells)
         yield [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells] if truths else cells
-
-
-def _fill_merged(sheet: Sheet, first: Position, last: Position) -> None:
-    """Copy a merged cell down its rows. A number is also copied across; text is not, as it is a title."""
-    (top, left), (bottom, right) = first, last
-    height, width = sheet.codes.shape
-    if top < height and left < width and sheet.codes[top, left] != EMPTY:
-        across = right if not isinstance(sheet.cell(top, left), str) else left
-        sheet.codes[top : bottom + 1, left : across + 1] = sheet.codes[top, left]
 
 
 @contextmanager

@@ -35,7 +35,7 @@ def test_a_doubtful_code_page_takes_the_setting(pin):
     assert rows(path, encoding="cp1252") == [("L1", "PRODUÇÃO")]
     assert rows(path, encoding="cp949") == [("L1", "PRODU플O")]
     assert "'klingon' is unknown" in faults(path, encoding="klingon")
-    assert "set encoding" in faults(pin("lot,machine\nL1,Станок\n", "cp1251"))
+    assert "set encoding" in faults(pin("lot,machine\nL1,Säge Größe\n", "cp850"))
     assert rows(pin("lot,machine\nL1,Säge\n"), encoding="cp949") == [("L1", "Säge")]
 
 
