@@ -36,6 +36,7 @@ _CONTENTS: dict[str, Content] = {
     "lot_setup_minutes": "minutes",
 }
 _PLACEHOLDERS = {"null", "\\n", "n/a", "nan", "nat", "-", "–", "—"}
+_NO_DATE = re.compile(r"0{8}|0{2,4}[-./]00[-./]0{2,4}( 00:00(:00)?)?")  # as SAP and MySQL write it
 # As people type them, and as spreadsheets write TRUE and FALSE in their languages.
 _TRUE = """
     true t yes y on x ✓ ✔ ☑ ☒ ○ wahr ja j vrai oui verdadero sí si vero sì
@@ -84,7 +85,10 @@ class CellRule:
             self._importing
             and not self.required
             and self.content != "prose"
-            and text.lower() in _PLACEHOLDERS
+            and (
+                text.lower() in _PLACEHOLDERS
+                or (self.content == "instant" and bool(_NO_DATE.fullmatch(text)))
+            )
         )
 
     def is_wildcard(self, text: str) -> bool:
