@@ -15,7 +15,7 @@ _PACKINGS = (ZIP_STORED, ZIP_DEFLATED)
 
 
 class Archive:
-    """An archive that unpacks within the limit. Its parts are found whatever their letter case and slashes."""
+    """An archive within the size limit. Its parts are found whatever their letter case and slashes."""
 
     def __init__(self, data: bytes) -> None:
         self._zip = ZipFile(io.BytesIO(data))
@@ -72,7 +72,7 @@ class Archive:
         return packed.getvalue()
 
     def _check_unpacked_size(self) -> None:
-        """Refuse an archive that unpacks past the limit. Its declared sizes may be false, so it is unpacked."""
+        """Refuse an archive that unpacks past the limit. Declared sizes may be false, so unpack it."""
         too_large = InputError(f"it unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB.")
         if sum(member.file_size for member in self._zip.infolist()) > limits.UNPACKED_BYTES:
             raise too_large

@@ -74,7 +74,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _is_utf8_by_chance(text: str) -> bool:
-    """Whether valid UTF-8 is more like a few Chinese or Korean characters: lone letters of no one alphabet."""
+    """Whether valid UTF-8 is more like a few Chinese or Korean characters: letters of no one alphabet."""
     start = text[:100_000]
     if re.search(r"[^\0-\u07ff]|[^\0-\x7f](?:(?<=[A-Za-z].)|[A-Za-z])", start):
         return False

@@ -96,14 +96,14 @@ def _swallows_rows(row: list[str], source: str, layout: _Layout, line: int) -> b
     verdict = lines_are_rows(lines, layout.delimiter, len(layout.columns))
     if verdict == "unclear":
         raise InputError(
-            f"a quotation mark on line {line} joins lines {line} to {line + len(lines) - 1} into one row, but "
-            "they may be rows of their own. Remove the mark if it is stray, or else the line breaks in that cell."
+            f"a quotation mark on line {line} joins lines {line} to {line + len(lines) - 1}, but they "
+            "may be rows of their own. Remove the mark if it is stray, or else the line breaks in that cell."
         )
     return verdict == "yes"
 
 
 def _can_stand_alone(cells: list[str], line: str, layout: _Layout) -> bool:
-    """Whether a line that breaks the rules of CSV is a whole row, with no unclosed mark in an id or number."""
+    """Whether a line that breaks the rules of CSV is a whole row, with an unclosed mark only in prose."""
     if len(cells) != len(layout.columns) or len(line) > csv.field_size_limit():
         return False
     cut_off = not line.endswith(("\r", "\n"))

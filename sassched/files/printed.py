@@ -1,4 +1,4 @@
-"""Lists that were printed to a file: columns between bars or over a ruler of dashes, in pages, with totals."""
+"""Lists printed to a file: columns between bars or over a ruler of dashes, in pages, with totals."""
 
 import re
 import unicodedata

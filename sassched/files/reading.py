@@ -20,8 +20,8 @@ from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Sheet, quoted
 from sassched.files.sheet_choice import SheetChoice
 from sassched.files.tables import READ_ME
-from sassched.files.time_units import Stated
 from sassched.files.texts import read_text
+from sassched.files.time_units import Stated
 from sassched.files.workbooks import Workbook, is_workbook
 from sassched.shop.inputs.snapshot import COLUMNS
 

@@ -43,7 +43,7 @@ def documents(data: bytes) -> list[tuple[bytes, str | None]]:
 
 
 def read_pages(file: str, pages: list[str], column_of: ColumnOf, remarks: Remarks) -> Sheet:
-    """The table with most known headings, and those that continue it. Other tables are skipped with a note."""
+    """The table with most known headings, and those that continue it. Others are skipped with a note."""
     budget = limits.Budget()
     tables = [(n, rows) for n, page in enumerate(pages) for rows in _tables(page, budget)]
     if not tables:

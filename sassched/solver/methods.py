@@ -24,6 +24,7 @@ from sassched.solver.initial.starts import carried_forward, start_of
 from sassched.solver.paper.annealing import PaperAnnealing
 from sassched.solver.paper.descent import Descent
 from sassched.solver.paper.parameters import PaperParameters
+from sassched.solver.paper.search import check_jobs
 from sassched.solver.tuned import SHARED_LOTS, Tuned, TunedInParts
 
 METHODS = ("tuned", "paper", "job-sa", "descent")
@@ -83,9 +84,10 @@ def run(
 
 
 def check_method(method: str, problem: Problem) -> None:
-    """Refuse a problem that has a rule which the method cannot keep."""
+    """Refuse a problem that has a rule which the method cannot keep, or that is too large for it."""
     if method == "tuned":
         return
+    check_jobs(sum(lot.quantity for lot in problem.lots))
     crew, tools, firm = coupling_of(problem)
     shared = ["setup_crew"] * bool(crew) + [f"count of tool {name}" for name in tools]
     for rule in shared + [f"firm start of lot {lot.id}" for lot in firm]:
