@@ -90,9 +90,9 @@ def _joined(upper: Mapping[int, str], lower: Mapping[int, str], headings: Headin
     for at in sorted({*upper, *lower}):
         over, under = upper.get(at, ""), lower.get(at, "")
         spanning = over or spanning
-        choices = (_both(over, under), over + under, under, over, _both(spanning, under))
+        choices = [_both(over, under), over + under, under, over, _both(spanning, under)]
         if not over and clock_stem(under) == "":  # the Time of Start, and not a length of time
-            choices = (_both(spanning, under), *choices)
+            choices.insert(0, _both(spanning, under))
         texts[at] = next((text for text in choices if text and headings.meaning(text)), choices[0])
     return texts
 

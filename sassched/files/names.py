@@ -129,7 +129,7 @@ class Headings:
         self._exact: dict[str, Meaning | None] = {}  # as mapped, and as already looked up
         for heading, given in own.items():
             column, unit = mapped_to(table, given)
-            if column == UNDECIDED:
+            if column == UNDECIDED or not heading.strip():
                 continue
             if column not in targets(table):
                 raise InputError(

@@ -213,6 +213,11 @@ def test_the_proposed_mapping_has_likely_columns(file, text):
     assert rows(path, headings=proposed(faults(path))) == [("S1", "A", 30)]
 
 
+def test_an_empty_heading_cannot_be_mapped(file):
+    path = file("product", ",product\nx,A")
+    assert rows(path, headings={"product": {"": "family"}}) == [("A",)]
+
+
 def test_a_mapping_with_an_unknown_unit(tmp_path):
     with pytest.raises(InputError, match="unknown unit"):
         read_headings(tmp_path, {"process_time": {"Zeit": "minutes in kg"}})
