@@ -108,6 +108,10 @@ class Settings(BaseSettings):
     breakdown_seconds: Number = Field(default=3, gt=0, le=86_400)
     poll_seconds: Number = Field(default=5, ge=0.1, le=60)
     prefect_port: Whole = Field(default=4200, ge=0, le=65_535)
+    board_host: str = "127.0.0.1"
+    board_port: Whole = Field(default=8040, ge=0, le=65_535)
+    board_url: str | None = None
+    board_password: SecretStr | None = None
     log_format: Literal["text", "json"] = "text"
     dask_address: SecretStr | None = None
     source_database_url: SecretStr | None = None
@@ -143,6 +147,21 @@ class Settings(BaseSettings):
         if url is not None and not re.fullmatch(r"(?i)https?://[^\s/]\S*", url.get_secret_value()):
             raise ValueError("should look like https://host/path")
         return url
+
+    @field_validator("board_host")
+    @classmethod
+    def _is_host(cls, host: str) -> str:
+        if not re.fullmatch(r"[\w.-]{1,253}|[0-9a-fA-F]*:[0-9a-fA-F.]*:[\w:.%]*", bare := host.strip("[]")):
+            raise ValueError("should be a name or an address without a port, such as 127.0.0.1 or 0.0.0.0")
+        return bare
+
+    @field_validator("board_url")
+    @classmethod
+    def _is_board_address(cls, url: str | None) -> str | None:
+        shape = r"(?i)https?://([\w.-]+|\[[0-9a-f:.]+\])(:\d{1,5})?(/[a-z0-9._~-]+)*/?"
+        if url is not None and not re.fullmatch(shape, url):
+            raise ValueError("should look like http://host:8040, without a password, ? or #")
+        return url and url.rstrip("/")
 
     @field_validator("dask_address")
     @classmethod

@@ -10,6 +10,7 @@ import typer
 from sassched import __version__
 from sassched.cli import (
     alerts,
+    board,
     check,
     db,
     demo,
@@ -39,6 +40,7 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.command()(replan.replan)
 app.command()(serve.serve)
+app.command()(board.board)
 app.command()(status.status)
 app.command()(steering.pause)
 app.command()(steering.resume)

@@ -4,7 +4,9 @@ import logging
 import signal
 import time
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
 
 from sassched.cli.console import out
 from sassched.cli.exits import until_stopped
@@ -20,11 +22,15 @@ if TYPE_CHECKING:
 logger = logging.getLogger("sassched")
 
 
-def serve() -> None:
+def serve(
+    board: Annotated[
+        bool, Option("--board", help="Run the board too, at board_host and board_port.")
+    ] = False,
+) -> None:
     """Plan every night, and again whenever a machine breaks down or is repaired."""
     with until_stopped(), ExitStack() as stack:
         try:
-            _start(stack)
+            _start(stack, board)
             out.print("ready")
             while True:
                 time.sleep(3600)
@@ -33,7 +39,7 @@ def serve() -> None:
                 signal.signal(getattr(signal, name), signal.SIG_IGN)
 
 
-def _start(stack: ExitStack) -> None:
+def _start(stack: ExitStack, board: bool) -> None:
     from sassched._settings import configured_log_format, load_settings
     from sassched.alerts.delivery import check_urls
     from sassched.runs.extras import require_extras
@@ -46,6 +52,10 @@ def _start(stack: ExitStack) -> None:
     say_if_embedded(settings)
     engine = planning_database(stack, settings, "serve")
     _alert_if_blank(engine, settings)
+    if board:
+        from sassched.board.process import board_process
+
+        out.print(f"The board: {stack.enter_context(board_process(settings))}")
 
     logger.info("Loading Prefect.")
     from sassched.orchestration.connection import is_configured

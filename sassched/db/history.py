@@ -1,12 +1,12 @@
-"""The totals of published plans, as the report compares them."""
+"""Published plans over time: their totals, and what each forecast for a lot."""
 
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import Double, Engine, Numeric, cast, select
+from sqlalchemy import Double, Engine, Numeric, cast, func, select
 
 from sassched.db.faults import explained
-from sassched.db.tables import plan_history
+from sassched.db.tables import batch, forecast, plan, plan_history
 
 MOST_PLANS = 30
 
@@ -23,6 +23,37 @@ class Totals(NamedTuple):
     total_tardiness_minutes: float
     weighted_tardiness_minutes: float
     setup_minutes: float
+
+
+class PastForecast(NamedTuple):
+    """What one plan forecast for a lot."""
+
+    plan_id: int
+    trigger: str
+    published_at: datetime
+    state: str
+    at_risk: bool
+    due_at: datetime
+    finishes_at: datetime | None
+    tardiness_seconds: int | None
+    machines: list[str] | None
+
+
+def forecasts_up_to(engine: Engine, plan_id: int, lot_id: str) -> list[PastForecast]:
+    """A lot's forecasts in those of the last MOST_PLANS plans up to this one that have it, the oldest first."""
+    recent = select(plan.c.plan_id, plan.c.trigger, plan.c.published_at).where(plan.c.plan_id <= plan_id)
+    plans = recent.order_by(plan.c.plan_id.desc()).limit(MOST_PLANS).subquery()
+    machines = select(func.array_agg(batch.c.machine_id.distinct())).where(
+        batch.c.plan_id == plans.c.plan_id, batch.c.lot_id == lot_id
+    )
+    query = (
+        select(plans, *(forecast.c[name] for name in PastForecast._fields[3:-1]), machines.scalar_subquery())
+        .join_from(plans, forecast, forecast.c.plan_id == plans.c.plan_id)
+        .where(forecast.c.lot_id == lot_id)
+        .order_by(plans.c.plan_id)
+    )
+    with explained(engine), engine.connect() as connection:
+        return [PastForecast(*row) for row in connection.execute(query)]
 
 
 def history_up_to(engine: Engine, plan_id: int) -> list[Totals]:

@@ -9,7 +9,7 @@ from datetime import datetime
 from uuid import UUID
 
 import pandas as pd
-from sqlalchemy import Engine, func, select
+from sqlalchemy import Connection, Engine, func, select
 
 from sassched._errors import SasschedError
 from sassched.db import postgres
@@ -56,6 +56,16 @@ def database_time(engine: Engine) -> datetime:
     """The time by the database's clock."""
     with explained(engine), engine.connect() as connection:
         return postgres.clock(connection)
+
+
+def current_stamp(connection: Connection) -> tuple[datetime, tuple[int, datetime] | None]:
+    """The database's clock, and the current plan's id and time of publishing if there is one.
+
+    The id alone would not do: a database that is restored from a backup gives an id a second time.
+    """
+    query = select(plan.c.plan_id, plan.c.published_at).order_by(plan.c.plan_id.desc()).limit(1)
+    row = connection.execute(query).first()
+    return postgres.clock(connection), (row.plan_id, row.published_at) if row else None
 
 
 def last_nightly(engine: Engine) -> tuple[datetime, datetime | None]:

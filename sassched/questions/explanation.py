@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError
 from sassched._spelling import did_you_mean
 from sassched.analysis.earliest_finish import earliest_finish
-from sassched.analysis.lanes import lanes_of, last_batches
+from sassched.analysis.lanes import Lane, lanes_of, last_batches
 from sassched.analysis.split import Split, split
 from sassched.problem.model import job_time
 from sassched.shop.build.week import Week, build_week
@@ -36,32 +37,55 @@ def explain(stored: StoredPlan, snapshot: Snapshot, lot_id: str, status: str | N
     `status` is the lot's status today, and is used only if the snapshot does not hold the lot. Raises
     InputError for a lot that is unknown or was added after the plan.
     """
-    plan = stored.plan
-    zone, horizon_days = ZoneInfo(stored.settings["timezone"]), stored.settings["horizon_days"]
-    forecast = next((lot for lot in plan.forecasts if lot.lot_id == lot_id), None)
-    if forecast is None:
-        return _left_out(snapshot, lot_id, horizon_days, zone) or _unread(stored.id, snapshot, lot_id, status)
-    if forecast.state == "unplanned":
-        return Explanation(forecast.state, forecast.reason, forecast)
-    week = build_week(
-        snapshot,
-        timezone=zone,
-        horizon_days=horizon_days,
-        planned_early=stored.planned_early,
-        setup_crew=stored.settings.get("setup_crew"),
-    )
-    lot, last = next(lot for lot in week.lots if lot.id == lot_id), last_batches(plan)[lot_id]
-    lane = next(lane for lane in lanes_of(week, plan) if lane.machine == last.machine_id)
-    earliest = earliest_finish(week, lot_id, lane.time(last.ends_at))
-    return Explanation(
-        forecast.state,
-        forecast=forecast,
-        split=split(lane, lot, last),
-        earliest_finish_at=week.at(earliest),
-        unavoidable_seconds=max(0, earliest - lot.due),
-        shares_machines=_shares_machines(week, plan, last),
-        firm=lot_id in week.firm,
-    )
+    return Explainer(stored, snapshot).explain(lot_id, status)
+
+
+class Explainer:
+    """Explains many lots of one plan, and builds what they share only once. Not for two threads at a time."""
+
+    def __init__(self, stored: StoredPlan, snapshot: Snapshot) -> None:
+        self._stored, self._snapshot = stored, snapshot
+        self._zone, self._horizon_days = (
+            ZoneInfo(stored.settings["timezone"]),
+            stored.settings["horizon_days"],
+        )
+
+    def explain(self, lot_id: str, status: str | None = None) -> Explanation:
+        """As the function `explain`."""
+        plan, snapshot = self._stored.plan, self._snapshot
+        forecast = next((lot for lot in plan.forecasts if lot.lot_id == lot_id), None)
+        if forecast is None:
+            left_out = _left_out(snapshot, lot_id, self._horizon_days, self._zone)
+            return left_out or _unread(self._stored.id, snapshot, lot_id, status)
+        if forecast.state == "unplanned":
+            return Explanation(forecast.state, forecast.reason, forecast)
+        week = self._week
+        lot, last = next(lot for lot in week.lots if lot.id == lot_id), last_batches(plan)[lot_id]
+        lane = self._lanes[last.machine_id]
+        earliest = earliest_finish(week, lot_id, lane.time(last.ends_at))
+        return Explanation(
+            forecast.state,
+            forecast=forecast,
+            split=split(lane, lot, last),
+            earliest_finish_at=week.at(earliest),
+            unavoidable_seconds=max(0, earliest - lot.due),
+            shares_machines=_shares_machines(week, plan, last),
+            firm=lot_id in week.firm,
+        )
+
+    @cached_property
+    def _week(self) -> Week:
+        return build_week(
+            self._snapshot,
+            timezone=self._zone,
+            horizon_days=self._horizon_days,
+            planned_early=self._stored.planned_early,
+            setup_crew=self._stored.settings.get("setup_crew"),
+        )
+
+    @cached_property
+    def _lanes(self) -> dict[str, Lane]:
+        return {lane.machine: lane for lane in lanes_of(self._week, self._stored.plan)}
 
 
 def _shares_machines(week: Week, plan: Plan, last: Assignment) -> bool:

@@ -139,9 +139,14 @@ def finding(found: Finding) -> str:
 
 def finish_moved(lot: LotChange) -> str:
     """Say how much later or sooner the lot finishes than in the plan before, if both plans finish it."""
-    if not lot.finish_before or not lot.finish_after:
+    return time_moved(lot.finish_before, lot.finish_after)
+
+
+def time_moved(before: datetime | None, after: datetime | None) -> str:
+    """Say how much later or sooner `after` is, if both are known."""
+    if not before or not after:
         return ""
-    seconds = (lot.finish_after - lot.finish_before).total_seconds()
+    seconds = (after - before).total_seconds()
     return f"{duration(abs(seconds))} {'later' if seconds > 0 else 'sooner'}" if seconds else "as before"
 
 
