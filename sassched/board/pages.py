@@ -24,7 +24,7 @@ _MOST_QUERIES = 2  # at a time
 
 
 class Pages:
-    """Use it from the event loop only. Rendering is done in threads, so that a large page holds up no other."""
+    """Use it from the event loop only. It renders in threads, so that a large page holds up no other."""
 
     def __init__(self, shown: ShownPlan, poller: Poller, renderer: Renderer) -> None:
         self.shown, self._poller, self._render = shown, poller, renderer

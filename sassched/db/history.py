@@ -40,7 +40,7 @@ class PastForecast(NamedTuple):
 
 
 def forecasts_up_to(engine: Engine, plan_id: int, lot_id: str) -> list[PastForecast]:
-    """A lot's forecasts in those of the last MOST_PLANS plans up to this one that have it, the oldest first."""
+    """A lot's forecasts in the last MOST_PLANS plans up to this one, the oldest first."""
     recent = select(plan.c.plan_id, plan.c.trigger, plan.c.published_at).where(plan.c.plan_id <= plan_id)
     plans = recent.order_by(plan.c.plan_id.desc()).limit(MOST_PLANS).subquery()
     machines = select(func.array_agg(batch.c.machine_id.distinct())).where(
