@@ -1,6 +1,7 @@
 """Turning the parts found in the files into one frame for each table, with valid rows and unique keys."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from sassched.files.all_machines import warn_of_cells_written_once
 from sassched.files.columns import Column
 from sassched.files.conventions import shared
+from sassched.files.dates import date_readings
 from sassched.files.options import FileOptions
 from sassched.files.part import Part
 from sassched.files.remarks import LISTED, Remarks
@@ -98,13 +100,26 @@ def _keep_finished(frame: pd.DataFrame, columns: dict[str, Column]) -> None:
         frame.loc[finished, "quantity_done"] = frame.loc[finished, ["quantity", "quantity_done"]].max(axis=1)
 
 
+def _is_a_day(part: Part, row: int, column: int) -> bool:
+    """Whether a cell of instants is a date alone, with no time in it or in another column."""
+    with suppress(ValueError):
+        readings = date_readings(part.sheet.cell(row, column), part.sheet.from_1904)
+        return part.sheet.codes[row, column] not in part.additions and all(
+            own.kind == "day" for own in readings.values()
+        )
+    return False
+
+
 def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
     """Report faults that involve several cells: a span that ends before it starts, or a row of sums."""
     if part.table in ("downtime", "overtime"):
         rows, columns = part.cells["ends_at"]
-        early = (frame["ends_at"] < frame["starts_at"]).to_numpy()
+        empty = (frame["ends_at"] == frame["starts_at"]).to_numpy()
+        early = (frame["ends_at"] < frame["starts_at"]).to_numpy(copy=True)
+        # A last day counts to its end, so the day before the start ends just as the span starts.
+        early[empty] = [_is_a_day(part, rows[n], columns[n]) for n in np.flatnonzero(empty)]
         remarks.cell_faults(part.sheet, rows[early], columns[early], lambda *_: "ends_at is before starts_at")
-        if (empty := (frame["ends_at"] == frame["starts_at"]).to_numpy()).any():
+        if empty.any():
             text = f"the {part.table} ends as it starts"
             remarks.note(part.sheet.place(int(rows[empty][0])), text)
     elif part.table == "job_log":
