@@ -29,6 +29,7 @@ ENTRY = record(
     cost="f8",  # of the list up to here
     setup_cost="f8",
 )
+GAP_REACH = 12  # places
 
 
 @inlined
@@ -67,6 +68,41 @@ def time_entry(packed: Packed, sharing: Sharing, now: Moment, entry: Any) -> boo
     if needs_unit:
         entry.unit = _last_free(sharing, now.units, tool, entry.setup_start)
     return True
+
+
+@inlined
+def gap_filler(packed: Packed, sharing: Sharing, now: Moment, entries: Array, place: int) -> int:
+    """A later place whose setup fits into the setter's wait for the timed entry at `place`; or NONE.
+
+    That entry passes no batch of its own machine or tool.
+    """
+    waiting = entries[place]
+    if waiting.setter == NONE:
+        return NONE
+    idle = _first_free(sharing, now.units, CREW)
+    if idle >= waiting.setup_start:
+        return NONE
+    machines, tools = _bit(waiting.machine), _bit(sharing.needs[waiting.lot].tool)
+    for later in range(place + 1, min(place + 1 + GAP_REACH, len(entries))):
+        lot, machine = signed(entries[later].lot), signed(entries[later].machine)
+        front, tool = now.fronts[machine], sharing.needs[lot].tool
+        passes = machines & _bit(machine) != 0 or (tool != NO_TOOL and tools & _bit(tool) != 0)
+        machines, tools = machines | _bit(machine), tools | _bit(tool)
+        if passes or front.time >= waiting.setup_start:
+            continue
+        free = max(idle, front.time)
+        if tool != NO_TOOL and tool != front.tool:
+            free = max(free, _first_free(sharing, now.units, tool))
+        setup = 0 if front.lot == lot else setup_before(packed, front.row, packed.lots[lot].column)
+        if setup <= waiting.setup_start - free:
+            return later
+    return NONE
+
+
+@inlined
+def _bit(number: int) -> int:
+    """A set of numbers as a mask. Numbers that share a bit only make `gap_filler` more cautious."""
+    return 1 << (signed(number) & 63)
 
 
 @inlined

@@ -9,7 +9,7 @@ from sassched.solver.core.packed import Packed
 from sassched.solver.core.random import generator, tolerance
 from sassched.solver.coupled.decoder import Bar, decode, decode_all, mark_origin, no_bar
 from sassched.solver.coupled.lists import as_batches
-from sassched.solver.coupled.moves import Edit, even_out, propose
+from sassched.solver.coupled.moves import Edit, even_out, propose, worth_timing
 from sassched.solver.coupled.packed import NONE, Sharing
 from sassched.solver.coupled.shares import all_work, exchange, within_limits
 from sassched.solver.coupled.windows import (
@@ -102,7 +102,10 @@ def _anneal(
             open_window(packed, sharing, state, rng, setup_weight)
         room = min(len(state.trial), len(state.entries) - status.count + status.replaces)
         edit = propose(packed, sharing, state.trial[:room], status.length, status.free, rng)
-        if edit.stop:
+        if edit.reassigns and not worth_timing(packed, state.window, state.trial, edit, rng):
+            stop = status.length if edit.added else edit.stop
+            copy_entries(state.window[edit.first : stop], state.trial[edit.first :])
+        elif edit.stop:
             rise = _attempt(packed, sharing, state, edit, tolerance(rng, temperature), setup_weight)
             uphill += rise > temperature / 4
         status.moves_left -= 1
@@ -132,25 +135,24 @@ def _attempt(
     changed = stop if edit.reassigns else first
     old, new = window[first : changed - edit.added], trial[first:changed]
     moved = exchange(packed, state.shares, old, new)
+    fine = fine and within_limits(packed, state.shares, new)
+    exchange(packed, state.shares, new, old)  # at once, as decoding may reorder the trial
     toll = change_cost(packed.placement, moved, 0)
     bar = Bar(window, stop, -edit.added, allowed - toll, status.energy + allowed - toll, setup_weight)
-    if (
-        fine
-        and within_limits(packed, state.shares, new)
-        and decode(packed, sharing, decoder, trial, first, len(trial), bar)
-    ):
+    if fine and decode(packed, sharing, decoder, trial, first, len(trial), bar):
         energy, repeats = energy_of(decoder, trial, setup_weight), repeats_in(trial)
         # Two batches of a lot in a row gain nothing but a rounding, so no move may make such a pair.
         if energy <= bar.energy and repeats <= status.repeats:
             rise: float = energy + toll - status.energy
             status.energy, status.repeats, status.moved = energy, repeats, status.moved + moved
             status.length, status.free = len(trial), status.free + edit.added
+            if edit.reassigns:
+                exchange(packed, state.shares, window[written.first :], trial[written.first :])
             copy_entries(trial, state.window)
             mark_origin(decoder)
             if status.replaces == status.count:
                 note(packed, state, trial)
             return rise
-    exchange(packed, state.shares, new, old)
     copy_entries(window[written.first : written.stop], state.trial[written.first :])
     return 0.0
 

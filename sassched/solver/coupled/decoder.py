@@ -7,8 +7,8 @@ from sassched.solver.core.clock import NEVER
 from sassched.solver.core.cost import change_cost, lot_cost, out_of_order, rank_after
 from sassched.solver.core.jit import Array, inlined, out_of_line, record, zeros
 from sassched.solver.core.packed import Packed
-from sassched.solver.coupled.booking import book, copy_moment, time_entry
-from sassched.solver.coupled.packed import NO_TOOL, Moment, Sharing, new_moment
+from sassched.solver.coupled.booking import book, copy_moment, gap_filler, time_entry
+from sassched.solver.coupled.packed import NO_TOOL, NONE, Moment, Sharing, new_moment
 
 # A lot: the end of its last batch `outside` the list; its `finish` so far, and what it has `paid` for it.
 _TALLY = record(outside="i8", finish="i8", paid="f8")
@@ -55,7 +55,8 @@ def decode(
 ) -> bool:
     """Time and price the entries up to `stop`; those before `first` are as they were last decoded.
 
-    False if the list is not allowed, or if it will hardly clear the bar.
+    False if the list is not allowed, or if it will hardly clear the bar. A trial, which has a bar, may be
+    reordered: a setup that fills a setter's wait goes first, or one delayed batch would hold up all others.
     """
     first = min(first, _look_ahead(sharing, decoder, entries))
     now, placement, written = decoder.now, packed.placement, decoder.written[0]
@@ -71,6 +72,12 @@ def decode(
         entry, written.stop = entries[place], max(written.stop, place + 1)
         if not time_entry(packed, sharing, now, entry):
             return False
+        later = gap_filler(packed, sharing, now, entries, place) if bar.same != NEVER else NONE
+        if later != NONE:
+            _bring_forward(entries, later, place)
+            written.stop = max(written.stop, later + 1)
+            if not time_entry(packed, sharing, now, entry):
+                return False
         if len(placement.places):
             rank, before = now.fronts[entry.machine].rank, placement.places[entry.lot, entry.machine]
             cost += change_cost(placement, 0, out_of_order(rank, before))
@@ -91,6 +98,18 @@ def decode(
             if no_sooner >= NO_SOONER and energy - old.cost - bar.setup_weight * old.setup_cost > bar.rise:
                 return False
     return True
+
+
+@inlined
+def _bring_forward(entries: Array, later: int, place: int) -> None:
+    """Move what an entry is to an earlier place. The times in between are left stale."""
+    lot, machine, jobs = entries[later].lot, entries[later].machine, entries[later].jobs
+    keeps = entries[later].keeps
+    for at in range(later, place, -1):
+        one, two = entries[at], entries[at - 1]
+        one.lot, one.machine, one.jobs, one.keeps = two.lot, two.machine, two.jobs, two.keeps
+    first = entries[place]
+    first.lot, first.machine, first.jobs, first.keeps = lot, machine, jobs, keeps
 
 
 @inlined

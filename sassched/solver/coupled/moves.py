@@ -11,6 +11,8 @@ from sassched.solver.coupled.packed import NONE, Sharing
 # Which batches go along with one that is shifted, as it passes them.
 ALONE, SAME_LOT, SAME_PRODUCT, SAME_MACHINE = range(4)
 NEAR = 8  # places
+SLOWER = 0.1  # of a lot's run time: half of the moves that add so much are timed
+LEAST_TIMED = 0.04  # the share that is timed however much they add
 
 
 class Edit(NamedTuple):
@@ -27,20 +29,18 @@ class Edit(NamedTuple):
 def propose(packed: Packed, sharing: Sharing, trial: Array, count: int, free: int, rng: Array) -> Edit:
     """One move among the first `free` of the trial's `count` entries."""
     place, draw = below(rng, free), below(rng, 100)
-    if draw < 26:
-        company = (
-            ALONE if draw < 12 else SAME_LOT if draw < 18 else SAME_PRODUCT if draw < 23 else SAME_MACHINE
-        )
+    if draw < 9:
+        company = ALONE if draw < 4 else SAME_LOT if draw < 6 else SAME_PRODUCT if draw < 8 else SAME_MACHINE
         return shift(packed, trial, place, _other_place(rng, place, free), company)
-    if draw < 44:
-        return swap(packed, trial, place, _other_place(rng, place, free), draw < 38)
-    if draw < 50:
+    if draw < 52:
+        return swap(packed, trial, place, _other_place(rng, place, free), draw < 50)
+    if draw < 60:
         return exchange_machines(packed, trial, place, _other_place(rng, place, free))
     lot = signed(trial[place].lot)
-    if draw < 82:
+    if draw < 90:
         machine = signed(packed.choices[lot, low_below(rng, signed(packed.lots[lot].choices))])
         target = _place_on(trial, free, machine, place, rng)
-        if draw < 70:
+        if draw < 80:
             return reassign(packed, trial, place, machine, min(target - (target > place), free - 1))
         jobs = 0 if sharing.needs[lot].firm else _some_jobs(packed, trial[place], rng)
         jobs = jobs if jobs >= packed.rules.lots[lot].smallest else 0
@@ -48,11 +48,24 @@ def propose(packed: Packed, sharing: Sharing, trial: Array, count: int, free: in
     other = _other_part(trial, free, place, rng)
     if other == place:
         return _no_move()
-    if draw < 89:
+    if draw < 95:
         return merge(trial, count, place, other, below(rng, 2) > 0)
-    if draw < 92:
+    if draw < 96:
         return Edit(place, place + 1, 0, True, lot)
     return transfer(trial, place, other, _some_jobs(packed, trial[place], rng))
+
+
+@inlined
+def worth_timing(packed: Packed, old: Array, trial: Array, edit: Edit, rng: Array) -> bool:
+    """A draw that passes over most moves that put work on much slower machines, as few of them succeed."""
+    added = 0.0
+    for place in range(edit.first, edit.stop + edit.added):
+        added += trial[place].jobs * packed.job_time[trial[place].lot, trial[place].machine]
+    for place in range(edit.first, edit.stop):
+        added -= old[place].jobs * packed.job_time[old[place].lot, old[place].machine]
+    lot = old[min(edit.first, edit.stop - 1)].lot
+    scale = SLOWER * packed.lots[lot].quantity * packed.job_time[lot, packed.choices[lot, 0]]
+    return added <= 0 or uniform(rng) < max(LEAST_TIMED, 1 / (1 + (added / scale) ** 2))
 
 
 @inlined

@@ -93,3 +93,12 @@ def test_jobs_pass_between_batches_until_they_end_together(packed, trial):
     trial.end[:2] = trial.clock[:2] = 10, 100
     moves.even_out(packed, trial[:2], 0)
     assert listed(trial) == LIST
+
+
+@pytest.mark.parametrize(("draw", "timed"), [(0.02, True), (0.05, False)])
+def test_a_move_to_a_much_slower_machine_is_seldom_timed(packed, trial, monkeypatch, draw, timed):
+    monkeypatch.setattr(moves, "uniform", lambda _: draw)
+    old = trial.copy()
+    slower = moves.reassign(packed, trial, 0, 1, 0)  # adds 40 to a lot of 60
+    assert moves.worth_timing(packed, old, trial, slower, None) == timed
+    assert moves.worth_timing(packed, trial, old, slower, None)

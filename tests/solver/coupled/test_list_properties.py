@@ -1,21 +1,25 @@
 """The list search on random problems that mix tools, setters and firm starts with all other rules."""
 
+import math
 from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sassched.problem import verify
+from sassched.problem import Lot, Machine, Problem, verify
 from sassched.problem.objective import Previous, rank
 from sassched.problem.schedule import order_of, sequences_of
 from sassched.problem.timing import in_turn
 from sassched.solver import solve
 from sassched.solver.api import search
 from sassched.solver.core.groups import one_group
+from sassched.solver.core.jit import kernel
 from sassched.solver.core.packed import schedule_of
 from sassched.solver.coupled.chain import ListChain
-from sassched.solver.coupled.lists import as_batches
+from sassched.solver.coupled.decoder import Bar, decode, decode_all, new_decoder
+from sassched.solver.coupled.lists import as_batches, as_entries
+from sassched.solver.coupled.packed import pack_coupled
 from sassched.solver.coupled.search import RELAXED_MOVES
 from sassched.solver.coupled.starts import list_start
 from sassched.solver.initial.starts import carried_forward
@@ -99,3 +103,25 @@ def test_a_plan_made_under_other_tools_and_starts_gives_a_valid_start(problem, r
     previous = replace(previous_of(solve(before, iterations=200, threads=1).schedule, 0.7), repair=repair)
     verify(now, carried_forward(now, previous))
     verify(now, search(now, Options("tuned", None, 300, 1, 1), previous=previous).schedule)
+
+
+def test_a_setter_who_would_wait_does_a_later_setup_first():
+    """L3 is last in the list, behind L2, whose setup cannot begin before 110."""
+    setup = [[0, 10], [10, 0]]
+    machines = [
+        Machine("M1", [100, 1], setup=setup, product="B"),
+        Machine("M2", [1, 1], setup=setup, product="B"),
+    ]
+    lots = [Lot("L1", "A", 1, 110), Lot("L2", "B", 1, 121), Lot("L3", "A", 1, 21)]
+    problem = Problem(["A", "B"], machines, lots, setup_crew=1)
+    packed, sharing = pack_coupled(problem, one_group(problem)[0])
+    entries, decoder = as_entries([(0, 0, 1), (0, 1, 1), (1, 2, 1)]), new_decoder(packed, sharing)
+    assert _decode_as_trial(packed, sharing, decoder, entries)
+    assert entries[["lot", "setup_start", "end"]].tolist() == [(0, 0, 110), (2, 10, 21), (1, 110, 121)]
+
+
+@kernel
+def _decode_as_trial(packed, sharing, decoder, entries):
+    decode_all(packed, sharing, decoder, entries)
+    bar = Bar(entries, len(entries), 0, math.inf, math.inf, 0.0)
+    return decode(packed, sharing, decoder, entries, len(entries[:0]), len(entries), bar)
