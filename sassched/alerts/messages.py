@@ -11,7 +11,7 @@ from sassched.alerts.news import News, NewsKind, is_slight
 from sassched.alerts.stops import MachineNews
 from sassched.db.alerts import OpenFault
 from sassched.shop.plan.model import Change, Forecast, Plan
-from sassched.shop.plan.wording import at_risk, chance, count, duration, moment, summary
+from sassched.shop.plan.wording import at_risk, chance, count, due, duration, moment, summary
 
 WATCHING_AGAIN = "The watcher can read the machines again."
 
@@ -221,7 +221,7 @@ def _section(heading: str, lines: list[str]) -> list[str]:
 
 
 def _line(lot: Forecast, zone: ZoneInfo, reported_seconds: int | None = None) -> str:
-    start = f"- {lot.lot_id} ({lot.product}): due {moment(lot.due_at, zone)}"
+    start = f"- {lot.lot_id} ({lot.product}): due {due(lot.due_at, zone)}"
     if lot.finishes_at is None:
         return f"{start}, not planned: {lot.reason}"
     lateness = f"{duration(lot.tardiness_seconds)} late" if lot.tardiness_seconds else "on time"

@@ -8,22 +8,23 @@ from zoneinfo import ZoneInfo
 
 from sassched.cli.console import err, out
 from sassched.db.importing import Cells, Difference
-from sassched.shop.inputs.snapshot import COLUMNS, KEYS, Kind
+from sassched.shop.inputs.snapshot import COLUMNS, KEYS
+from sassched.shop.plan import wording
 
 EXAMPLES = 3
 
 
 def print_difference(difference: Difference, zone: ZoneInfo) -> None:
     """Print how many rows an import changes in one table, with a few examples of each kind of change."""
-    kinds = COLUMNS[difference.table]
+    table = difference.table
 
     def named(key: Cells) -> str:
-        return shown_key(difference.table, key, zone)
+        return shown_key(table, key, zone)
 
     def changes() -> Iterator[str]:
         for key, (before, after) in difference.changed.items():
             cells = (
-                f"{column} {shown(kinds[column], old, zone)} -> {shown(kinds[column], new, zone)}"
+                f"{column} {shown(table, column, old, zone)} -> {shown(table, column, new, zone)}"
                 for column, old, new in zip(difference.columns, before, after, strict=True)
                 if old != new
             )
@@ -62,16 +63,19 @@ def _print_examples(verb: str, rows: Iterable[str], number: int) -> None:
 def shown_key(table: str, key: Cells, zone: ZoneInfo) -> str:
     """A row's key as text."""
     cells = zip(KEYS[table], key, strict=True)
-    return ", ".join("*" if cell is None else shown(COLUMNS[table][own], cell, zone) for own, cell in cells)
+    return ", ".join("*" if cell is None else shown(table, own, cell, zone) for own, cell in cells)
 
 
-def shown(kind: Kind, cell: Any, zone: ZoneInfo) -> str:
+def shown(table: str, column: str, cell: Any, zone: ZoneInfo) -> str:
     """A cell of a `Difference` as text, in plant time."""
+    kind = COLUMNS[table][column]
     if cell is None:
         return "empty"
     if kind == "instant":
         try:
             instant = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=int(cell))
+            if column == "due_at" and not instant.second:
+                return wording.due(instant, zone)
             return f"{instant.astimezone(zone):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
         except OverflowError:
             return "infinity" if cell > 0 else "-infinity"

@@ -36,7 +36,7 @@ def _cell(name: str, column: str, cell: Any, zone: ZoneInfo) -> str | None:
     rule = CellRule(name, column)
     if cell is None:
         return f"any {column.removesuffix('_id')}" if rule.takes_wildcard else None
-    text = shown(COLUMNS[name][column], cell, zone)
+    text = shown(name, column, cell, zone)
     if rule.content == "minutes":
         other = f" ({cell * 60:.4g} s)" if 0 < cell < 1 else f" ({cell / 60:.4g} h)" if cell >= 120 else ""
         lead = {"process_time": "job time", "setup_time": "setup"}.get(name, "lot setup")
@@ -87,10 +87,12 @@ def far_values(changes: Difference, stored: StoredValues, zone: ZoneInfo) -> Ite
         if not far:
             continue
         scale = 10**6 if kind == "instant" else 1
-        others = " to ".join(dict.fromkeys(shown(kind, _plain(scale * end), zone) for end in span or ()))
+        others = " to ".join(
+            dict.fromkeys(shown(name, column, _plain(scale * end), zone) for end in span or ())
+        )
         examples = "; ".join(
-            f"{shown_key(name, key, zone)} has {shown(kind, new, zone)}, and "
-            + (f"stored rows have {others}" if old is None else f"had {shown(kind, old, zone)}")
+            f"{shown_key(name, key, zone)} has {shown(name, column, new, zone)}, and "
+            + (f"stored rows have {others}" if old is None else f"had {shown(name, column, old, zone)}")
             for key, old, new in islice(far, EXAMPLES)
         )
         rows = "1 row" if len(far) == 1 else f"{len(far):,} rows"

@@ -85,7 +85,7 @@ def _print(present: "Present", answer: "Quote", product: str, quantity: int) -> 
     rows = [
         {
             "Lot": delayed.forecast.lot_id,
-            "Due": wording.moment(delayed.forecast.due_at, zone),
+            "Due": wording.due(delayed.forecast.due_at, zone),
             "Would finish": wording.moment(delayed.limit + timedelta(seconds=delayed.delay_seconds), zone),
             "Late by": wording.duration(delayed.forecast.tardiness_seconds or 0),
             "Due to the rush": wording.duration(delayed.delay_seconds),

@@ -105,7 +105,7 @@ def _left_out(snapshot: Snapshot, lot_id: str, horizon_days: int, zone: ZoneInfo
         if lot.standing == "hold":
             return Explanation("hold", "it was on hold")
         horizon = wording.count(horizon_days, "day")
-        return Explanation("later", f"it is due {wording.moment(lot.due_at, zone)}, over {horizon} ahead")
+        return Explanation("later", f"it is due {wording.due(lot.due_at, zone)}, over {horizon} ahead")
     lots = cells(snapshot, "lot")
     statuses = set(lots["status"][lots["lot_id"] == lot_id])
     if not statuses:

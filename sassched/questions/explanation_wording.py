@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from sassched.analysis.split import Split
 from sassched.questions.explanation import Explanation
-from sassched.shop.plan.wording import chance, count, duration, moment
+from sassched.shop.plan.wording import chance, count, due, duration, moment
 
 MOST_AHEAD = 10
 
@@ -39,7 +39,7 @@ def sentences(found: Explanation, zone: ZoneInfo) -> list[str]:
     """Return what the explanation says of the lot, without its id."""
     if (lot := found.forecast) is None:
         return [f"It has no forecast: {found.reason}."]
-    about = f"{count(lot.quantity, 'job')} of {lot.product}, due {moment(lot.due_at, zone)}."
+    about = f"{count(lot.quantity, 'job')} of {lot.product}, due {due(lot.due_at, zone)}."
     if lot.finishes_at is None or found.earliest_finish_at is None:
         return [about, f"It is not planned: {found.reason}."]
     finish = f"It finishes {moment(lot.finishes_at, zone)}"

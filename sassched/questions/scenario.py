@@ -74,12 +74,12 @@ def suppose(present: Present, week: Week, scenario: Scenario) -> Supposed:
         with_machines = replace(present, snapshot=supposed.snapshot)
         supposed.snapshot, lot_id = with_new_lot(with_machines, "RUSH", **rush._asdict())
         supposed.lot_ids.append(lot_id)
-        jobs, due = wording.count(rush.quantity, "job"), wording.moment(rush.due_at, zone)
+        jobs, due = wording.count(rush.quantity, "job"), wording.due(rush.due_at, zone)
         supposed.changes.append(f"a new lot {lot_id} of {jobs} of {rush.product} is due {due}")
     for lot_id, due_at in scenario.due.items():
         _check_near(due_at, week.now, f"The due date of {lot_id}")
         _set_lot(supposed, lot_id, "due_at", due_at)
-        supposed.changes.append(f"{lot_id} is due {wording.moment(due_at, zone)}")
+        supposed.changes.append(f"{lot_id} is due {wording.due(due_at, zone)}")
     for lot_id, weight in scenario.weight.items():
         if not 0 <= weight <= limits.WEIGHT:
             raise InputError(f"The weight of {lot_id} should be from 0 to {limits.WEIGHT:,}, not {weight:g}.")

@@ -17,9 +17,10 @@ it needs, such as `; connect-src 'self'`, and sends it as a header. It allows no
     show.schedule(plan, zone, links)         the Gantt chart; at most one on a page
     show.late_lots(plan, zone, links)        likewise unplanned_lots, lots_at_risk, changes, all_lots,
                                              dispatch_lists and load
-    show.dispatch_list(batches, zone, links) one machine's `Assignment`s in order, as a bare table
+    show.dispatch_list(batches, zone, links) one machine's `Assignment`s in order, as a bare table; a fourth
+                                             argument, {lot id: Forecast}, adds due dates and lateness
     show.inputs(plan)                        the input warnings
-    show.terms()                             what the figures and words mean
+    show.terms(stored.settings)              what the words mean; the settings are optional
     show.table(rows, links)                  any rows of {heading: text}; "Lot" and "Machine" are linked
 
 The filters are `moment(zone)`, `due(zone)`, `duration`, `chance` and `counted(noun)`, all from the module

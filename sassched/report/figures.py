@@ -10,14 +10,14 @@ from sassched.report.gantt import natural
 from sassched.shop.plan import wording
 from sassched.shop.plan.model import Plan
 
-# For each total, its label and which way is better: up (1), down (-1) or neither.
+# For each total: its label, which way is better (up 1, down -1, or neither) and what it means.
 HEADLINE = {
-    "late_lots": ("Late lots", -1),
-    "unplanned_lots": ("Unplanned lots", -1),
-    "on_time_lots": ("Lots on time", 0),
-    "total_tardiness_minutes": ("Total tardiness", -1),
-    "weighted_tardiness_minutes": ("Weighted tardiness", -1),
-    "setup_minutes": ("Setup time", 0),
+    "late_lots": ("Late lots", -1, "Finish after their due date"),
+    "unplanned_lots": ("Unplanned lots", -1, "Cannot be finished as things stand"),
+    "on_time_lots": ("Lots on time", 0, "Those at risk included"),
+    "total_tardiness_minutes": ("Total tardiness", -1, "How late the late lots are, added up"),
+    "weighted_tardiness_minutes": ("Weighted tardiness", -1, "The same, each lot times its weight"),
+    "setup_minutes": ("Setup time", 0, "Changing products, on all machines"),
 }
 _LOAD_PARTS = ("run", "setup", "down", "off_shift", "idle")
 
@@ -27,6 +27,7 @@ class Tile(NamedTuple):
     value: str
     difference: str
     verdict: str
+    meaning: str = ""
 
 
 class Load(NamedTuple):
@@ -46,14 +47,14 @@ class Column(NamedTuple):
 def tiles(now: Totals, before: Totals | None) -> list[Tile]:
     """Return the headline figures of a plan's totals, each compared with the plan `before` if given."""
     found = []
-    for name, (label, better) in HEADLINE.items():
+    for name, (label, better, meaning) in HEADLINE.items():
         value, difference, verdict = getattr(now, name), "", ""
         if before:
             step = value - getattr(before, name)
             words = f"{'▲' if step > 0 else '▼'} {_amount(name, abs(step))} from" if step else "as in"
             difference = f"{words} plan {before.plan_id}"
             verdict = "better" if step * better > 0 else "worse" if step * better < 0 else ""
-        found.append(Tile(label, _amount(name, value), difference, verdict))
+        found.append(Tile(label, _amount(name, value), difference, verdict, meaning))
     return found
 
 

@@ -2,13 +2,17 @@
 
 import re
 from bisect import bisect_left
+from collections import Counter, defaultdict
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from sassched.problem import Calendar
 from sassched.shop.plan import wording
 from sassched.shop.plan.model import Forecast, Plan
+
+if TYPE_CHECKING:
+    from sassched.report.rendering import Links
 
 DAY = 86_400
 DUE_REACH = 400 * DAY  # the chart can be moved this far from the plan's start to show a due date
@@ -19,9 +23,13 @@ def natural(name: str) -> list[str]:
     return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
 
 
-def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
+def chart(plan: Plan, zone: ZoneInfo, links: "Links | None" = None) -> dict[str, Any]:
     """Return the JSON-ready data of the plan's Gantt chart."""
-    lots = {lot.lot_id: number for number, lot in enumerate(plan.forecasts)}
+    lots = {lot.lot_id: _lot(lot, zone) for lot in plan.forecasts}
+    for batch in plan.assignments:  # a running job's lot has no forecast if it is on hold, say
+        known = {"id": batch.lot_id, "product": batch.product, "state": "unplanned"}
+        lots.setdefault(batch.lot_id, known | {"facts": ["Only its running job is planned"]})["drawn"] = True
+    numbers = {lot_id: number for number, lot_id in enumerate(lots)}
     rows: dict[str, dict[str, Any]] = {
         name: {"id": name, "batches": [], "pauses": []} for name in sorted(plan.machines, key=natural)
     }
@@ -37,8 +45,9 @@ def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
         set_up = calendars[batch.machine_id].after(_seconds(batch.setup_starts_at), batch.setup_seconds)
         rows[batch.machine_id]["batches"].append(
             {
-                "lot": lots[batch.lot_id],
-                "jobs": wording.count(batch.quantity, "job") + (", running" if batch.running else ""),
+                "lot": numbers[batch.lot_id],
+                "jobs": batch.quantity,
+                "running": batch.running,
                 "tool": batch.tool_id,
                 "setup": wording.duration(batch.setup_seconds) if batch.setup_seconds else None,
                 "setupStart": _seconds(batch.setup_starts_at),
@@ -47,6 +56,10 @@ def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
                 "end": _seconds(batch.ends_at),
             }
         )
+    if links:
+        for entries, address in ((lots, links.lot), (rows, links.machine)):
+            for name, entry in entries.items():
+                entry["href"] = address(name)
     now = _seconds(plan.planned_from)
     start = min([now, *(_seconds(batch.setup_starts_at) for batch in plan.assignments)])
     end = max([now + 3600, *(_seconds(batch.ends_at) for batch in plan.assignments)])
@@ -57,9 +70,33 @@ def chart(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
         "work": [start, end],
         "reach": [first, last],
         "offsets": offsets(first - 30 * DAY, last + 30 * DAY, zone),
-        "lots": [_lot(lot, zone) for lot in plan.forecasts],
+        "lots": list(lots.values()),
+        "products": sorted({batch.product for batch in plan.assignments}, key=lambda it: (natural(it), it)),
+        "folds": folds(plan),
         "machines": list(rows.values()),
     }
+
+
+def folds(plan: Plan) -> list[tuple[int, int]]:
+    """Return the stretches that the chart can fold away, in order.
+
+    In each, some machine is off shift and every machine that has batches is paused. So a fold hides no work,
+    and a machine that is down, or has no work, does not keep the nights open.
+    """
+    busy = {batch.machine_id for batch in plan.assignments}
+    steps: dict[int, Counter[str]] = defaultdict(Counter)
+    for pause in plan.pauses:
+        for instant, step in ((pause.starts_at, 1), (pause.ends_at, -1)):
+            steps[_seconds(instant)].update(
+                paused=step * (pause.machine_id in busy), off=step * (pause.kind == "off_shift")
+            )
+    edges: list[int] = []
+    machines: Counter[str] = Counter()
+    for second in sorted(steps):
+        machines.update(steps[second])
+        if (machines["paused"] == len(busy) and machines["off"] > 0) != (len(edges) % 2 == 1):
+            edges.append(second)
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def offsets(start: int, end: int, zone: ZoneInfo) -> list[tuple[int, int]]:
@@ -94,10 +131,12 @@ def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, Any]:
         facts.append(f"Chance of being late: {wording.chance(lot.late_chance)}")
     return {
         "id": lot.lot_id,
+        "product": lot.product,
         "state": "risk" if lot.at_risk else lot.state,
         "due": _seconds(lot.due_at),
         "dueText": due,
         "facts": facts,
+        "drawn": False,
     }
 
 

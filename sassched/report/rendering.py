@@ -57,7 +57,9 @@ def assets(templates: Environment, styles: Iterable[str] = (), scripts: Iterable
         assert templates.loader is not None
         return "".join(templates.loader.get_source(templates, name)[0] for name in names)
 
-    style, script = joined(*_STYLES, *styles), joined(*_SCRIPTS, *scripts)
+    style = joined(*_STYLES, *styles)
+    # Of the shared scripts' names, only setUp reaches the others.
+    script = f"var setUp = (() => {{\n{joined(*_SCRIPTS)}return setUp;\n}})();\n{joined(*scripts)}"
     policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}"
     return Assets(style, script, f"{policy}; img-src data:; base-uri 'none'")
 

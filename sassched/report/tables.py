@@ -1,5 +1,6 @@
 """The rows of the pages' tables. A row maps each heading to its cell, and an empty column is left out."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -57,27 +58,40 @@ def batches_by_machine(plan: Plan) -> dict[str, list[Assignment]]:
     return found
 
 
-def dispatch_list(batches: Iterable[Assignment], zone: ZoneInfo) -> list[Row]:
-    """Return a row for each of one machine's batches."""
-    return [
-        {
-            "Lot": batch.lot_id,
-            "Product": batch.product,
-            "Jobs": f"{batch.quantity:,}",
-            "Tool": batch.tool_id or "",
-            "Setup": wording.duration(batch.setup_seconds) if batch.setup_seconds else "",
-            "Setup starts": wording.moment(batch.setup_starts_at, zone) if batch.setup_seconds else "",
-            "Starts": wording.moment(batch.starts_at, zone),
-            "Ends": wording.moment(batch.ends_at, zone),
-            "Note": "already running" if batch.running else "",
-        }
-        for batch in batches
-    ]
+def forecasts_by_lot(plan: Plan) -> dict[str, Forecast]:
+    return {lot.lot_id: lot for lot in plan.forecasts}
+
+
+def dispatch_list(
+    batches: Iterable[Assignment], zone: ZoneInfo, lots: Mapping[str, Forecast] | None = None
+) -> list[Row]:
+    """Return a row for each of one machine's batches. With `lots`, also the lot's due date and state."""
+    rows: list[Row] = []
+    for batch in batches:
+        lot = lots.get(batch.lot_id) if lots else None
+        notes = ["already running"] if batch.running else []
+        if lot and _state(lot) != "on_time":
+            notes.append(f"lot is {_STATES[_state(lot)]}")
+        rows.append(
+            {
+                "Lot": batch.lot_id,
+                "Product": batch.product,
+                "Jobs": f"{batch.quantity:,}",
+                "Tool": batch.tool_id or "",
+                "Setup": wording.duration(batch.setup_seconds) if batch.setup_seconds else "",
+                "Setup starts": wording.moment(batch.setup_starts_at, zone) if batch.setup_seconds else "",
+                "Starts": wording.moment(batch.starts_at, zone),
+                "Ends": wording.moment(batch.ends_at, zone),
+                "Lot due": wording.due(lot.due_at, zone) if lot else "",
+                "Note": ", ".join(notes),
+            }
+        )
+    return rows
 
 
 def all_lots(plan: Plan, zone: ZoneInfo) -> list[Row]:
     """Return a row for each lot of the plan, in order of due date."""
-    batches: dict[str, list[Assignment]] = {lot.lot_id: [] for lot in plan.forecasts}
+    batches: dict[str, list[Assignment]] = defaultdict(list)
     for batch in plan.assignments:
         batches[batch.lot_id].append(batch)
     lots = sorted(plan.forecasts, key=lambda lot: (lot.due_at, natural(lot.lot_id)))
@@ -88,7 +102,7 @@ def _lot(lot: Forecast, batches: list[Assignment], zone: ZoneInfo) -> Row:
     def moment(instant: datetime | None) -> Cell | str:
         return Cell(wording.moment(instant, zone), int(instant.timestamp())) if instant else ""
 
-    state = "risk" if lot.at_risk else lot.state
+    state = _state(lot)
     late, chance = lot.tardiness_seconds, lot.late_chance
     spare = int((lot.due_at - lot.finishes_at).total_seconds()) if lot.finishes_at and not late else None
     return {
@@ -105,6 +119,10 @@ def _lot(lot: Forecast, batches: list[Assignment], zone: ZoneInfo) -> Row:
         "Chance late": "" if chance is None else Cell(wording.chance(chance), round(chance, 4)),
         "Machines": sorted({batch.machine_id for batch in batches}, key=natural),
     }
+
+
+def _state(lot: Forecast) -> str:
+    return "risk" if lot.at_risk else lot.state
 
 
 def _from_to(before: str, after: str) -> str:

@@ -69,7 +69,7 @@ def test_picking_a_lot_shows_its_parts_and_due_date(report_of):
     page = report_of(hand_shop(), job_time_spread=0.5)
     assert texts(page, "#lots-at-risk button") == ["L1"]
     page.locator("#gantt rect.risk").first.click()
-    assert texts(page, "#gantt .picked text") == ["L1", "L1"]
+    assert texts(page, "#gantt .picked text") == ["L1", "A × 1", "L1", "A × 2"]
     assert "Due 2027-03-01 18:30" in texts(page, ".axis text")
     assert texts(page, "#picked div")[-1] == "M1: 2 jobs, Mon 1 Mar 17:20 to Mon 1 Mar 18:20"
     page.click("#late-lots tbody tr")
@@ -114,11 +114,15 @@ def test_markup_shows_as_text(report_of):
     lot, machine, product = '</script><img src="x"><!--', "<b>M</b>&amp;", "<a href='x'>{{ 1 }}</a>"
     pause = {"starts_at": NOW, "ends_at": NOW + timedelta(hours=1), "reason": "<i>oil</i>"}
     page = report_of(one_lot(NOW, 120, lot, machine, product, downtime=[pause]))
-    assert texts(page, "#gantt > svg:last-child text") == [machine, "<i>oil</i>", lot]
+    assert texts(page, "#gantt > svg:last-child text") == [machine, "<i>oil</i>", lot, f"{product} × 1"]
     assert texts(page, "#late-lots td")[:2] == [lot, product]
-    page.click("#gantt rect.late")
+    assert texts(page, "#all-lots td")[:2] == texts(page, "#dispatch td")[:2] == [lot, product]
+    assert texts(page, "#dispatch h3") == texts(page, "#all-lots td:last-child") == [machine]
+    page.check("#by-product")
+    assert texts(page, "#products span") == [product]
+    page.click("#gantt rect.product")
     assert texts(page, "#picked strong") == texts(page, "#tip strong") == [lot]
-    assert page.locator("img, i, a[href=x]").count() == 0
+    assert page.locator("img, i, a[href=x], b:text-is('M')").count() == 0
     assert page.get_attribute("meta[http-equiv]", "content").startswith("default-src 'none';")
 
 

@@ -34,3 +34,22 @@ function ticks(start, end, step) {
   });
   return found;
 }
+
+// The reading of the time axis at an instant. It stands still in the `folds`: [start, end] pairs in order.
+function reading(instant, folds) {
+  let hidden = 0;
+  for (const [start, end] of folds) {
+    if (start >= instant) break;
+    hidden += Math.min(end, instant) - start;
+  }
+  return instant - hidden;
+}
+
+// The last instant at which the axis has this reading.
+function instantOf(value, folds) {
+  for (const [start, end] of folds) {
+    if (start > value) break;
+    value += end - start;
+  }
+  return value;
+}
