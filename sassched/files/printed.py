@@ -13,6 +13,8 @@ from sassched.files.delimited import ColumnOf
 from sassched.files.quotes import split_line
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import EMPTY, Sheet, encode
+from sassched.shop.inputs.cell_rules import wildcard_columns
+from sassched.shop.inputs.snapshot import KEYS
 
 Split = Callable[[str], list[str] | None]  # a line's cells, or None if it is not in the table's columns
 
@@ -22,7 +24,6 @@ _RULE = re.compile(r"(?=.*?[-=]{3})[-=+|: ]+")
 _RULER = re.compile(r" *[-=]+( +[-=]+)+ *")
 _ROW_COUNT = re.compile(r"\(?\d+ (rows?|record\(s\)|row\(s\))( affected| selected| in set.*)?[.)]?")
 _STARS = re.compile(r"\*+( .*)?")
-_WITH_WILDCARDS = ("setup_time", "downtime", "shift", "overtime")  # in these, * means any machine or product
 _TOP_LINES = 100
 
 
@@ -69,26 +70,37 @@ def leave_out_totals_and_titles(sheet: Sheet, table: str, column_of: ColumnOf, r
         again = [row for row in near if _without_numbers(" ".join(sheet.texts(row).values())) in titles]
         _leave_out(sheet, again, "as the heading of a page", remarks)
 
-    columns = (codes != EMPTY).argmax(axis=1)
-    leading = codes[np.arange(len(codes)), columns]
-    stars = {
-        code: cell
-        for code in np.unique(leading[top + 1 :]).tolist()
-        if isinstance(cell := sheet.values[code], str) and cell[:1] == "*" and _STARS.fullmatch(cell)
-    }
-    marked = np.isin(leading, list(stars)) & (np.count_nonzero(codes, axis=1) > 1)
-    marked[: top + 1] = False
-    if table in _WITH_WILDCARDS and marked.any():
-        single = marked & np.isin(leading, [code for code, cell in stars.items() if cell[:2] != "**"])
-        in_use = codes[top:][~marked[top:]].any(axis=0)  # a column for the stars alone has nothing else
-        unclear = np.flatnonzero(single & in_use[columns])
-        if len(unclear) and (marked & ~single).any():
-            raise InputError(
-                f"the * in row {sheet.row_number(unclear[0])} may mark a subtotal, or stand for any machine "
-                "or product. Export the list without totals."
+    if any(isinstance(cell, str) and cell[:1] == "*" for cell in sheet.values):
+        columns = {at: own for at, text in sheet.texts(top).items() if (own := column_of(text))}
+        _leave_out(sheet, _totals(sheet, top, columns, table), "as a total", remarks)
+
+
+def _totals(sheet: Sheet, top: int, columns: dict[int, str], table: str) -> list[int]:
+    """The rows that start with stars and lack what a record has. A star may also flag a whole record."""
+    codes = sheet.codes
+    stars = [n for n, cell in enumerate(sheet.values) if isinstance(cell, str) and _STARS.fullmatch(cell)]
+    firsts = (codes != EMPTY).argmax(axis=1)
+    starred = np.isin(codes[np.arange(len(codes)), firsts], stars) & (np.count_nonzero(codes, axis=1) > 1)
+    totals, wildcards = [], []
+    for row in (top + 1 + np.flatnonzero(starred[top + 1 :])).tolist():
+        column, mark = columns.get(int(firsts[row])), sheet.cell(row, int(firsts[row]))
+        empty = [own for at, own in columns.items() if codes[row, at] == EMPTY]
+        if column is None:
+            is_total = bool(set(empty) & set(KEYS[table]) - set(wildcard_columns(table))) or (
+                2 * len(empty) >= len(columns) and (table != "lot" or "product" in empty)
             )
-        marked[unclear] = False
-    _leave_out(sheet, np.flatnonzero(marked).tolist(), "as a total", remarks)
+        elif mark == "*" and column in wildcard_columns(table):
+            wildcards.append(row)
+            continue
+        else:
+            is_total = bool(empty) or (column == "lot_id" and not str(mark).strip("*"))
+        totals += [row] * is_total
+    if totals and wildcards:
+        raise InputError(
+            f"the * in row {sheet.row_number(wildcards[0])} may mark a subtotal, or stand for any machine or "
+            "product. Export the list without totals."
+        )
+    return totals
 
 
 def _leave_out(sheet: Sheet, rows: list[int], why: str, remarks: Remarks) -> None:

@@ -4,6 +4,7 @@ import re
 import struct
 import zipfile
 from datetime import date, datetime, time, timedelta
+from email.message import EmailMessage
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -162,3 +163,33 @@ def saved(path, text):
         return cell or None
 
     return workbook(path, {"Sheet1": [list(map(typed, line.split(","))) for line in text.splitlines()]})
+
+
+def html_table(*table):
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in table)
+    return f"<table>{body}</table>"
+
+
+def mhtml(page, charset, transfer):
+    archive = EmailMessage()
+    archive.set_content(page, subtype="html", charset=charset, cte=transfer)
+    archive.make_related()
+    archive.set_boundary("next-part")
+    return archive.as_string()
+
+
+def excel_xml(sheets):
+    """An XML Spreadsheet 2003. A cell is text, a number, or its own XML."""
+
+    def cell(own):
+        kind = "String" if isinstance(own, str) else "Number"
+        return own if str(own).startswith("<") else f'<Cell><Data ss:Type="{kind}">{own}</Data></Cell>'
+
+    body = "".join(
+        f'<Worksheet ss:Name="{name}"><Table>'
+        + "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in table)
+        + "</Table></Worksheet>"
+        for name, table in sheets.items()
+    )
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    return f'<?xml version="1.0"?>\n<Workbook xmlns="{space}" xmlns:ss="{space}">{body}</Workbook>'

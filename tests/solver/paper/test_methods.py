@@ -61,11 +61,14 @@ def test_descent_ends_where_no_job_insert_helps():
                 assert timed(WEEK, plan).weighted_tardiness >= schedule.weighted_tardiness
 
 
-def test_wrong_parameters_and_too_many_jobs_are_refused():
+def test_wrong_parameters_and_too_many_jobs_are_refused(monkeypatch):
     with pytest.raises(InputError, match="cooling must be between 0 and 1, not 1"):
         PaperParameters(cooling=1)
     with pytest.raises(InputError, match="final temperature must be more than 0"):
         PaperParameters(final_temperature=0)
     huge = Problem(["A"], [Machine("M", [1])], [Lot(name, "A", 600_000, 0) for name in "XY"])
+    monkeypatch.setattr("sassched.solver.methods.warm_up", lambda *_: pytest.fail("it compiled first"))
+    with pytest.raises(InputError, match="past the limit"):
+        solve(huge, method="descent")
     with pytest.raises(InputError, match="1,200,000 jobs for one of the paper's methods are past the limit"):
         solve(huge, method="paper")
