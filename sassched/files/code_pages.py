@@ -13,6 +13,7 @@ from functools import partial
 from itertools import islice
 
 WESTERN, KOREAN = "cp1252", "cp949"
+_CHINESE = ("gbk", "big5")
 LATIN = (WESTERN, "cp1250", "cp1254")
 ALPHABETS = (*LATIN, "cp1251", "cp1253", "cp1255", "cp874")
 
@@ -100,7 +101,13 @@ def candidates(data: bytes) -> list[str]:
     ranked = dict(sorted(scores.items(), key=lambda own: -own[1]))
     if WESTERN in sound and KOREAN not in sound and (western := _if_western(sample, ranked)):
         return western
-    return _closest(sample, ranked)
+    close = _closest(sample, ranked)
+    # Scores that cannot tell the best apart cannot rule out the others either.
+    return (
+        close
+        if len(close) == 1
+        else list(dict.fromkeys([*close, *(own for own in ranked if own in _CHINESE)]))
+    )
 
 
 def _if_western(sample: bytes, ranked: dict[str, float]) -> list[str]:
@@ -136,7 +143,7 @@ def _closest(sample: bytes, ranked: dict[str, float]) -> list[str]:
 
 def _is_usual_syllable(syllable: str) -> bool:
     """Whether a Hangul syllable has a plain vowel and ending, as nearly all in nouns and names have."""
-    _, vowel, *ending = unicodedata.normalize("NFD", syllable)
+    _, vowel, *ending = list(unicodedata.normalize("NFD", syllable))
     return vowel not in "ᅤᅫ" and all(own in "ᆨᆫᆯᆷᆸᆺᆼ" for own in ending)
 
 

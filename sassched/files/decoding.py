@@ -45,7 +45,7 @@ def _encoding(data: bytes, setting: str | None, declared: str | None) -> tuple[s
     if marked := _marked(data):
         return marked, None
     if data.isascii():
-        return "utf-8", None
+        return setting if setting and b"\x1b" in data else "utf-8", None  # ISO 2022 switches by escapes
     garbled = "if that is garbled, set encoding"
     if (text := decoded(data, "utf-8")) is not None:
         if _is_utf8_by_chance(text):

@@ -90,8 +90,10 @@ def _parse(file: str, text: str, layout: _Layout, remarks: Remarks, *, mend: boo
 
 def _swallows_rows(row: list[str], source: str, layout: _Layout, line: int) -> bool:
     """Whether a row that runs over several lines of `source` is really several rows."""
-    if not any(layout.delimiter in cell for cell in row if "\n" in cell or "\r" in cell):
-        return False
+    mark, joined = layout.delimiter, "".join([cell for cell in row if "\n" in cell or "\r" in cell])
+    marks = joined.count(mark)
+    if not marks or (marks == joined.count(mark + " ") == source.count(mark + " ") and marks < len(row) - 1):
+        return False  # prose, as most such cells are
     lines = io.StringIO(source, newline="").readlines()
     verdict = lines_are_rows(lines, layout.delimiter, len(layout.columns))
     if verdict == "unclear":

@@ -12,6 +12,7 @@ SPARE_CELLS = 2_000_000  # what a file may span besides `CELLS_PER_VALUE` for ea
 CELLS_PER_VALUE = 20
 ROW_CELLS = 8  # a row takes about the time and memory of so many cells, even if it is empty
 CELL_LETTERS = 32  # and so many letters take the memory of one cell
+SHORT_TEXT = 200  # letters: texts no longer than this need not be counted
 
 
 def check_extent(rows: int, columns: int) -> None:

@@ -44,7 +44,6 @@ class Xls(IntEnum):
     TEXTS = 0xFC
     SHARED_TEXT = 0xFD
     CALCULATED_BY = 0x1C1
-    EXTENT = 0x200
     NUMBER = 0x203
     TEXT = 0x204
     TRUTH_OR_ERROR = 0x205
@@ -182,11 +181,12 @@ def xls_book(data: bytes, budget: limits.Budget) -> Book:
         limits.check_declared(unpack_from("<I", body, 4)[0])
     lengths, calculated = _text_lengths(records), bool(bodies(Xls.CALCULATED_BY))
     budget.earn(len(stream) // _CELL_BYTES)  # by its size, since several sheets may share their records
-    surveys = []
+    surveys, longest = [], max(lengths, default=0)
     for body in bodies(Xls.SHEET):
         own = list(_xls_records(stream, unpack_from("<I", body)[0]))
         budget.spend(len(own), "several of its sheets are one and the same")
-        budget.spend_text(sum(_length(lengths, cell[6:10]) for kind, cell in own if kind == _SHARED_TEXT))
+        if longest > limits.SHORT_TEXT:
+            budget.spend_text(sum(_length(lengths, cell[6:10]) for kind, cell in own if kind == _SHARED_TEXT))
         surveys.append(survey := _xls_sheet(own, styles, calculated))
         name = body[8:].decode("utf-16-le" if body[7:8] == b"\1" else "latin-1", "replace")
         budget.spend_area(survey.rows, survey.columns, name)
@@ -224,6 +224,9 @@ def _xls_sheet(records: list[tuple[int, bytes]], styles: dict[int, str], calcula
     survey = Survey()
     for kind, body in records:
         if (kind not in _XLS_CELLS and kind != Xls.NUMBERS) or len(body) < 8:
+            continue
+        if kind == _SHARED_TEXT:  # most cells, and their format does not matter
+            survey.reach(*unpack_from("<HH", body))
             continue
         row, first = unpack_from("<HH", body)
         style_places = range(4, len(body) - 2, 6) if kind == Xls.NUMBERS else [4]

@@ -52,7 +52,7 @@ def xlsx_book(archive: Archive, main: str, budget: limits.Budget) -> Book:
         else:
             budget.earn(found.values)
         surveyed.add(sheets[index])
-        if longest * found.values > limits.CELL_LETTERS * limits.SPARE_CELLS // 100:
+        if longest > limits.SHORT_TEXT:
             used = map(int, _SHARED.findall(xml))
             budget.spend_text(sum(lengths[own] for own in used if own < len(lengths)) - len(shared))
         if found.rows * found.columns > _SMALL_AREA + limits.CELLS_PER_VALUE * found.values:

@@ -105,7 +105,7 @@ def test_a_cell_that_may_hold_rows_is_refused(lot):
         "| W1 | AX | 10 |\n| W2 | B2 | 12 |\n| W3 | AX | 14 |\n+---+\n",
         " lot | product | qty\n-----+----+---\n W1 | AX | 10\n W2 | B2 | 12\n W3 | AX | 14\n(3 rows)\n",
         "┌───┐\n│lot│product│qty│\n├───┤\n│W1│AX│10│\n│W2│B2│12│\n│W3│AX│14│\n└───┘\n",
-        '|lot|product|qty|text|\n------\n|W1 |AX     | 10|a|b |\n'
+        "|lot|product|qty|text|\n------\n|W1 |AX     | 10|a|b |\n"
         '|W2 |B2     | 12|"a  |\n|W3 |AX     | 14|12" |\n',
         "LOT PRODUCT QTY\n--- ------- ---\nW1  AX       10\nW2  B2       12\n\n"
         "LOT PRODUCT QTY\n--- ------- ---\nW3  AX       14\n\n3 rows selected.\n",
