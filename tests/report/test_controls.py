@@ -13,7 +13,6 @@ from tests.report.plans import ZONE, at, batch, large, off_shift, over_a_weekend
 pytestmark = pytest.mark.xdist_group("browser")
 
 both_sizes = pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
-LOTS = "#all-lots tbody tr:visible td:first-child"
 
 
 @pytest.fixture
@@ -39,9 +38,19 @@ def each(page, selector, expression):
     return page.locator(selector).evaluate_all(f"all => all.map(it => {expression})")
 
 
+def shown(page, selector):
+    """The texts of the elements that can be seen. Playwright's :visible is slow on long tables."""
+    visible = "[...document.querySelectorAll(selector)].filter(it => it.checkVisibility())"
+    return page.evaluate(f"selector => {visible}.map(it => it.textContent)", selector)
+
+
+def lots_shown(page):
+    return shown(page, "#all-lots td:first-child")
+
+
 def sort_by(page, heading):
-    page.click(f"#all-lots th button:text-is('{heading}')")
-    return texts(page, LOTS)
+    page.click(f"xpath=//*[@id='all-lots']//th/button[.='{heading}']")
+    return lots_shown(page)
 
 
 def swap_in(page, plan):
@@ -86,7 +95,7 @@ def test_a_fold_hides_no_work():
 @both_sizes
 def test_sorting_and_filtering_all_lots(opened, screen):
     page = opened(over_a_weekend(), screen)
-    assert texts(page, LOTS) == ["L9", "L1", "L10", "L2"]
+    assert lots_shown(page) == ["L9", "L1", "L10", "L2"]
     assert sort_by(page, "Lot") == ["L1", "L2", "L9", "L10"]
     assert sort_by(page, "Jobs") == ["L1", "L10", "L9", "L2"]
     assert sort_by(page, "Late by")[:2] == ["L9", "L10"]
@@ -95,7 +104,7 @@ def test_sorting_and_filtering_all_lots(opened, screen):
     assert sort_by(page, "State") == ["L1", "L10", "L9", "L2"]
     for typed, lots in {"GEAR": ["L10", "L2"], "m2": ["L9", "L2"], "late": ["L10", "L9"], "03": []}.items():
         page.fill(".filter", typed)
-        assert texts(page, LOTS) == lots
+        assert lots_shown(page) == lots
     assert texts(page, "#all-lots .rest") == ["0 of 4 match “03”. "]
 
 
@@ -158,15 +167,15 @@ def test_a_new_plan_keeps_the_readers_choices(opened):
     assert page.is_checked("#fold")
     assert page.get_attribute("#products span:has-text('Axle') rect", "fill") == axle
     assert texts(page, "#picked strong") == ["L10"]
-    assert texts(page, LOTS) == ["L1", "L10", "L9", "L2"]
+    assert lots_shown(page) == ["L1", "L10", "L9", "L2"]
     assert page.is_hidden("#dispatch-M2 table")
     page.keyboard.type("1")
-    assert texts(page, LOTS) == ["L1", "L10"]
+    assert lots_shown(page) == ["L1", "L10"]
     swap_in(page, replace(over_a_weekend(), assignments=(), forecasts=()))
     page.keyboard.press("Escape")
     swap_in(page, over_a_weekend(lot="L11"))
     assert page.is_hidden("#picked")
-    assert texts(page, LOTS) == ["L1", "L11"]
+    assert lots_shown(page) == ["L1", "L11"]
 
 
 def test_a_large_plant_is_drawn_as_it_is_read_and_printed_in_full(opened):
@@ -175,22 +184,23 @@ def test_a_large_plant_is_drawn_as_it_is_read_and_printed_in_full(opened):
     page.fill("#search", "L319")
     assert texts(page, "#gantt .picked text") == ["L319", "P39 × 320"]
     assert page.evaluate("document.getElementById('gantt').scrollTop") > 2000
-    assert len(texts(page, LOTS)) == 200
+    assert len(lots_shown(page)) == 200
     sort_by(page, "Jobs")
     assert sort_by(page, "Jobs")[0] == "L319"
-    assert page.locator("#dispatch table:visible").count() == 0
+    assert len(shown(page, "#dispatch table")) == 0
 
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert len(texts(page, "#gantt .machine")) == page.locator("#dispatch table:visible").count() == 80
-    assert len(texts(page, LOTS)) == 320
-    assert page.locator(".controls:visible").count() == 0
+    assert len(texts(page, "#gantt .machine")) == len(shown(page, "#dispatch table")) == 80
+    assert len(lots_shown(page)) == 320
+    assert shown(page, ".controls") == []
     page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
 
     assert page.locator("#dispatch details[open]").count() == 0
-    page.click("text=Show all 320")
-    assert len(texts(page, LOTS)) == 320
+    assert texts(page, "#all-lots .rest button") == ["Show all 320"]
+    page.click("#all-lots .rest button")
+    assert len(lots_shown(page)) == 320
 
 
 def test_links_lead_to_lots_and_machines(browser):

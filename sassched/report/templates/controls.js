@@ -105,7 +105,8 @@ const actions = {
 
 addEventListener("click", ({ target }) => {
   const id = target.closest("tr[data-lot]")?.dataset.lot;
-  if (!chart?.byId.has(id) || target.closest("a") || String(getSelection())) return;
+  const selecting = !target.closest("button") && String(getSelection());
+  if (!chart?.byId.has(id) || target.closest("a") || selecting) return;
   pick(id);
   document.getElementById("schedule").scrollIntoView();
 });
