@@ -35,6 +35,7 @@ UNATTENDED = ("nightly", "breakdown", "change", "drift")  # triggers
 LOOK_SECONDS, REST_FACTOR = 1.0, 3  # between looks during a hold: at least, and in times a look's own time
 SAME_SHARE = 0.1  # a doubt whose share of the rows moves by no more than this has stood unchanged
 LONGEST_HOLD = 4  # times `hold_minutes`, after which inputs that keep changing are accepted too
+SLIGHT_WAIT = timedelta(seconds=20)  # for the next part of a reload, once only a slight loss is left
 _BACK = "the inputs are back"
 
 logger = logging.getLogger("sassched")
@@ -59,11 +60,12 @@ def admit(run: Run, inputs: Inputs | None) -> None:
     if inputs is None or inputs.current is None or not settings.hold_minutes:
         return
     old = load_snapshot(engine, inputs.current.id)
-    if not (doubts := _doubts(engine, settings, old, inputs.current.plan, inputs.snapshot)):
+    doubts = _doubts(engine, settings, old, inputs.current.plan, inputs.snapshot, held=bool(found.hold))
+    if not doubts:
         if found.hold:
             end_hold(engine, settings, _BACK)
         return
-    hold = _hold(engine, settings, doubts, may_begin=True)
+    hold = _hold(engine, settings, doubts, may_begin=not doubts[0].slight)
     if hold and not hold.time_is_up:
         raise Held(f"The plan is held back: {_reason(doubts)}.")
 
@@ -100,7 +102,7 @@ class HoldWatch:
     def look(self) -> bool:
         """Return whether the hold has been ended. A call that comes too soon after the last does nothing.
 
-        A reload looks plausible before it is complete, so two looks in a row must find the same sizes.
+        A reload may add new rows after the known ones, so two looks in a row must find the same sizes.
         """
         if (began := time.monotonic()) < self._next_look:
             return False
@@ -126,7 +128,7 @@ class HoldWatch:
             self._basis = current.id, load_snapshot(engine, current.id), current.plan
         now, frames = read_tables(engine, WATCHED, settings, patient=False)
         new = from_frames(now, frames)
-        if doubts := _doubts(engine, settings, *self._basis[1:], new):
+        if doubts := _doubts(engine, settings, *self._basis[1:], new, held=True):
             _hold(engine, settings, doubts, may_begin=False)
             return None
         return [len(frames[name]) for name in WATCHED]
@@ -169,10 +171,15 @@ def wait_out_hold(engine: Engine, settings: Settings) -> None:
         time.sleep(LOOK_SECONDS)
 
 
-def _doubts(engine: Engine, settings: Settings, old: Snapshot, plan: Plan, new: Snapshot) -> list[Doubt]:
-    """The doubts about `new`. A run reads no finished lots, so those that seem lost are looked up."""
-    doubts = doubts_about(old, plan, new, settings.horizon_days)
-    if any(doubt.name == "lot lost" for doubt in doubts):
+def _doubts(
+    engine: Engine, settings: Settings, old: Snapshot, plan: Plan, new: Snapshot, *, held: bool
+) -> list[Doubt]:
+    """The doubts about `new`: if plans are `held`, the slight ones too.
+
+    A run reads no finished lots, so those that seem lost are looked up.
+    """
+    doubts = doubts_about(old, plan, new, settings.horizon_days, slight=held)
+    if any(doubt.name in ("lot lost", "lot short") for doubt in doubts):
         _, reading = read_inputs(engine, ["lot"], new.now, settings, lots=(gone := lots_gone(old, new)))
         if reading.faults:
             raise as_one(reading.faults.values())
@@ -180,7 +187,7 @@ def _doubts(engine: Engine, settings: Settings, old: Snapshot, plan: Plan, new: 
         over = lot[lot["lot_id"].isin(gone) & lot["status"].isin(OVER)]
         if not over.empty:
             new = replace(new, lot=pd.concat([new.lot, over], ignore_index=True))
-            doubts = doubts_about(old, plan, new, settings.horizon_days)
+            doubts = doubts_about(old, plan, new, settings.horizon_days, slight=held)
     return doubts
 
 
@@ -189,12 +196,13 @@ def _hold(
 ) -> Intervention | None:
     """Record these doubts in the hold, and return it. If they have changed, its time starts again."""
     shares, wait = {doubt.name: doubt.share for doubt in doubts}, timedelta(minutes=settings.hold_minutes)
+    stand, same_share = (min(wait, SLIGHT_WAIT), 0.0) if doubts[0].slight else (wait, SAME_SHARE)
     with explained(engine), engine.begin() as connection:
-        hold, until = interventions.fetch_interventions(connection).hold, postgres.clock(connection) + wait
+        hold, until = interventions.fetch_interventions(connection).hold, postgres.clock(connection) + stand
         if hold is None:
             if may_begin:
                 interventions.begin(connection, "hold", SASSCHED, _reason(doubts), until=until, shares=shares)
-        elif any(abs(share - hold.shares.get(name, -1)) > SAME_SHARE for name, share in shares.items()):
+        elif any(abs(share - hold.shares.get(name, -1)) > same_share for name, share in shares.items()):
             until = min(until, hold.started_at + LONGEST_HOLD * wait)
             interventions.renew_hold(connection, hold, _reason(doubts), shares, until)
         return interventions.fetch_interventions(connection).hold

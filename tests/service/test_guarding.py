@@ -118,11 +118,22 @@ def test_a_half_reload_is_held_and_told_once_and_planning_goes_on(run, serve, to
     assert check(run.engine, run.settings).ok
 
 
-def test_a_reload_is_awaited_to_its_end(run, serve):
+@pytest.mark.parametrize(
+    ("end", "lots", "why"), [(RELOAD, 15, "the inputs are back"), (TIME_IS_UP, 14, "accepts that 1 of")]
+)
+def test_a_reload_that_pauses_is_awaited_to_its_end(run, serve, told, end, lots, why):
     hold(run)
-    for last in ("N18", "N19", "N21"):  # each is plausible
-        assert serve.after(RELOAD.replace("ON CONFLICT", f"WHERE lot_id <= '{last}' ON CONFLICT"), 0) == []
+    for last in ("N18", "N20"):  # neither would begin a hold
+        sql(run.engine, RELOAD.replace("ON CONFLICT", f"WHERE lot_id <= '{last}' ON CONFLICT"))
+        with pytest.raises(guarding.Held):
+            triggers.plan_directly(again(run, trigger="breakdown"))
+        assert serve.wait(0) == serve.wait(0) == []
+        assert sql(run.engine, "SELECT until < now() + '21 s' FROM sassched.intervention") == [(True,)]
+        sql(run.engine, TIME_IS_UP)  # the next part starts the wait again
+    sql(run.engine, end)
     assert eventually(lambda: serve.wait(0)) == ["change"]
+    assert len(load_plan(run.engine).plan.forecasts) == lots
+    assert why in told()["all clear"]
 
 
 def test_a_change_that_has_stood_is_accepted_but_not_one_that_has_grown(run, serve, told):

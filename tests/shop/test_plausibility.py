@@ -137,7 +137,10 @@ def test_a_small_shop_may_lose_a_lot_or_two_but_not_all():
     assert "2 of the week's 2" in doubts(shop(2), lot=first(0))
 
 
-def test_a_large_shop_is_doubted_from_a_fifth():
+def test_five_lots_are_doubted_from_a_fifth():
+    assert doubts(shop(20), lot=first(16)) == doubts(shop(50), lot=first(41)) == ""
+    assert "5 of the week's 25" in doubts(shop(25), lot=first(20))
+    assert "10 of the week's 50" in doubts(shop(50), lot=first(40))
     assert doubts(shop(100), lot=first(81)) == ""
     assert "20 of the week's 100" in doubts(shop(100), lot=first(80))
 

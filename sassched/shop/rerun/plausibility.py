@@ -20,6 +20,7 @@ from sassched.shop.plan.wording import duration
 FEWEST = 3  # rows that a doubt is about, so that a small shop's one or two lots raise none
 LOST_SHARE = 1 / 3
 MANY, LOST_SHARE_OF_MANY = 20, 1 / 5  # from so many rows on, a smaller share is doubted
+MANY_LOTS = 5  # the same for lost lots: one that is in no plan is in no alert either
 FACTOR = 5  # by which most quantities or times must have grown or shrunk
 LEAST_SHIFT, FAR_SHIFT = timedelta(hours=1), timedelta(days=30)  # of dates: all alike, and in any way
 AHEAD, AHEAD_SHARE = (
@@ -45,15 +46,22 @@ _CLOCK_TOLERANCE = timedelta(minutes=1)
 
 
 class Doubt(NamedTuple):
-    """One implausible change: a name for its kind, the share of the rows that it concerns, and in words."""
+    """One implausible change: a name for its kind, the share of the rows that it concerns, and in words.
+
+    A `slight` one is a loss that is plausible by itself, but may be the rest of a reload under way.
+    """
 
     name: str
     share: float
     words: str
+    slight: bool = False
 
 
-def doubts_about(old: Snapshot, plan: Plan, new: Snapshot, horizon_days: float) -> list[Doubt]:
-    """Return what is implausible in `new`, given that `plan` was built on `old`.
+def doubts_about(
+    old: Snapshot, plan: Plan, new: Snapshot, horizon_days: float, *, slight: bool = False
+) -> list[Doubt]:
+    """Return what is implausible in `new`, given that `plan` was built on `old`. If nothing is, and with
+    `slight`, return the slight losses.
 
     `new` should still list the lots of `lots_gone` that are done or cancelled; else they count as lost.
     """
@@ -74,7 +82,8 @@ def doubts_about(old: Snapshot, plan: Plan, new: Snapshot, horizon_days: float) 
             found += _lost_rows(name, len(used), len(left), emptied=getattr(new, name).empty)
         if name in _AMOUNTS:
             found += _rescaled(name, used, getattr(new, name))
-    return found or [*_unplannable(old, plan, new, after)]
+    grave = [doubt for doubt in found if not doubt.slight] or [*_unplannable(old, plan, new, after)]
+    return grave or (found if slight else [])
 
 
 def lots_gone(old: Snapshot, new: Snapshot) -> list[str]:
@@ -93,13 +102,18 @@ def _same(name: str, old: Snapshot, new: Snapshot) -> bool:
 
 def _lost_rows(name: str, had: int, left: int, *, emptied: bool) -> Iterator[Doubt]:
     fewest, fewest_if_empty = _RULES[name]
-    if _too_many(lost := had - left, had, fewest_if_empty if emptied else fewest):
+    if (lost := had - left) > 0:
+        grave = _too_many(lost, had, fewest_if_empty if emptied else fewest)
         words = "is empty" if emptied else f"has lost {lost:,} of the {had:,} rows that the plan uses"
-        yield Doubt(f"{name} lost", lost / had, f"{name} {words}")
+        yield _loss(name, lost / had, f"{name} {words}", grave)
 
 
-def _too_many(lost: int, had: int, fewest: int) -> bool:
-    return lost >= fewest and lost / had >= (LOST_SHARE_OF_MANY if lost >= MANY else LOST_SHARE)
+def _loss(name: str, share: float, words: str, grave: bool) -> Doubt:
+    return Doubt(f"{name} {'lost' if grave else 'short'}", share, words, slight=not grave)
+
+
+def _too_many(lost: int, had: int, fewest: int, many: int = MANY) -> bool:
+    return lost >= fewest and lost / had >= (LOST_SHARE_OF_MANY if lost >= many else LOST_SHARE)
 
 
 def _open(snapshot: Snapshot) -> pd.DataFrame:
@@ -116,7 +130,7 @@ def _of_the_week(snapshot: Snapshot, plan: Plan, horizon: datetime) -> pd.DataFr
 
 
 def _lost_lots(old: Snapshot, plan: Plan, new: Snapshot, before: pd.DataFrame) -> Iterator[Doubt]:
-    """Yield a doubt if many lots are gone before they can have been finished, and none took their place."""
+    """Yield a doubt if lots are gone before they can have been finished, and none took their place."""
     listed = set(new.lot["lot_id"])
     reached = (
         new.now + AHEAD_SHARE * max(new.now - old.now, timedelta(0)) + (AHEAD if listed else timedelta(0))
@@ -131,9 +145,13 @@ def _lost_lots(old: Snapshot, plan: Plan, new: Snapshot, before: pd.DataFrame) -
     # New lots first take the place of the finished ones.
     finished = len(set(before["lot_id"]) - expected - listed)
     spare = max(0, len(set(_open(new)["lot_id"]) - set(old.lot["lot_id"])) - finished)
-    if _too_many(gone - spare, len(expected), FEWEST if listed else 2):
-        words = f"{gone:,} of the week's {len(expected):,} unfinished lots are gone from lot"
-        yield Doubt("lot lost", gone / len(expected), f"{words} without being marked done or cancelled")
+    if gone > spare:
+        grave = _too_many(gone - spare, len(expected), FEWEST if listed else 2, MANY_LOTS)
+        words = (
+            f"{gone:,} of the week's {len(expected):,} unfinished lots {'is' if gone == 1 else 'are'} gone"
+        )
+        words += " from lot without being marked done or cancelled"
+        yield _loss("lot", gone / len(expected), words, grave)
 
 
 def _revived_lots(old: Snapshot, new: Snapshot, after: pd.DataFrame) -> Iterator[Doubt]:
