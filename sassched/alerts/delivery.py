@@ -95,7 +95,7 @@ def _send_and_log(engine: Engine, destination: Destination, quiet: bool) -> tupl
 
 
 def _send_pending(engine: Engine, destination: Destination) -> tuple[int, str | None]:
-    """Send oldest first, and stop at the second failure: a dead destination costs at most two timeouts.
+    """Send oldest first, and stop at the second failure, or at the first that took the full wait.
 
     After the first failure the others take turns, so that a message that is always refused blocks none. An
     attempt that reached some recipients does not count, as the next alert would reach them too.
@@ -107,6 +107,8 @@ def _send_pending(engine: Engine, destination: Destination) -> tuple[int, str | 
         if attempt.error:
             errors[alert_id] = attempt.error
             fruitless += not attempt.accepted
+            if attempt.timed_out:
+                break
         else:
             sent += 1
     return sent, next(iter(errors.values()), None)

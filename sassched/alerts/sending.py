@@ -33,6 +33,7 @@ class Attempt:
     error: str | None = None  # in words of our own, as Apprise's may hold the URL. None: all was accepted
     accepted: frozenset[str] = frozenset()  # digests of the parts that this attempt got through
     unanswered: bool = False  # the full wait brought no answer, so the message may have arrived
+    timed_out: bool = False  # it took the full wait, for an answer or for a connection
 
 
 class _Parts:
@@ -89,14 +90,14 @@ def send(destination: Destination, alert_id: UUID, alert: Alert, accepted: Colle
     parts.stopped = True
     got, waited = frozenset(parts.accepted), time.monotonic() - parts.last_progress
     if not sending.done():
-        return Attempt(f"no answer in {limit:g} s", got, unanswered=True)
+        return Attempt(f"no answer in {limit:g} s", got, unanswered=True, timed_out=True)
     if fault := sending.exception():  # from any of Apprise's many plugins; its text may hold the URL
         return Attempt(f"sending failed with {type(fault).__name__}", got)
     if (log := sending.result()) is None:
         return Attempt(None, got)
     if waited >= _ANSWER_SECONDS and "while submitting email" not in log:  # those words: it never connected
-        return Attempt(f"no answer in {waited:.0f} s", got, unanswered=True)
-    return Attempt(_reason(log), got)
+        return Attempt(f"no answer in {waited:.0f} s", got, unanswered=True, timed_out=True)
+    return Attempt(_reason(log), got, timed_out=waited >= _ANSWER_SECONDS)
 
 
 def _prepare(service: Any, url: str, alert_id: UUID, alert: Alert) -> tuple[str, str]:

@@ -72,6 +72,19 @@ def test_a_webhook_that_never_answers_in_time_gets_three_copies_and_loses_nothin
     assert titles(webhook)[-1] == "first"
 
 
+def test_a_webhook_that_hangs_costs_a_run_one_wait_however_many_alerts_it_is_owed(
+    engine, webhook, monkeypatch
+):
+    release, tried, urls = threading.Event(), [], [webhook.url]
+    webhook.answer = lambda payload: (tried.append(payload["title"]), release.wait(30), 500)[-1]
+    for title in ("first", "second"):
+        alert(engine, urls, title)
+    monkeypatch.setattr(sending, "_ANSWER_SECONDS", 0.2)
+    report = deliver(engine, urls)
+    release.set()
+    assert (tried, report.pending) == (["first"], 2)
+
+
 @pytest.mark.parametrize("status", [301, 302, 303, 307, 308])
 def test_a_redirect_to_a_login_page_is_no_delivery(engine, webhook, status):
     webhook.answer = lambda _: status
