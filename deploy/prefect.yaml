@@ -10,21 +10,22 @@ name: sassched
 build:
   - prefect.deployments.steps.run_shell_script:
       script: sh -c 'test -n "$SASSCHED_TIMEZONE" || { echo "Set SASSCHED_TIMEZONE to plant time." >&2; exit 1; }'
-  # The names that follow from the setting plant_name. Without it, the suffix is empty.
+  # A plant with the setting plant_name is refused here, and uses prefect-named.yaml.
   - sassched.flows._plant.deployment_step:
       id: plant
+      unnamed: true
 
 pull: []  # the worker has sassched installed
 
 deployments:
-  - name: "pool{{ plant.suffix }}"
+  - name: pool
     entrypoint: sassched.flows.replan
     tags: &tags ["{{ plant.tag }}"]
     work_pool: &pool
       name: sassched
       work_queue_name: "{{ plant.work_queue }}"
 
-  - name: "pool{{ plant.suffix }}"
+  - name: pool
     entrypoint: sassched.flows.nightly
     tags: *tags
     work_pool: *pool
@@ -33,12 +34,12 @@ deployments:
         cron: "0 2 * * *"
         timezone: "{{ $SASSCHED_TIMEZONE }}"
 
-  - name: "pool{{ plant.suffix }}"
+  - name: pool
     entrypoint: sassched.flows.breakdown
     tags: *tags
     work_pool: *pool
     triggers:
-      - name: "sassched-machine-changed{{ plant.suffix }}"
+      - name: sassched-machine-changed
         type: event
         expect:
           - "{{ plant.event }}"

@@ -1,6 +1,6 @@
 """The names that a plant has in Prefect, so that several plants can share one server.
 
-deploy/prefect.yaml names `deployment_step` by this module's path.
+The Prefect files in deploy/ name `deployment_step` by this module's path.
 """
 
 import hashlib
@@ -63,9 +63,14 @@ def require_own_run(tags: Iterable[str], names: PlantNames) -> None:
         )
 
 
-def deployment_step() -> dict[str, str | int]:
-    """A build step of `prefect deploy`: return the values that deploy/prefect.yaml fills in."""
+def deployment_step(unnamed: bool = False) -> dict[str, str | int]:
+    """A build step of `prefect deploy`: return the values that its file fills in.
+
+    A file with the names of an `unnamed` plant would replace that plant's deployments, so others are refused.
+    """
     names = names_of(load_settings())
+    if unnamed and names.key:
+        raise SasschedError("plant_name is set, so deploy with --prefect-file deploy/prefect-named.yaml.")
     return {
         "suffix": names.suffix,
         "event": names.event,

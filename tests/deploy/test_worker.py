@@ -119,10 +119,11 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
         }
         there = {"env": environment, "cwd": elsewhere}
         deploy = ["prefect", "--no-prompt", "deploy", "--all", "--prefect-file", DEPLOY / "prefect.yaml"]
+        named = [*deploy[:-1], DEPLOY / "prefect-named.yaml"]
         with pytest.raises(AssertionError, match="Set SASSCHED_TIMEZONE to plant time"):
             run(*deploy, env=environment | {"SASSCHED_TIMEZONE": ""}, cwd=elsewhere)
         run(*deploy, **there)
-        run(*deploy, env=environment | {"SASSCHED_PLANT_NAME": "Fab 2"}, cwd=elsewhere)
+        run(*named, env=environment | {"SASSCHED_PLANT_NAME": "Fab 2"}, cwd=elsewhere)
         of_fab_2 = [
             prefect_client.read_deployment_by_name(f"{flow}/pool-fab-2")
             for flow in ("replan", "nightly", "breakdown")
