@@ -82,7 +82,7 @@ class Archive:
                 continue
             member.file_size = 2**62  # or zipfile would stop at the declared size
             # Damage counts only in a part that is needed, and shows when that is read.
-            with suppress(BadZipFile, zlib.error, EOFError), self._zip.open(member) as stream:
+            with suppress(BadZipFile, zlib.error, EOFError, RuntimeError), self._zip.open(member) as stream:
                 while left >= 0 and (piece := stream.read(2**20)):
                     left -= len(piece)
             if left < 0:

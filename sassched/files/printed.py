@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -120,6 +120,11 @@ def _headings(lines: list[str], column_of: ColumnOf) -> tuple[int, Split] | None
             split = _between_bars(line)
         elif _RULER.fullmatch(below) and not re.search(r"[\t;,]", line):
             split = _over_ruler(below)
+        elif _RULE.fullmatch(below) and not re.search(r"[\t;,]", line) and "  " in line.strip():
+            block = takewhile(lambda own: own.strip() and not _RULE.fullmatch(own), lines[top + 2 :])
+            if not (ruler := _ruler_for(line, list(block))):
+                continue
+            split = _over_ruler(ruler)
         else:
             continue
         try:
@@ -150,6 +155,17 @@ def _between_bars(headings: str) -> Split:
         raise ValueError
 
     return split
+
+
+def _ruler_for(headings: str, rows: list[str]) -> str | None:
+    """A ruler for columns under one long line, if the rows leave just one gap between each two headings."""
+    ruler = ["-"] * len(headings)
+    for between in re.finditer(r"(?<=\S)  +(?=\S)", headings):
+        blank = [at for at in range(*between.span()) if not any(row[at : at + 1].strip() for row in rows)]
+        if not blank or blank[-1] - blank[0] >= len(blank):
+            return None
+        ruler[blank[len(blank) // 2]] = " "
+    return "".join(ruler)
 
 
 def _over_ruler(ruler: str) -> Split:

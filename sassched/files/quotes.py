@@ -34,7 +34,8 @@ def lines_are_rows(lines: list[str], delimiter: str, width: int) -> Literal["yes
     opened = next((n for n, cell in enumerate(head) if cell.lstrip().startswith('"')), len(head) - 1)
     shapes = {n: _shape(cell) for n, cell in enumerate(head) if n != opened and _DIGITS.search(cell)}
     spaced = opened == 0 or delimiter + " " in first.partition('"')[0]
-    all_quoted = opened > 0 and first.startswith('"')
+    # A program that quotes every cell would have quoted those of the next row too.
+    all_quoted = opened > 1 and first.startswith('"') and first.count(f'"{delimiter}"') >= opened
     alike, full = [], []
     for line in filter(str.strip, others):
         cells = split_line(line, delimiter)

@@ -11,7 +11,8 @@ from sassched.files.delimited import ColumnOf
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Sheet, Shown, encode, quoted, text_of
 
-_PAGE = re.compile(r"\s*<(\?xml|!doctype|!--|(html|head|meta|body|table|style|div|link|title|h\d|p)\b)", re.I)
+_PAGE = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
+_FIRST_TAG = re.compile(r"\s*<[!a-z]|[^<\t;,|]*<[a-z]", re.IGNORECASE)  # perhaps after a title
 _ARCHIVE = re.compile(rb"(?:\xef\xbb\xbf)?\s*+((?:[\w-]+:.*\n(?:[ \t].*\n)*+)*?mime-version:)", re.IGNORECASE)
 _CHARSET = re.compile(rb"""<(?:meta|\?xml)[^<>]*?(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
@@ -20,7 +21,8 @@ _HEADING_ROWS = 50
 
 
 def is_page(text: str) -> bool:
-    return _PAGE.match(text) is not None
+    """Whether the text is HTML or XML, or a fragment of HTML with a table."""
+    return bool(_PAGE.match(text) or (_FIRST_TAG.match(text) and re.search(r"<table[\s>]", text, re.I)))
 
 
 def documents(data: bytes) -> list[tuple[bytes, str | None]]:

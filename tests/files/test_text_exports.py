@@ -90,6 +90,11 @@ def test_a_real_cell_of_several_lines_is_kept(lot, form, remark):
     assert "stray" not in notes(path)
 
 
+def test_one_quoted_cell_does_not_vouch_for_the_next_mark(lot):
+    assert rows(lot('lot,product,qty,remark\n"W1",AX,10,"ask\nW2,B2,12,\nW3,AX,14,3"\n')) == LOTS
+    assert rows(lot('lot,product,qty,remark\n"W1","AX","10","was\nW2,B2,12,"\n')) == LOTS[:1]
+
+
 def test_a_cell_that_may_hold_rows_is_refused(lot):
     path = lot('lot;product;qty;remark\nW1;AX;10;"see\nthis one\nW2;AX;12;as well"\n')
     assert "joins lines 2 to 4" in faults(path)
@@ -107,6 +112,7 @@ def test_a_cell_that_may_hold_rows_is_refused(lot):
         "┌───┐\n│lot│product│qty│\n├───┤\n│W1│AX│10│\n│W2│B2│12│\n│W3│AX│14│\n└───┘\n",
         "|lot|product|qty|text|\n------\n|W1 |AX     | 10|a|b |\n"
         '|W2 |B2     | 12|"a  |\n|W3 |AX     | 14|12" |\n',
+        "Lot  Product  Qty\n-----\nW1   AX        10\nW2   B2        12\nW3   AX        14\n",
         "LOT PRODUCT QTY\n--- ------- ---\nW1  AX       10\nW2  B2       12\n\n"
         "LOT PRODUCT QTY\n--- ------- ---\nW3  AX       14\n\n3 rows selected.\n",
         "Orders\tpage 1\n\n\tLot\tProduct\tQty\n\tW1\tAX\t10\n*\t\tAX\t10\n"

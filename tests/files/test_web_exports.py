@@ -17,6 +17,7 @@ def lot(tmp_path):
     "page",
     [
         TABLE,
+        f"Open orders<br><center>{TABLE}</center>",
         f"<!DOCTYPE html><html><style>td {{}}</style><h1>Orders</h1>{TABLE.replace('ä', '&auml;')}</html>",
         TABLE.replace("</td>", "").replace("</tr>", "").replace("<td>", "<TD class=a>\n <b>&nbsp;"),
         f"<table><tr><td>{html_table(('Plant', 'North'))}</td></tr><tr><td>{TABLE}</td></tr></table>",
