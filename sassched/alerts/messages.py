@@ -114,7 +114,7 @@ def cleared(faults: Sequence[OpenFault], message: str, *, at: datetime, zone: Zo
     """The all-clear for these faults, which ended at `at`. `message` says what is well again."""
     lines = [*message.split("\n"), ""] if message else []
     lines.append(f"Over at {moment(at, zone)}, {zone.key} time:")
-    lines += [f"- {fault.title} (reported {moment(fault.since, zone)})" for fault in sorted(faults)]
+    lines += dict.fromkeys(f"- {it.title} (reported {moment(it.since, zone)})" for it in sorted(faults))
     return Alert("cleared", f"sassched: all clear (was: {min(faults).title})", _body(lines), good_news=True)
 
 
