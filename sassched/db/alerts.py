@@ -13,6 +13,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.exc import DBAPIError
 
 from sassched.db import postgres
+from sassched.db.stored_text import StoredText
 from sassched.db.tables import INPUTS, alert, alerted_lot, open_fault, plan
 from sassched.db.tables import alert_delivery as delivery
 
@@ -197,12 +198,15 @@ def planned_from(connection: Connection, plan_id: int) -> datetime | None:
 
 def down_reasons(connection: Connection) -> dict[str, str]:
     """Why machines are down, by id. Empty if the table is locked, as a plan must not wait for this."""
-    machine = INPUTS["machine"]
-    query = select(machine.c.machine_id, machine.c.down_reason).where(machine.c.down_reason != "")
+    machine, texts = INPUTS["machine"].c, StoredText(connection)
+    query = select(texts.selected(machine.machine_id), texts.selected(machine.down_reason))
     savepoint = connection.begin_nested()
     try:
         postgres.set_lock_timeout(postgres.driver_of(connection), _REASON_SECONDS)
-        return {row.machine_id: row.down_reason for row in connection.execute(query)}
+        return {
+            texts.decoded(machine_id): texts.decoded(reason)
+            for machine_id, reason in connection.execute(query.where(machine.down_reason != ""))
+        }
     except DBAPIError as fault:
         if fault.connection_invalidated:
             raise

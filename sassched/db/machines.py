@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Engine, case, exists, func, or_, select, upda
 from sassched._errors import InputError
 from sassched.db import postgres, tables
 from sassched.db.faults import explained
+from sassched.db.stored_text import StoredText
 
 _MOST_NAMED = 20
 _FIRST_SHOWN, _LAST_SHOWN = datetime(1970, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
@@ -72,9 +73,11 @@ def may_see_machines(engine: Engine) -> bool:
 def down_machines(engine: Engine) -> list[DownMachine]:
     """The machines that are down, by id. A time of repair such as infinity is given as unknown."""
     until = case((_machine.down_until.between(_FIRST_SHOWN, _LAST_SHOWN), _machine.down_until))
-    query = select(_machine.machine_id, until, _machine.down_reason).where(_machine.status == "down")
     with explained(engine), engine.connect() as connection:
-        return [DownMachine(*row) for row in connection.execute(query.order_by(_machine.machine_id))]
+        texts = StoredText(connection)
+        query = select(texts.selected(_machine.machine_id), until, texts.selected(_machine.down_reason))
+        rows = connection.execute(query.where(_machine.status == "down").order_by(_machine.machine_id))
+        return [DownMachine(*map(texts.decoded, row)) for row in rows]
 
 
 def down_in(machine: pd.DataFrame) -> list[DownMachine]:
@@ -88,15 +91,16 @@ def down_in(machine: pd.DataFrame) -> list[DownMachine]:
 
 def change_times(engine: Engine, names: Iterable[str]) -> dict[str | None, datetime]:
     """When each machine's rows in these tables were last written. None is the downtime of all machines."""
-    queries = [
-        select(row.machine_id, func.max(row.changed_at).label("latest"))
-        .where(row.changed_at.is_not(None))
-        .group_by(row.machine_id)
-        for row in (tables.INPUTS[name].c for name in names)
-    ]
     with explained(engine), engine.connect() as connection:
+        texts = StoredText(connection)
+        queries = [
+            select(texts.selected(row.machine_id), func.max(row.changed_at).label("latest"))
+            .where(row.changed_at.is_not(None))
+            .group_by(row.machine_id)
+            for row in (tables.INPUTS[name].c for name in names)
+        ]
         rows = [row for query in queries for row in connection.execute(query)]
-    return {row.machine_id: row.latest for row in sorted(rows, key=lambda row: row.latest)}
+    return {texts.decoded(row[0]): row.latest for row in sorted(rows, key=lambda row: row.latest)}
 
 
 def _update(connection: Connection, machine_id: str, **values: object) -> None:

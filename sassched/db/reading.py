@@ -42,7 +42,9 @@ from sassched.db.sources.queries import (
     read_sources,
 )
 from sassched.db.stops import with_stored_stops
+from sassched.db.stored_text import GARBLED, StoredText
 from sassched.db.urls import describe
+from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.history import WINDOW
 from sassched.shop.inputs.lots import OVER
 from sassched.shop.inputs.near_ids import near_id_findings
@@ -141,23 +143,19 @@ def read_inputs(
         if settings and here:
             read_sources(driver, describe(engine.url), here, settings, reading, moment)
         for name in own:
-            reading.frames[name] = _read_table(connection, name, reading.frames, moment, lots)
+            reading.frames[name] = _read_table(connection, name, reading, moment, lots)
     _drop_history(reading, sources, moment, lots)
     return moment, reading
 
 
 def _read_table(
-    connection: Connection,
-    name: str,
-    before: Mapping[str, pd.DataFrame],
-    now: datetime,
-    lots: Collection[str],
+    connection: Connection, name: str, reading: Reading, now: datetime, lots: Collection[str]
 ) -> pd.DataFrame:
-    """The frame of an input table, sorted. `before` has the tables that were read before it."""
+    """The frame of an input table, sorted. `reading` has the tables read before it, and takes findings."""
     is_log = name == "job_log"
-    kinds = COLUMNS[name]
+    kinds, before, texts = COLUMNS[name], reading.frames, StoredText(connection)
     stored = (recent_rows(connection, before.get("process_time"), now) if is_log else tables.INPUTS[name]).c
-    query = select(*(_selected(stored[column], kind) for column, kind in kinds.items())).where(
+    query = select(*(_selected(stored[column], kind, texts) for column, kind in kinds.items())).where(
         _bears_on_plan(name, before, now, lots)
     )
     if not is_log:  # which is sorted as it is learned from
@@ -165,11 +163,19 @@ def _read_table(
     with connection.execute(query) as result:
         assert result.cursor is not None
         rows = result.cursor.fetchall()
-    return frame_of(name, {column: [row[index] for row in rows] for index, column in enumerate(kinds)})
+    cells = {column: [row[index] for row in rows] for index, column in enumerate(kinds)}
+    for column in kinds if texts.as_bytes else ():
+        texts.garbled.clear()
+        cells[column] = [*map(texts.decoded, cells[column])]
+        remarks = (f"the {column} '{text}' has {GARBLED}" for text in sorted(texts.garbled))
+        reading.findings += [Finding("warning", name, None, column, remark) for remark in remarks]
+    return frame_of(name, cells)
 
 
-def _selected(column: ColumnElement[Any], kind: Kind) -> ColumnElement[Any]:
+def _selected(column: ColumnElement[Any], kind: Kind, texts: StoredText) -> ColumnElement[Any]:
     """Selects a column in the form that `frame_of` takes."""
+    if kind == "text":
+        return texts.selected(column)
     if kind == "number":  # a NaN would pass for an empty cell and take the default
         return case((column == literal_column("'NaN'"), "Infinity"), else_=cast(column, Text))
     if kind == "instant":  # one beyond Python's calendar, such as infinity, moves to its edge

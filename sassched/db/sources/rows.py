@@ -13,6 +13,7 @@ from sassched.db.cells import frame_of
 from sassched.db.sources import cells as source_cells
 from sassched.db.sources.doubts import doubts, unmapped_numbers
 from sassched.db.sources.encodings import Garbled
+from sassched.db.stored_text import GARBLED
 from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, all_done, has_fraction
 from sassched.shop.inputs.cells import LISTED
 from sassched.shop.inputs.findings import Finding
@@ -33,7 +34,6 @@ _LAST_RELEASED = {
 }
 _SHOWN_LETTERS = 40
 _KEPT_WITH_FAULTS = ("lot", "machine", "product", "tool")  # tables whose rows others depend on
-_GARBLED = "bytes that are not valid in the database's encoding"
 _FIRM_START = "pin", "starts_at"
 
 
@@ -87,8 +87,8 @@ def convert_rows(
             try:
                 if type(text) is Garbled:
                     if CellRule(name, column).content != "prose":
-                        raise ValueError(f"has {_GARBLED}")
-                    remark = f"the {column} {_shown(text)!r} has {_GARBLED}"
+                        raise ValueError(f"has {GARBLED}")
+                    remark = f"the {column} {_shown(text)!r} has {GARBLED}"
                     notes.setdefault(remark, Finding("warning", name, None, column, remark))
                     text = str(text)
                 cells.append(convert(text))
