@@ -1,4 +1,4 @@
-# Postgres, a Prefect server and `sassched serve`. Fill in .env (see compose.env.example), then:
+# Postgres, a Prefect server, `sassched serve` and the board. Fill in .env (see compose.env.example), then:
 #
 #     docker compose --project-name sassched up --build --detach
 
@@ -84,6 +84,7 @@ services:
       SASSCHED_ALERT_URLS: ${SASSCHED_ALERT_URLS:-}
       SASSCHED_PLANNER_ALERT_URLS: ${SASSCHED_PLANNER_ALERT_URLS:-}
       SASSCHED_ENGINEER_ALERT_URLS: ${SASSCHED_ENGINEER_ALERT_URLS:-}
+      SASSCHED_BOARD_URL: ${SASSCHED_BOARD_URL:-}
       SASSCHED_PING_URL: ${SASSCHED_PING_URL:-}
       SASSCHED_SOURCE_DATABASE_URL: ${SASSCHED_SOURCE_DATABASE_URL:-}
       SASSCHED_CONFIG: /etc/sassched/sassched.toml
@@ -102,6 +103,29 @@ services:
     depends_on:
       roles: {condition: service_completed_successfully}
       prefect: {condition: service_healthy}
+
+  board:
+    <<: *sassched
+    restart: unless-stopped
+    command: [board, --host, 0.0.0.0, --port, "8040"]
+    cpu_shares: 256  # a search comes first
+    environment:
+      SASSCHED_DATABASE_URL: postgresql://sassched_reporter@postgres/sassched
+      SASSCHED_TIMEZONE: ${SASSCHED_TIMEZONE:?set it in .env}
+      SASSCHED_BOARD_URL: ${SASSCHED_BOARD_URL:-}
+      SASSCHED_BOARD_PASSWORD: ${SASSCHED_BOARD_PASSWORD:-}
+      SASSCHED_SOURCE_DATABASE_URL: ${SASSCHED_SOURCE_DATABASE_URL:-}
+      SASSCHED_CONFIG: /etc/sassched/sassched.toml
+      PGPASSWORD: ${REPORTER_PASSWORD:?set it in .env}
+    ports: ["${BOARD_ADDRESS:-127.0.0.1}:8040:8040"]
+    volumes:
+      - ${SETTINGS_FOLDER:-./settings}:/etc/sassched:ro
+    healthcheck:
+      test: [CMD, python, -c, "from urllib.request import urlopen; urlopen('http://127.0.0.1:8040/healthz')"]
+      interval: 1m
+      start_period: 10m
+    depends_on:
+      roles: {condition: service_completed_successfully}
 
 volumes:
   postgres:

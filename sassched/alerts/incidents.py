@@ -133,7 +133,7 @@ def _report(engine: Engine | None, settings: Settings, alert: Alert, cause: str)
 def _open(connection: Connection, settings: Settings, alert: Alert, cause: str) -> bool:
     if not stored.open_new_fault(connection, alert.kind, cause, messages.subject(alert)):
         return False
-    named = messages.from_plant(alert, settings.plant_name)
+    named = messages.from_plant(messages.with_board(alert, settings.board_url), settings.plant_name)
     return add_alert(connection, uuid4(), named, urls_for(settings, alert.kind))
 
 

@@ -10,12 +10,14 @@ from zoneinfo import ZoneInfo
 from sassched.alerts.news import News, NewsKind, is_slight
 from sassched.alerts.stops import MachineNews
 from sassched.db.alerts import OpenFault
+from sassched.shop.plan.addresses import lot_address, machine_address
 from sassched.shop.plan.model import Change, Forecast, Plan
 from sassched.shop.plan.wording import at_risk, chance, count, due, duration, moment, summary
 
 WATCHING_AGAIN = "The watcher can read the machines again."
 
 _MOST_LINES = 200  # under one heading
+_MOST_LINKS = 10  # to lots, under one heading
 _MOST_MACHINES = 10
 _TITLE_LETTERS = 60  # of a machine's id, and of its reason
 _REASON_LETTERS = 500
@@ -45,6 +47,7 @@ class Occasion:
     trigger: str
     zone: ZoneInfo
     machines: Sequence[MachineNews] = ()
+    board_url: str | None = None
 
 
 def changes(plan: Plan, news: Sequence[News], about: Occasion) -> Alert:
@@ -54,14 +57,13 @@ def changes(plan: Plan, news: Sequence[News], about: Occasion) -> Alert:
     title = ", ".join([f"{count(number, 'lot')} {heading}", *(f"{n:,} {words}" for n, words in others)])
     if about.machines:
         title = f"{_machines_in_title(about.machines)}: {title}"
-    lines = [*_opening(plan, about), summary(plan)[0], *_news_lines(news, about.zone)]
+    lines = [*_opening(plan, about), summary(plan)[0], *_news_lines(news, about)]
     good = all(item.is_good for item in news) and all(machine.up for machine in about.machines)
     return Alert("changes", f"sassched: {title}", _body(lines), good)
 
 
 def digest(plan: Plan, news: Sequence[News], about: Occasion, threshold_seconds: float) -> Alert:
     """The nightly alert: the totals, what is new, and every other lot that is late, unplanned or at risk."""
-    zone = about.zone
     late, unplanned = plan.lots("late"), plan.lots("unplanned")
     if late or unplanned:
         title = f"{count(len(late), 'lot')} late, {len(unplanned):,} unplanned"
@@ -69,7 +71,7 @@ def digest(plan: Plan, news: Sequence[News], about: Occasion, threshold_seconds:
         title = "every lot is on time" if plan.forecasts else "no lots to plan"
     if risky := at_risk(plan):
         title += f", {len(risky):,} at risk"
-    lines = [*_opening(plan, about), *summary(plan), *_news_lines(news, zone)]
+    lines = [*_opening(plan, about), *summary(plan), *_news_lines(news, about)]
     new = {item.lot.lot_id for item in news}
     slightly = [lot for lot in late if is_slight(lot.tardiness_seconds, threshold_seconds)]
     clearly = [lot for lot in late if not is_slight(lot.tardiness_seconds, threshold_seconds)]
@@ -79,8 +81,8 @@ def digest(plan: Plan, news: Sequence[News], about: Occasion, threshold_seconds:
         ("slightly late", slightly),
     ):
         known = sorted((lot for lot in lots if lot.lot_id not in new), key=_worst_first)
-        lines += _section(heading, [_line(lot, zone) for lot in known])
-    lines += _section("on time, but at risk", [_line(lot, zone) for lot in risky])
+        lines += _section(heading, [(lot, None) for lot in known], about)
+    lines += _section("on time, but at risk", [(lot, None) for lot in risky], about)
     return Alert("digest", f"sassched nightly: {title}", _body(lines), not (late or unplanned or risky))
 
 
@@ -144,16 +146,30 @@ def from_plant(alert: Alert, plant_name: str | None) -> Alert:
     return replace(alert, title=f"[{plant_name}] {alert.title}") if plant_name else alert
 
 
+def with_board(alert: Alert, board_url: str | None) -> Alert:
+    """An alert that is about no one plan, with a link to the board if its address is set."""
+    return replace(alert, body=f"{alert.body}\n\n{_board_line(board_url)}") if board_url else alert
+
+
+def _board_line(board_url: str) -> str:
+    return f"The board: {board_url}/"
+
+
 def _opening(plan: Plan, about: Occasion) -> list[str]:
     """The machines that stopped or came back and what that did to the lots, then which plan this is."""
     zone = about.zone
-    lines = [_machine_line(machine, zone) for machine in about.machines[:_MOST_MACHINES]]
+    lines = []
+    for machine in about.machines[:_MOST_MACHINES]:
+        lines.append(_machine_line(machine, zone))
+        if about.board_url and machine.machine_id is not None:
+            lines.append(f"  {machine_address(about.board_url, machine.machine_id)}")
     if (rest := len(about.machines) - _MOST_MACHINES) > 0:
         lines.append(f"And {count(rest, 'more change')} to machines.")
     if lines and plan.change:
         lines += [_cost(plan.change), ""]
     start = moment(plan.planned_from, zone)
-    return [*lines, f"Plan {about.plan_id} ({about.trigger}), from {start}. Times are in {zone.key}."]
+    lines.append(f"Plan {about.plan_id} ({about.trigger}), from {start}. Times are in {zone.key}.")
+    return [*lines, _board_line(about.board_url)] if about.board_url else lines
 
 
 def _machines_in_title(machines: Sequence[MachineNews]) -> str:
@@ -207,17 +223,23 @@ def _worst_first(lot: Forecast) -> tuple[int, datetime, str]:
     return -(lot.tardiness_seconds or 0), lot.due_at, lot.lot_id
 
 
-def _news_lines(news: Sequence[News], zone: ZoneInfo) -> list[str]:
+def _news_lines(news: Sequence[News], about: Occasion) -> list[str]:
     lines = []
     for heading, items in _grouped(news).items():
-        lines += _section(heading, [_line(item.lot, zone, item.reported_seconds) for item in items])
+        lines += _section(heading, [(item.lot, item.reported_seconds) for item in items], about)
     return lines
 
 
-def _section(heading: str, lines: list[str]) -> list[str]:
-    rest = len(lines) - _MOST_LINES
-    more = [f"and {rest:,} more: see the view sassched.current_forecast."] if rest > 0 else []
-    return ["", f"{heading.capitalize()}:", *lines[:_MOST_LINES], *more] if lines else []
+def _section(heading: str, lots: Sequence[tuple[Forecast, int | None]], about: Occasion) -> list[str]:
+    """The lines under a heading. Each lot comes with the tardiness that was last reported, if any."""
+    lines = []
+    for number, (lot, reported_seconds) in enumerate(lots[:_MOST_LINES]):
+        lines.append(_line(lot, about.zone, reported_seconds))
+        if about.board_url and number < _MOST_LINKS:
+            lines.append(f"  {lot_address(about.board_url, lot.lot_id)}")
+    if (rest := len(lots) - _MOST_LINES) > 0:
+        lines.append(f"and {rest:,} more: see the view sassched.current_forecast.")
+    return ["", f"{heading.capitalize()}:", *lines] if lines else []
 
 
 def _line(lot: Forecast, zone: ZoneInfo, reported_seconds: int | None = None) -> str:

@@ -38,7 +38,7 @@ def announce(
     nightly = trigger == "nightly"
     if news or nightly:
         machines = _machine_news(connection, plan, settings, snapshot) if snapshot else []
-        about = messages.Occasion(plan_id, trigger, settings.zone, machines)
+        about = messages.Occasion(plan_id, trigger, settings.zone, machines, settings.board_url)
         alert = (
             messages.digest(plan, news, about, threshold) if nightly else messages.changes(plan, news, about)
         )

@@ -1,5 +1,6 @@
 """What a machine does at a given moment and what comes next, if the floor keeps to the plan."""
 
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -22,12 +23,14 @@ class MachineNow(NamedTuple):
 
 
 def machine_now(shown: ShownPlan, machine_id: str, now: datetime) -> MachineNow:
-    batches = [batch for batch in shown.machines[machine_id] if batch.ends_at > now]
+    """Return the machine's state at `now`. `machine_id` must be one of the shown plan's."""
+    batches = [batch for batch in _joined(shown.machines[machine_id]) if batch.ends_at > now]
     current = batches.pop(0) if batches and batches[0].setup_starts_at <= now else None
     following = batches[0] if batches else None
     pause = next((it for it in shown.pauses.get(machine_id, ()) if it.ends_at > now), None)
     state, until, reason = _state(shown, machine_id, now, current, following, pause)
     edges = [until, midnight_after(now, shown.zone), pause.starts_at if pause else None]
+    edges += [batch.ends_at for batch in shown.machines[machine_id][:1]]  # of a joined job
     edges += [edge for it in (current, following) if it for edge in (it.setup_starts_at, it.ends_at)]
     words = (_PAUSES | {"running": "Running", "setup": "Setting up", "idle": "Idle"})[state]
     changes_at = min(edge for edge in edges if edge and edge > now)
@@ -36,6 +39,16 @@ def machine_now(shown: ShownPlan, machine_id: str, now: datetime) -> MachineNow:
 
 def midnight_after(now: datetime, zone: ZoneInfo) -> datetime:
     return datetime.combine(now.astimezone(zone).date() + timedelta(days=1), time(), zone)
+
+
+def _joined(batches: list[Assignment]) -> list[Assignment]:
+    """The running job and the batch that goes straight on with its lot as one, so that `following` is news."""
+    if len(batches) < 2 or not batches[0].running:
+        return batches
+    job, rest = batches[:2]
+    if rest.lot_id != job.lot_id or rest.setup_seconds or rest.starts_at != job.ends_at:
+        return batches
+    return [replace(job, quantity=job.quantity + rest.quantity, ends_at=rest.ends_at), *batches[2:]]
 
 
 def _state(

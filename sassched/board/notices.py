@@ -11,7 +11,8 @@ from sassched.shop.plan.wording import duration, moment
 
 # The failed parts of the check that bear on the plan. Holds and pauses are known sooner from the poller.
 _HEADLINES = {
-    "plan": "This plan is stale.",
+    "age": "This plan is stale.",
+    "plan": "This plan may be stale.",
     "standby": "This plan may be stale.",
     "serve": "Planning has a fault, so this plan may not follow the floor.",
 }
@@ -39,7 +40,8 @@ def notices(poller: Poller, health: Health | None, settings: Settings) -> list[N
     if age is None:
         failed.pop("plan", None)
     elif age > settings.stale_hours * 3600:  # also while the check cannot run
-        failed["plan"] = f"it was published {duration(age)} ago, and no plan has followed."
+        failed.pop("plan", None)
+        failed["age"] = f"it was published {duration(age)} ago, and no plan has followed."
     for name, headline in _HEADLINES.items():
         if name in failed:
             found.append(Notice("fault", headline, _capitalised(failed[name])))

@@ -33,7 +33,8 @@ def send_test() -> None:
         raise InputError("No alert URL is set. Set alert_urls, planner_alert_urls or engineer_alert_urls.")
     check_urls(settings)
     destinations = destinations_of(settings.destinations)
-    attempts = direct.send_now(messages.from_plant(messages.trial(), settings.plant_name), destinations)
+    trial = messages.with_board(messages.trial(), settings.board_url)
+    attempts = direct.send_now(messages.from_plant(trial, settings.plant_name), destinations)
     for destination, attempt in zip(destinations, attempts, strict=True):
         gets = routing.share_of(settings, destination)
         outcome = f"FAILED: {attempt.error}" if attempt.error else "delivered"
