@@ -163,10 +163,10 @@ def _other_pages(plant: Plant) -> None:
         page.evaluate(painted)
         followed = time.perf_counter() - published
         browser.close()
+    print(f"In Chromium the plant's page loads in {loaded - started:.1f} s.")
     print(
-        f"In Chromium the plant's page loads in {loaded - started:.1f} s and zooms in {zoomed - loaded:.1f} s."
+        f"It zooms in {zoomed - loaded:.1f} s, and shows a new plan {followed:.1f} s after the run has ended.\n"
     )
-    print(f"It shows a new plan {followed:.1f} s after the run has ended.\n")
 
 
 def _breakdowns(plant: Plant, machines: int, pages: int, rounds: int) -> None:

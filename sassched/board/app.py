@@ -83,15 +83,11 @@ def _search_text(request: Request) -> str:
     return request.query_params.get("q", "")[:SEARCH_LETTERS]
 
 
-def _version(shown: ShownPlan | None) -> str:
-    return f"{shown.stored.id}-{shown.stored.published_at.timestamp()}" if shown else "none"
-
-
 class _Board:
     def __init__(self, poller: Poller, settings: Settings) -> None:
         self._poller, self._settings, self._checker = poller, settings, Checker(poller, settings)
         self._render = Renderer(root_of(settings), settings.plant_name)
-        self._pages: Pages | None = None
+        self._pages: dict[str, Pages] = {}  # of the latest version
         policy = f"{self._render.assets.policy}; connect-src 'self'; form-action 'self'"
         self._headers = _NOT_KEPT | {"Content-Security-Policy": policy, "Referrer-Policy": "same-origin"}
         self._build = sha256(policy.encode()).hexdigest()[:12]  # differs with the style and the script
@@ -103,20 +99,20 @@ class _Board:
 
         async def endpoint(request: Request) -> Response:
             if (shown := self._poller.shown) is None:
-                return self._answer(request, self._no_plan(kind), kind, None)
-            if self._pages is None or self._pages.shown is not shown:
-                self._pages = Pages(shown, self._poller, self._render)
-            return self._answer(request, await content_of(self._pages, request), kind, shown)
+                return self._answer(request, self._no_plan(kind), kind, self._version(None))
+            if (version := self._version(shown)) not in self._pages:
+                self._pages = {version: Pages(shown, self._poller, self._render)}
+            return self._answer(request, await content_of(self._pages[version], request), kind, version)
 
         return endpoint
 
     async def not_found(self, request: Request, _error: Exception) -> Response:
         content = self._render.message("No such page", "The board has no page at this address.", 404)
-        return self._answer(request, content, "", self._poller.shown)
+        return self._answer(request, content, "", self._version(self._poller.shown))
 
     async def live(self, _request: Request) -> Response:
         """What an open page needs to know whether it is up to date."""
-        state = {"build": self._build, "version": _version(self._poller.shown), "status": self._status()}
+        state = {"build": self._build, "version": self._version(self._poller.shown), "status": self._status()}
         return JSONResponse(state | {"now": self._poller.now().timestamp()}, headers=_NOT_KEPT)
 
     async def healthz(self, request: Request) -> Response:
@@ -128,10 +124,16 @@ class _Board:
         figures = metrics(self._poller, await self._checker.for_monitor())
         return Response(figures, headers=_NOT_KEPT, media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
+    def _version(self, shown: ShownPlan | None) -> str:
+        """Return a text that changes when all pages are out of date, as also when the clock is put back."""
+        if shown is None:
+            return "none" if self._poller.heard_at else "unknown"
+        return f"{shown.stored.id}-{shown.stored.published_at.timestamp()}-{self._poller.setbacks}"
+
     def _no_plan(self, kind: str) -> Content:
         words = "This page will show the plan as soon as there is one."
         if self._poller.heard_at is None:
-            return self._render.message("No plan to show", words, 503, self._poller.now())
+            return self._render.message("No plan to show", words, 503)
         status = 404 if kind in ("machine", "lot") else 200
         return self._render.message("No plan has been published yet", words, status)
 
@@ -145,11 +147,11 @@ class _Board:
             notices=notices(poller, self._checker.for_pages(), self._settings),
         )
 
-    def _answer(self, request: Request, content: Content, kind: str, shown: ShownPlan | None) -> Response:
+    def _answer(self, request: Request, content: Content, kind: str, version: str) -> Response:
         """Return the whole page or, to a page that is open already, only its content."""
         if request.headers.get("sassched-part") == "content":
             headers = self._headers | {
-                "Sassched-Version": _version(shown),
+                "Sassched-Version": version,
                 "Sassched-Title": quote(content.title),
             }
             if "gzip" in request.headers.get("accept-encoding", ""):
@@ -161,6 +163,6 @@ class _Board:
             kind=kind,
             status=self._status(),
             text=_search_text(request),
-            live={"build": self._build, "version": _version(shown), "seconds": FOLLOW_SECONDS},
+            live={"build": self._build, "version": version, "seconds": FOLLOW_SECONDS},
         )
         return HTMLResponse(page, content.status, self._headers)

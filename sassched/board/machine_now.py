@@ -42,7 +42,7 @@ def midnight_after(now: datetime, zone: ZoneInfo) -> datetime:
 
 
 def _joined(batches: list[Assignment]) -> list[Assignment]:
-    """The running job and the batch that goes straight on with its lot as one, so that `following` is news."""
+    """The batches, with the running job and the batch that goes straight on with its lot as one."""
     if len(batches) < 2 or not batches[0].running:
         return batches
     job, rest = batches[:2]

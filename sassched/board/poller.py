@@ -19,6 +19,7 @@ from sassched.db.watching import current_stamp
 POLL_SECONDS = 1.0
 ANSWER_SECONDS = 2.5  # a poll that takes longer counts as a database that is away
 READ_SECONDS = 15.0  # likewise, for reading a new plan
+SETBACK = timedelta(seconds=30)  # more than a slow answer can make the clock seem to go back
 
 Opener = Callable[[], AbstractContextManager[Engine]]
 
@@ -33,6 +34,7 @@ class Poller:
         self.shown: ShownPlan | None = None
         self.interventions = Interventions()
         self.heard_at: datetime | None = None  # the end of the last good poll
+        self.setbacks = 0  # how often the clock was put back
         self._opener, self._embedded = opener, embedded
         self._stack, self._closed = ExitStack(), threading.Event()
         self._clock_ahead, self._deadline = timedelta(), math.inf
@@ -86,6 +88,8 @@ class Poller:
             self.shown = read_plan(engine)
         if self._fault:
             logger.info("The board reads the database again.")
+        if self.heard_at and self.now() < self.heard_at - SETBACK:
+            self.setbacks += 1
         self.interventions, self.heard_at = interventions, self.now()
         self._fault, self._deadline = None, math.inf
 
