@@ -164,9 +164,7 @@ def _other_pages(plant: Plant) -> None:
         followed = time.perf_counter() - published
         browser.close()
     print(f"In Chromium the plant's page loads in {loaded - started:.1f} s.")
-    print(
-        f"It zooms in {zoomed - loaded:.1f} s, and shows a new plan {followed:.1f} s after the run has ended.\n"
-    )
+    print(f"It zooms in {zoomed - loaded:.1f} s, and shows a new plan {followed:.1f} s after the run ends.\n")
 
 
 def _breakdowns(plant: Plant, machines: int, pages: int, rounds: int) -> None:

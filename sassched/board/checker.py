@@ -18,6 +18,7 @@ MONITOR_SECONDS = 0.5  # for which a result serves monitors
 PAGE_SECONDS = 10.0  # for which it serves pages
 PATIENCE_SECONDS = 4.0  # for which a monitor waits for a new result
 LAST_RESULT_SECONDS = 60.0  # for which the last one stands in, as while the check waits for a rerun
+LONGEST_SECONDS = 40.0  # for which a monitor waits if none can stand in
 
 logger = logging.getLogger("sassched")
 
@@ -38,12 +39,17 @@ class Checker:
 
     async def for_monitor(self) -> Health:
         """Return a new result. A database that is away or silent is a failure."""
-        if self._poller.fault is None and (running := self._renew(MONITOR_SECONDS)):
-            await asyncio.wait([running], timeout=PATIENCE_SECONDS)
-        last, fault = self._last, self._poller.fault
-        if fault is None and last and time.monotonic() - last.at < LAST_RESULT_SECONDS:
-            return last.health
-        return _failure(fault or "The check has not ended in time.")
+        asked = time.monotonic()
+        running = self._renew(MONITOR_SECONDS) if self._poller.fault is None else None
+        while running and not running.done() and self._poller.fault is None:
+            waited = time.monotonic() - asked
+            if waited > PATIENCE_SECONDS and self._last and asked - self._last.at < LAST_RESULT_SECONDS:
+                break
+            if waited > LONGEST_SECONDS:
+                return _failure(f"The check has not ended in {LONGEST_SECONDS:.0f} s.")
+            await asyncio.wait([running], timeout=0.1)
+        fault = self._poller.fault
+        return self._last.health if self._last and not fault else _failure(fault or "Nothing is read yet.")
 
     def for_pages(self) -> Health | None:
         """Return the last result at once, unless it is about another plan, and renew it if it is old."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from sassched.board import lot_history, lot_search
+from sassched.board.machine_list import clock_at, list_rows
 from sassched.board.machine_now import machine_now, midnight_after
 from sassched.board.shown_plan import ShownPlan
 from sassched.db.history import PastForecast
@@ -50,7 +50,6 @@ class Renderer:
             links=rendering.Links(partial(lot_address, root), partial(machine_address, root)),
             states=lot_search.STATES,
         )
-        self._templates.filters.update(clock=clock)
         for name in self._templates.list_templates(["html"]):  # so that no first request compiles them
             self._templates.get_template(name)
 
@@ -67,12 +66,16 @@ class Renderer:
         machines = [machine_now(shown, name, now) for name in shown.machines]
         soonest = min((it.changes_at for it in machines), default=midnight_after(now, shown.zone))
         until = max(soonest, now + timedelta(minutes=1))
-        counts = Counter(it.words.lower() for it in machines)
-        return self._content("Machines", "machines", shown, until, machines=machines, counts=counts, now=now)
+        counts, clock = Counter(it.words.lower() for it in machines), clock_at(now, shown.zone)
+        return self._content(
+            "Machines", "machines", shown, until, machines=machines, counts=counts, clock=clock
+        )
 
     def machine(self, shown: ShownPlan, machine_id: str, now: datetime) -> Content:
         machine = machine_now(shown, machine_id, now)
-        return self._content(machine_id, "machine", shown, machine.changes_at, machine=machine, now=now)
+        values = {"machine": machine, "now": now, "clock": clock_at(now, shown.zone)}
+        values["rows"] = list_rows(shown, machine_id, now)
+        return self._content(machine_id, "machine", shown, machine.changes_at, **values)
 
     def lot(
         self, shown: ShownPlan, lot_id: str, past: Sequence[PastForecast] | None, until: datetime | None
@@ -130,12 +133,3 @@ def _batch_rows(shown: ShownPlan, lot_id: str) -> list[tables.Row]:
         {"Machine": batch.machine_id, **{it: row[it] for it in row if it not in ("Lot", "Product")}}
         for batch, row in zip(batches, tables.dispatch_list(batches, shown.zone), strict=True)
     ]
-
-
-def clock(instant: datetime, zone: ZoneInfo, now: datetime) -> str:
-    """Format a time as the floor reads it: with the day only if that is not today."""
-    local, today = instant.astimezone(zone), now.astimezone(zone).date()
-    if local.date() == today:
-        return f"{local:%H:%M}"
-    year = f" {local.year}" if abs((local.date() - today).days) > 180 else ""
-    return f"{local:%a} {local.day} {local:%b}{year} {local:%H:%M}"

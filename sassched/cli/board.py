@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from sassched._errors import SasschedError
-from sassched.cli.console import out
+from sassched.cli.console import err, out
 from sassched.cli.exits import until_stopped
 from sassched.cli.log import start_log
 from sassched.cli.notices import say_if_embedded
@@ -37,6 +37,10 @@ def board(
             out.print("ready")
             server.join()
             raise SasschedError("The board's web server has ended.")
+        except KeyboardInterrupt:
+            if listener is not None:
+                err.divert = lambda _: None  # it is for `serve` to say that it has stopped
+            raise
         finally:
             for name in ("SIGINT", "SIGTERM"):  # a second signal must not cut the stopping short
                 signal.signal(getattr(signal, name), signal.SIG_IGN)

@@ -25,7 +25,7 @@ ODD_IDS = [MARKUP, "a/b/../c/", "/x?y=1#z", "50%2F %", "..", ".", "v1.", "절단
 
 
 def odd_shop(now):
-    """The hand shop, and for each odd id a machine, product, tool and lot of that name. Those lots are late."""
+    """The hand shop, and for each odd id a machine, product and late lot of that name. One needs a tool."""
     more = snapshot_of(
         now,
         machine=[{"machine_id": name, "current_product": name} for name in ODD_IDS],

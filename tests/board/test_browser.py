@@ -13,7 +13,7 @@ from tests.board.floor import MARKUP, ODD_IDS
 from tests.browser import DESKTOP, PHONE, fits_the_screen, texts
 
 pytestmark = pytest.mark.xdist_group("browser")
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="module")
@@ -154,7 +154,7 @@ def test_the_last_plan_stays_while_the_database_or_the_board_is_away(opened, flo
         page.evaluate("scrollTo(0, 5000)")
         expect(page.locator(".notice:visible")).to_be_in_viewport()
     expect(page.locator(".notice:visible")).to_have_count(0)
-    expect(page.locator("#history tbody tr").first).to_contain_text("on time")
+    expect(page.locator("#history tbody tr").first).to_contain_text(floor.clock(80))
 
     page.context.set_offline(True)
     expect(page.locator(".notice:visible b")).to_have_text("The board is away.")

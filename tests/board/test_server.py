@@ -33,7 +33,7 @@ def figures(web, **more):
 
 
 def lots_found(web, **query):
-    return re.findall(r'<tr data-lot="(.*?)"', web.get("/lots", params=query).text)
+    return re.findall(r'<tr data-lot="([^"]*)"', web.get("/lots", params=query).text)
 
 
 @pytest.mark.parametrize(
