@@ -18,7 +18,7 @@ from sassched.report import figures, rendering, tables
 from sassched.report.page import plan_before
 from sassched.shop.plan.addresses import lot_address, machine_address
 
-MOST_ROWS = 50  # in a table of the plant's page
+MOST_ROWS = 200  # in a table of the plant's page
 PAGE_ROWS = 200  # on one page of a search
 MACHINES_HERE = "<!-- machines -->"  # in the plant's page; users' text is escaped, and cannot hold it
 
