@@ -8,14 +8,15 @@ import numpy as np
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import EMPTY, Indices, Sheet, quoted, text_of
-from sassched.files.vocabulary import is_aside, likely_column
+from sassched.files.vocabulary import heads_machines, is_aside, names_a_shift_or_holiday
 from sassched.shop.inputs.cell_rules import WILDCARD, wildcard_columns
 from sassched.shop.inputs.snapshot import KEYS
 
 _SAMPLE = 200  # distinct cells that say what a column holds
 _DATE_OR_AMOUNT = re.compile(r"\d+[-./]\d+[-./]\d+.*|\d+:\d\d.*|\d+[.,]\d+|(?i:yes|no|true|false|ja|nein)")
-_CODE = re.compile(r"[^\W\d_]+[-_ #]?\d+\w?")
-_NAME_OR_NUMBER = re.compile(r"(?i)name|id|no\.?|nr\.?|#|bezeichnung|이름|번호|名称|序号")
+_CODE = re.compile(r"[^\W\d_]+([-_][^\W\d_]+)*[-_ #]?\d+([-_.]?\w{1,3})?")
+_NUMBER_AS_ID = re.compile(r"(?!20[2-9]\d$)\d{3,}|0\d+")
+_NUMBERING = re.compile(r"(?i)id|no\.?|nr\.?|#|번호|序号|")
 _EVERY = {"", WILDCARD, "all", "alle", "-", "전체", "全部"}
 
 
@@ -24,6 +25,8 @@ def check_unknown_columns(
 ) -> list[str]:
     """Refuse a list with no machine column if an unknown column may be it. Returns those headings.
 
+    That is one with a word for a machine in its heading, or with ids in its cells. Other words and small
+    numbers get a warning, unless they are plainly something else.
     `unknown` has an empty text for a column with no heading.
     """
     suspects = []
@@ -32,14 +35,19 @@ def check_unknown_columns(
         cells = [cell for cell in cells if cell.lower() not in _EVERY]
         if not cells:
             continue
-        if likely_column(heading, table) != "machine_id":
-            if is_aside(heading) or all(map(_DATE_OR_AMOUNT.fullmatch, cells)):
+        if not heads_machines(heading):
+            if all(map(_DATE_OR_AMOUNT.fullmatch, cells)) or all(map(names_a_shift_or_holiday, cells)):
                 continue
-            coded = any(map(_CODE.fullmatch, cells))
-            if not coded and (not heading or _NAME_OR_NUMBER.fullmatch(heading) or _is_prose(cells)):
-                if heading:
-                    text = f"{quoted(heading)} is not read as the machine, so the rows hold for every machine"
-                    remarks.warn(sheet.place(top, at), text)
+            ids = _has_ids(cells, heading)
+            if is_aside(heading) and not ids:
+                continue
+            if is_aside(heading) or not ids:
+                what = quoted(heading) if heading else "this column"
+                text = f"{what} ({listed(cells, 3)}) is not read as the machine"
+                advice = (
+                    'If it is that, map it to "machine_id"' if heading else "If it is that, head it machine"
+                )
+                remarks.warn(sheet.place(top, at), f"{text}, so the rows hold for every machine. {advice}")
                 continue
         if heading:
             advice = 'Map it to "machine_id", or to "ignore" if the rows are for every machine'
@@ -81,5 +89,8 @@ def warn_of_cells_written_once(part: Part, remarks: Remarks) -> None:
             )
 
 
-def _is_prose(cells: list[str]) -> bool:
-    return sum(len(cell.split()) for cell in cells) >= 3 * len(cells)
+def _has_ids(cells: list[str], heading: str) -> bool:
+    """Whether cells are written as machines' ids are: S1, CNC-04 or 4100. Under "No", numbers count rows."""
+    cells = [cell for cell in cells if not names_a_shift_or_holiday(cell)]
+    numbers = not _NUMBERING.fullmatch(heading) and any(map(_NUMBER_AS_ID.fullmatch, cells))
+    return numbers or any(map(_CODE.fullmatch, cells))

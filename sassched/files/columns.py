@@ -9,18 +9,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from sassched.files.conventions import MEANINGS, Value, narrowed, shared
-from sassched.files.dates import Moment, date_readings
+from sassched.files.dates import Moment, date_readings, order_in
 from sassched.files.ids import id_text, unescaped
 from sassched.files.instants import Dated, Instants
 from sassched.files.numbers import number_readings, without_pieces
 from sassched.files.options import FileOptions, how_to_set
-from sassched.files.part import HEADING_ROWS, Part
+from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Unreadable, quoted, text_of
 from sassched.files.times import Duration, minute_readings, time_of_day
@@ -30,6 +31,9 @@ from sassched.shop.inputs.own_values import OwnValues
 from sassched.shop.inputs.snapshot import COLUMNS, DTYPES
 from sassched.shop.inputs.weekdays import common_weekdays, weekday_readings, weekdays
 from sassched.shop.inputs.weights import RANK_WARNING, names_a_weight
+
+_NOT_PIECES = re.compile(r"(?i)[(\[](k|kpcs|tsd|x? ?1,?000s?|'?000s?|kg|t|lbs?|m|dozens?)\.?[)\]]|thousand")
+_IN_UTC = re.compile(r"(?<![^\W_])(?i:utc|gmt)(?![^\W_]| ?[-+])|[a-z]U(?i:tc)$")
 
 
 @dataclass(eq=False)
@@ -48,6 +52,7 @@ class Column:
     def __post_init__(self) -> None:
         sheet = self.part.sheet
         self._rule = CellRule(self.part.table, self.name, importing=True)
+        self._heading = self.part.headings.get(self.name, "")
         self._own = OwnValues(self.part.table, self.name, self.options.values)
         self._chosen: str | None = getattr(self.options, self.setting) if self.setting else None
         self._distinct, self._inverse = np.unique(
@@ -75,11 +80,12 @@ class Column:
     def series(self, of_file: set[str], remarks: Remarks) -> "pd.Series[Any]":
         """The column's values, with its faults and notes added to `remarks`.
 
-        A cell that no setting has settled is settled by the column's other cells, then by `of_file` (the
-        conventions that fit the whole file). A cell of weekdays gives a tuple of them.
+        A cell that no setting has settled is settled by the column's other cells, then by a heading such as
+        "Due (dd/mm/yyyy)", then by `of_file` (the conventions that fit the whole file). A cell of weekdays
+        gives a tuple of them.
         """
         sheet = self.part.sheet
-        evidence = [shared(self.readings.values()), of_file]
+        evidence = [shared(self.readings.values()), order_in(self._heading), of_file]
         values = {}
         for code, readings in self.readings.items():
             cell = sheet.values[code]
@@ -122,11 +128,10 @@ class Column:
         if self._rule.content == "instant":
             self._warnings |= self._instants.doubts(self._chosen)
         elif self.name == "weight" and not self._own and self.readings:
-            rows, columns = self.part.cells[self.name]
-            above = self.part.sheet.codes[: rows[0], columns[0]]
-            texts = [text_of(self.part.sheet.values[code]) for code in above[above != 0][-HEADING_ROWS:]]
-            if texts and not any(map(names_a_weight, texts)):
-                self._warnings[f"it is read from {{}}, and {RANK_WARNING}"] = texts[-1]
+            if not names_a_weight(self._heading):
+                self._warnings[f"it is read from {{}}, and {RANK_WARNING}"] = self._heading
+        elif self._rule.rounds and _NOT_PIECES.search(self._heading):
+            self._warnings["its numbers are read as jobs, whatever unit {} gives"] = self._heading
 
     def _mapped(self, cell: Cell) -> Cell:
         """What the plant's settings say that the cell stands for, or the cell itself."""
@@ -159,7 +164,8 @@ class Column:
         if len(left) > 1:
             return self._customary(cell, left)
         ((value, convention),) = left.items()
-        self._notes.setdefault(f"{{}} is read {MEANINGS[convention]}, as other cells are written so", cell)
+        why = "the heading says" if convention in order_in(self._heading) else "other cells are written so"
+        self._notes.setdefault(f"{{}} is read {MEANINGS[convention]}, as {why}", cell)
         return value
 
     def _is_empty(self, cell: Cell) -> bool:
@@ -237,7 +243,9 @@ class Column:
             if self.part.sheet.delimiter == "," and "." in text:
                 self._notes.setdefault("{} is read with a decimal point, as commas separate the cells", cell)
                 return by_convention["."]
-            options = " or ".join(f"{number:.15g}" for number in left)
+            options = " or ".join(
+                f"{own.seconds / 60:.6g} min" if isinstance(own, Duration) else f"{own:.15g}" for own in left
+            )
         raise ValueError(
             f"{quoted(cell)} could be {options}; {how_to_set(str(self.setting), *left.values())}"
         )
@@ -277,9 +285,11 @@ class Column:
             return bool((codes[cells["starts_at"]] == codes[cells[self.name]]).any())
 
         note, exported = self._notes.setdefault, "tardiness_minutes" in self.part.sheet.values[:50]
-        return Instants(
-            self.name, self._rule, self.options.zone, self._dated(), note, starts, same_as_start, exported
-        )
+        zone = self.options.zone
+        if _IN_UTC.search(self._heading) and any(moment.kind == "time" for _, moment in self._dated()):
+            zone = ZoneInfo("UTC")
+            note("the times are read in UTC, by the heading {}", self._heading)
+        return Instants(self.name, self._rule, zone, self._dated(), note, starts, same_as_start, exported)
 
     def _dated(self) -> Dated:
         cells = self.part.sheet.values

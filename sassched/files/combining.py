@@ -128,6 +128,14 @@ def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
         remarks.cell_faults(
             part.sheet, rows[early], columns[early], lambda *_: "ended_at is before started_at"
         )
+    elif part.table == "shift":
+        whole = ((frame["start_time"] == 0) & (frame["end_time"] == 0)).fillna(False).to_numpy(bool)
+        zeros = whole & (
+            part.sheet.codes[part.cells["start_time"]] == part.sheet.codes[part.cells["end_time"]]
+        )
+        if zeros.any() and not whole.all():
+            text = "00:00 to 00:00 is read as 24 hours of work. Delete the row if it is a day off"
+            remarks.warn(part.sheet.place(int(part.anchors()[0][zeros][0])), text)
     elif part.table == "setup_time" and len(frame) > 3:
         rows, columns = part.anchors()
         minutes = frame["minutes"].to_numpy()

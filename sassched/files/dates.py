@@ -25,8 +25,10 @@ _WEEKDAY = re.compile(
     r"|\(?(?:[月火水木金土日]曜日?|(?:星期|[周週])[一二三四五六日天])\)?"
 )
 _ZONE = (
-    r"(?P<zone>z|utc|gmt|kst|jst)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?:(?P<colon>:)?(?P<minutes>[0-5]\d))?)?"
+    r"(?P<zone>z|utc|gmt|kst|jst|ces?t)? ?"
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?:(?P<colon>:)?(?P<minutes>[0-5]\d))?)?"
 )
+_HOURS_EAST = {"kst": 9, "jst": 9, "cet": 1, "cest": 2}
 _BEFORE_CLOCK = r",? (?:(?:at|um|a las|à|às|alle|ore|om|klo?\.?) )?|t|(?<=[일日号號])|(?<=\d{4}):"
 _MOMENT = re.compile(rf"(?P<day>.+?)(?:(?P<gap>{_BEFORE_CLOCK}){CLOCK} ?{_ZONE})?")
 _DB2 = re.compile(r"(?<=^\d{4}-\d\d-\d\d)-(?=\d\d\.\d\d\.)")
@@ -73,7 +75,7 @@ def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
         match = _MOMENT.fullmatch(text)
         days = _days(match["day"]) if match else {}
     if not (match and days):
-        if re.search(r"\d[:時时시]", text) and _SPAN.search(text):
+        if has_span_of_hours(text):
             raise ValueError(f"{quoted(cell)} is unclear, as it has a span of hours. Give one time")
         raise ValueError(f"{quoted(cell)} is not a date such as 2027-03-04 or 2027-03-04 14:30")
     if not match["hour"]:
@@ -93,11 +95,22 @@ def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
     }
 
 
+def order_in(heading: str) -> set[str]:
+    """The date order that a heading such as "Due (dd/mm/yyyy)" or "Termin (TT.MM.JJ)" spells out, if any."""
+    match = re.search(r"\b([dtmyj])\1+[-./]([dtm])\2+[-./]([dtyj])\3+\b", heading.lower())
+    return {"".join(match.groups()).replace("t", "d").replace("j", "y")} & {*ORDERS} if match else set()
+
+
 def may_be_window(moment: Moment, zone: ZoneInfo) -> bool:
     """Whether a moment that is `like_window` is a likely span of hours. The plant's own offset is none."""
     clock, offset = moment.clock, moment.clock.utcoffset() or timedelta()
     start = 3600 * clock.hour + 60 * clock.minute
     return not is_plant_time(moment, zone) and could_be_window(start, -offset.total_seconds())
+
+
+def has_span_of_hours(text: str) -> bool:
+    """Whether a text in lower case ends with a span such as 08:00-12:00."""
+    return bool(re.search(r"\d[:時时시]", text) and _SPAN.search(text))
 
 
 def is_plant_time(moment: Moment, zone: ZoneInfo) -> bool:
@@ -173,7 +186,7 @@ def _offset(match: re.Match[str]) -> timezone | None:
         if offset > timedelta(hours=14):
             raise ValueError(f"{quoted(match.string)} has an offset that no zone has")
         return timezone(-offset if match["sign"] == "-" else offset)
-    return timezone(timedelta(hours=9 if match["zone"] in ("kst", "jst") else 0)) if match["zone"] else None
+    return timezone(timedelta(hours=_HOURS_EAST.get(match["zone"], 0))) if match["zone"] else None
 
 
 def _days(text: str) -> dict[str, datetime]:

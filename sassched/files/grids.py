@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sassched.files.grid_totals import last_is_computed, margin_word, statistics
 from sassched.files.names import Headings
-from sassched.files.numbers import number_readings
 from sassched.files.part import (
     HEADING_ROWS,
     Part,
@@ -19,12 +19,19 @@ from sassched.files.part import (
 )
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Cell, Indices, Sheet, quoted
-from sassched.files.time_units import Stated, agreed, stated_above, stated_in
+from sassched.files.time_units import Stated, agreed, stated_around, stated_in
 from sassched.files.times import minute_readings
-from sassched.files.vocabulary import heads_a_list, likely_column
+from sassched.files.vocabulary import could_name_a_machine, heads_a_list, is_machine_word, likely_column
 from sassched.shop.inputs.cell_rules import plain
 from sassched.shop.inputs.headings import IGNORE
-from sassched.shop.inputs.units import MINUTES, heads_times_with_unit, unit_named, without_unit
+from sassched.shop.inputs.units import (
+    MINUTES,
+    heads_times_with_unit,
+    is_a_unit_alone,
+    names_a_time,
+    unit_named,
+    without_unit,
+)
 
 # What runs down and what runs across, unless the corner says the opposite.
 AXES = {"process_time": ("product", "machine_id"), "setup_time": ("from_product", "to_product")}
@@ -47,7 +54,7 @@ class Grid:
     across: str
     labels: dict[int, str]  # of the columns that hold times
     ignored: dict[int, str]  # of the columns of totals and comments
-    total_row: int | None  # if it is known by its place, and not by its label
+    total_rows: list[int]  # that their labels alone don't show to be totals
 
 
 def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | None:
@@ -62,6 +69,10 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
     top = _top(sheet, left, headings)
     rows = wide[wide > top]
     texts = sheet.texts(top)
+    if plain(texts.get(left, "-")) in ("no", "nr", "번호", "序号") and _corner(
+        texts.get(left + 1, ""), headings
+    ):
+        left += 1  # the rows are numbered
     first, second = (_corner(texts.get(column, ""), headings) for column in (left, left + 1))
 
     down, across = AXES[headings.table]
@@ -77,7 +88,7 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
 
     labels = {column: text for column, text in texts.items() if column > max(places.values())}
     unwanted = headings.mapped(labels, IGNORE)
-    margin = _margin(sheet, rows, place, labels, products, headings.table)
+    margin = margin_word(sheet, rows, place, labels, products, headings.table)
     ignored = {
         column: text
         for column, text in labels.items()
@@ -88,7 +99,9 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
         or _BLANK.fullmatch(text)
     }
     labels = {at: text for at, text in labels.items() if at not in ignored}
-    grid = Grid(top, places, across, labels, ignored, int(rows[-1]) if margin else None)
+    extra_rows, extra_columns = statistics(sheet, rows[:-1] if margin else rows, place, labels)
+    ignored |= {at: labels.pop(at) for at in extra_columns}
+    grid = Grid(top, places, across, labels, ignored, [*extra_rows, *(rows[-1:].tolist() if margin else ())])
     ours = {text for text in grid.labels.values() if headings.column(text)}
     if not (len(rows) and grid.labels):
         return None
@@ -120,9 +133,8 @@ def grid_part(
     """The grid as rows of its table, one for each cell with a time. `of_name` is the unit in its name."""
     table, filled = headings.table, filled_rows(sheet)
     remarks.skipped(sheet, filled[filled < grid.top], "above the headings")
-    if grid.total_row:
-        remarks.skipped(sheet, [grid.total_row], "as a total")
-        filled = filled[filled != grid.total_row]
+    remarks.skipped(sheet, grid.total_rows, "as a total")
+    filled = filled[~np.isin(filled, grid.total_rows)]
     rows = without_totals(sheet, filled[filled > grid.top], remarks, list(grid.down.values()))
     if grid.ignored:
         remarks.note(sheet.place(grid.top), f"ignored the columns {listed(grid.ignored.values())}")
@@ -131,6 +143,11 @@ def grid_part(
     columns = np.array([at for at in range(first, sheet.codes.shape[1]) if at not in grid.ignored])
     no_time = np.array([isinstance(cell, str) and bool(_NO_TIME.fullmatch(cell)) for cell in sheet.values])
     timed = ~no_time[sheet.codes[np.ix_(rows, columns)]]
+    if table == "setup_time":  # people cross out the diagonal. Elsewhere a cross may forbid the change
+        crosses = [code for code, cell in enumerate(sheet.values) if cell in ("x", "X", "×")]
+        product = sheet.codes[rows, grid.down[next(name for name in grid.down if name != "machine_id")]]
+        diagonal = product[:, None] == sheet.codes[grid.top, columns]
+        timed &= ~(diagonal & np.isin(sheet.codes[np.ix_(rows, columns)], crosses))
     again = (sheet.codes[rows] == sheet.codes[grid.top]).all(axis=1)
     remarks.skipped(sheet, rows[again], "as the headings again")
     timed[again] = False
@@ -150,14 +167,15 @@ def grid_part(
         f"({listed(grid.labels.values(), 4)})",
     )
     corner = sheet.texts(grid.top).get(min(grid.down.values()), "")
-    if corner and not _corner(corner, headings) and not any(map(_has_digit, grid.labels.values())):
-        taken = (
-            f"{listed(grid.labels.values(), 4)} are read as {grid.across}, and {quoted(corner)} is unknown"
-        )
+    unknown = corner and not _corner(corner, headings) and not any(map(_has_digit, grid.labels.values()))
+    worded = any(could_name_a_machine(text) and _is_heading(text) for text in grid.labels.values())
+    if unknown or (worded and not _BOTH_AXES.search(corner)):
+        taken = f"{listed(grid.labels.values(), 4)} are read as {grid.across}"
+        taken += f", and {quoted(corner)} is unknown" if unknown else ""
         remarks.warn(
             sheet.place(grid.top), f"{taken}. If they are a list's headings, map them in sassched.toml"
         )
-    if _last_is_computed(sheet, grid, np.unique(rows)):
+    if last_is_computed(sheet, grid.labels, np.unique(rows)):
         text = "holds the sum or mean of each row, but is read as times. If it is a total, head it Total"
         remarks.warn(
             sheet.place(grid.top, max(grid.labels)), f"{quoted(grid.labels[max(grid.labels)])} {text}"
@@ -172,7 +190,7 @@ def _in_units(part: Part, grid: Grid, of_name: Sequence[Stated], remarks: Remark
         text for at, text in sheet.texts(grid.top).items() if at in grid.down.values() and len(text) > 1
     ]
     stated = [*stated_in(corners, sheet, grid.top, remarks), *of_name]
-    unit = agreed(stated or stated_above(sheet, grid.top, remarks), part, remarks)
+    unit = agreed(stated or stated_around(sheet, grid.top, remarks), part, remarks)
     units = [unit] * sheet.codes.shape[1]
     for at, label in grid.labels.items():
         if (bracket := re.fullmatch(r"(.+?) ?([(\[]([^A-Z]|..+)[)\]])", label)) and without_unit(
@@ -185,45 +203,33 @@ def _in_units(part: Part, grid: Grid, of_name: Sequence[Stated], remarks: Remark
     return replace(part, sheet=sheet).with_additions("minutes", additions, columns)
 
 
-def _margin(
-    sheet: Sheet, rows: Indices, place: int, labels: dict[int, str], products: set[str], table: str
-) -> str | None:
-    """The word for a total in any language: the only label that ends both the machines and the products."""
-    if table != "process_time" or len(labels) < 2 or len(rows) < 2:
-        return None
-    last = labels[max(labels)]
-    shared = products & {*labels.values()} == {last} and sheet.texts(rows[-1]).get(place) == last
-    return last if shared and len(last) > 2 and not _has_digit(last) else None
-
-
-def _last_is_computed(sheet: Sheet, grid: Grid, rows: Indices) -> bool:
-    """Whether the last column has a word as its label, and the sum or the mean of the others in each row."""
-    if len(grid.labels) < 3 or len(rows) < 2 or _has_digit(grid.labels[max(grid.labels)]):
-        return False
-    varied = False
-    for row in rows[:20].tolist():
-        cells = [sheet.cell(row, at) for at in grid.labels if sheet.codes[row, at]]
-        try:
-            *times, last = (next(iter(number_readings(cell).values())) for cell in cells)
-        except ValueError:
-            return False
-        if not times or not np.isclose([sum(times), np.mean(times)], last, atol=0.06).any():
-            return False
-        varied |= len(set(times)) > 1
-    return varied
-
-
 def _is_list(sheet: Sheet, rows: Indices, grid: Grid, products: set[str], ours: set[str]) -> bool:
     """Whether what runs across are a list's unknown headings, by their words or by a column of ids."""
     others = [text for text in grid.labels.values() if text not in ours]
-    if any(map(_is_heading, others)) or any(heads_times_with_unit(text, "process_time") for text in ours):
+    if any(heads_times_with_unit(text, "process_time") or is_a_unit_alone(text) for text in ours):
         return True
+    if words := list(filter(_is_heading, others)):
+        named = grid.across == "machine_id" and not ours and all(map(could_name_a_machine, words))
+        return not named or _has_machines_and_times(sheet, rows, grid.labels)
     if any(map(_has_digit, others)):
         return False
     columns = [texts_down(sheet, rows, at) for at in grid.labels]
     ids = [all(re.fullmatch(r"\d{4,}|0\d+", cell) for cell in own) for own in columns if own]
     again = "from_product" in grid.down and any(len(own) > 1 and own <= products for own in columns)
     return bool(ours) or again or (any(ids) and not all(ids))
+
+
+def _has_machines_and_times(sheet: Sheet, rows: Indices, labels: dict[int, str]) -> bool:
+    """Whether one label could head a list's machines, never empty or fractions, and one its times."""
+    headed = {at: text for at, text in labels.items() if not re.fullmatch(r"[A-Z]{1,2}[- ]?\d{1,2}", text)}
+    times = {at for at, text in headed.items() if not is_machine_word(text)}
+    return any(
+        times - {at}
+        and not names_a_time(text)
+        and sheet.codes[rows, at].all()
+        and not any(re.fullmatch(r"-|\d+[.,]\d\d?", cell) for cell in texts_down(sheet, rows, at))
+        for at, text in headed.items()
+    )
 
 
 def _is_heading(label: str) -> bool:
@@ -250,6 +256,9 @@ def _top(sheet: Sheet, left: int, headings: Headings) -> int:
     widths = np.count_nonzero(sheet.codes[rows, left + 1 :], axis=1)
     for row, width in zip(rows.tolist(), widths, strict=True):
         corner = sheet.texts(row).get(left, "")
+        below = sheet.texts(row + 1) if row + 1 < len(sheet.codes) and not corner else {}
+        if _corner(below.get(left, ""), headings) and not any(map(like_a_number, below.values())):
+            continue  # it groups the labels under it
         if width and (_corner(corner, headings) or 2 * width > widths.max() or (width > 1 and not corner)):
             return int(row)
     return int(rows[0])

@@ -6,14 +6,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sassched.files.all_machines import check_unknown_columns
+from sassched.files.base_quantities import base_place, for_one_job, warn_of_cavities
+from sassched.files.closed_days import day_of_closure, without_days_off
+from sassched.files.conventions import shared
 from sassched.files.heading_lines import HeadingLines, as_two_lines
 from sassched.files.names import Headings
+from sassched.files.numbers import number_readings
 from sassched.files.part import Part, filled_rows, texts_down, without_totals
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Indices, Sheet, letters, quoted
 from sassched.files.split_times import find_splits, with_clocks
 from sassched.files.tables import NEEDED
-from sassched.files.time_units import Stated, in_list_units, stated_above, unit_place
+from sassched.files.time_units import Stated, in_list_units, stated_around, states_own_units, unit_place
 from sassched.files.vocabulary import likely_column
 from sassched.shop.inputs.cell_rules import wildcard_columns
 from sassched.shop.inputs.headings import IGNORE, UNDECIDED, time_column
@@ -21,7 +25,9 @@ from sassched.shop.inputs.snapshot import COLUMNS, KEYS
 from sassched.shop.inputs.units import heads_times
 
 _PROSE = re.compile(
-    r"\W+$|[#*]+ |※|//|--|\(.*\)$|.*: |end of |(generated|printed|exported|page) ", re.IGNORECASE
+    r"\W+$|[#*]+ |※|//|--|\(.*\)$|.*: |end of |\d+ (records?|rows?|items?|lines)\b|"
+    r"(generated|printed|exported|page) ",
+    re.IGNORECASE,
 )
 _MAPPING = "the plant's own headings can be mapped in sassched.toml"
 
@@ -36,19 +42,29 @@ class ListLayout:
         table, filled = headings.table, filled_rows(sheet)
         self.rows = filled[filled > (lines.units or lines.bottom)]
         self.found = headings.places(lines.texts)
-        self.units_at = None
+        self.units_at, self.base_at = None, base_place(sheet, self.rows, lines, headings)
         unknown = {at: text for at, text in lines.texts.items() if not headings.meaning(text)}
         if times := time_column(table):
             bare = [at for at, text in unknown.items() if heads_times(text, table)]
             if times in self.found or len(bare) == 1:
                 self.units_at = unit_place(sheet, self.found.get(times, bare)[0], self.rows, lines, headings)
-            with_unit = self.units_at is not None or of_name or stated_above(sheet, lines.top, Remarks())
-            if len(bare) == 1 and with_unit:  # "Time" will do once its unit is known
+            if len(bare) == 1 and (  # "Time" will do once its unit is known
+                self.units_at is not None
+                or of_name
+                or stated_around(sheet, lines.top, Remarks())
+                or states_own_units(sheet, self.rows, bare[0])
+            ):
                 self.found.setdefault(times, bare)
+
+        if (
+            table == "downtime"
+            and (day := day_of_closure(sheet, lines.texts, self.rows, headings)) is not None
+        ):
+            self.found |= {"starts_at": [day], "ends_at": [day]}
 
     def unused(self) -> dict[int, str]:
         """The headings that stand for no column, and that the user has not mapped to be ignored."""
-        used = {self.units_at, *self.headings.mapped(self.lines.texts, IGNORE)}
+        used = {self.units_at, self.base_at, *self.headings.mapped(self.lines.texts, IGNORE)}
         used.update(*self.found.values())
         return {at: text for at, text in self.lines.texts.items() if at not in used}
 
@@ -70,7 +86,9 @@ def list_part(layout: ListLayout, named_machine: bool, remarks: Remarks) -> Part
     table, texts, top, unknown = headings.table, lines.texts, lines.top, layout.unused()
     if missing := layout.missing():
         lack = f"no heading for {', '.join(missing)} of {table} among {listed(texts.values())}"
-        remarks.fault(sheet, f"{lack}; {_MAPPING}", top)
+        grid = table == "process_time" and {"machine_id", "minutes"} <= {*missing}
+        hint = ". If it is a grid, write Product \\ Machine in its corner" if grid else ""
+        remarks.fault(sheet, f"{lack}; {_MAPPING}{hint}", top)
         two_lines = as_two_lines(sheet, lines)
         known = texts.keys() - unknown.keys()
         _propose(layout, {at: text for at, text in two_lines.items() if at not in known}, remarks)
@@ -99,9 +117,16 @@ def list_part(layout: ListLayout, named_machine: bool, remarks: Remarks) -> Part
                 sheet, f"only {KEYS[table][0]} is known among {listed(texts.values())}; {_MAPPING}", top
             )
 
-    part = Part(table, sheet, {column: (rows, np.full_like(rows, place)) for column, place in places.items()})
+    cells = {column: (rows, np.full_like(rows, place)) for column, place in places.items()}
+    headed = {column: texts[place] for column, place in places.items()}
+    headed |= {column: f"{texts[split.date]} {texts[split.clock]}" for column, split in splits.items()}
+    part = Part(table, sheet, cells, headings=headed)
     if (times := time_column(table)) and times in places:
         part = in_list_units(part, times, lines, layout.units_at, layout.of_name, headings, remarks)
+    if layout.base_at is not None:
+        part = for_one_job(part, layout.base_at, lines, headings, remarks)
+    elif table == "process_time":
+        warn_of_cavities(part, lines, headings, remarks)
     return with_clocks(part, splits, texts, remarks)
 
 
@@ -124,7 +149,26 @@ def _data_rows(layout: ListLayout, places: Mapping[str, int], remarks: Remarks) 
         remarks.skipped(sheet, rows[unwanted[rows]], why)
         rows = rows[~unwanted[rows]]
     labels = [places[key] for key in KEYS[table] if key in places] if "minutes" in places else []
-    return _without_footnotes(sheet, without_totals(sheet, rows, remarks, labels), table, remarks)
+    rows = _without_bare_sum(sheet, without_totals(sheet, rows, remarks, labels), places, remarks)
+    if table == "shift":
+        rows = without_days_off(sheet, rows, places, remarks)
+    return _without_footnotes(sheet, rows, table, remarks)
+
+
+def _without_bare_sum(sheet: Sheet, rows: Indices, places: Mapping[str, int], remarks: Remarks) -> Indices:
+    """The rows without a last one that has no label and only sums up the quantities."""
+    sums = {at for column, at in places.items() if column in ("quantity", "quantity_done")}
+    if len(rows) < 3 or not (filled := sheet.texts(rows[-1]).keys() & places.values()) or filled - sums:
+        return rows
+    try:
+        numbers = [number_readings(sheet.cell(row, min(filled)) or "0") for row in rows.tolist()]
+    except ValueError:
+        return rows
+    for mark in shared(numbers):
+        if np.isclose(sum(own[mark] for own in numbers[:-1]), numbers[-1][mark]):
+            remarks.skipped(sheet, rows[-1:], "as a total")
+            return rows[:-1]
+    return rows
 
 
 def _propose(

@@ -8,7 +8,14 @@ from sassched._errors import InputError
 from sassched.shop.inputs.cell_rules import plain
 from sassched.shop.inputs.headings import UNDECIDED, mapped_to, targets, time_column
 from sassched.shop.inputs.snapshot import COLUMNS
-from sassched.shop.inputs.units import Unit, heads_times_with_unit, unit_named, without_unit
+from sassched.shop.inputs.units import (
+    Unit,
+    counts_pieces,
+    heads_times_with_unit,
+    is_a_unit_alone,
+    unit_named,
+    without_unit,
+)
 
 MAPPED = 0  # the rank of a heading that the user has mapped
 
@@ -19,16 +26,16 @@ _SYNONYMS = {
     "product": "product id, product no, product number, product code, product name, 제품, 제품명",
     "quantity": "qty, order quantity, order qty, quantity ordered, qty ordered, 수량",
     "quantity_done": "qty done, done qty, done quantity, 완료수량",
-    "due_at": "due, due date, due time, deadline, 납기, 납기일",
-    "release_at": "release, release date, release time",
+    "due_at": "due, due date, due dt, due time, deadline, 납기, 납기일",
+    "release_at": "release, release date, release dt, release time",
     "completed_at": "completion date",
     "job_started_at": "job started, job start",
     "setup_started_at": "setup started, setup start",
     "current_lot_id": "current lot",
     "status": "상태",
-    "minutes": "min, mins, time min, time minutes, duration min, duration minutes, minutes per job, "
-    "process minutes, process time min, process time minutes, "
-    "setup minutes, setup min, setup time min, setup time minutes, 분",
+    "minutes": "min, mins, time min, time minutes, duration min, duration minutes, minutes per job, 분",
+    "process_time.minutes": "process minutes, process time min, process time minutes",
+    "setup_time.minutes": "setup minutes, setup min, setup time min, setup time minutes",
     "from_product": "from, previous product",
     "to_product": "to, next product",
     "starts_at": "start, starts, start at, start time, start date, firm start, from, 시작",
@@ -54,6 +61,10 @@ _NOT_A_MACHINE = re.compile(
     re.IGNORECASE,
 )
 _EVERY_MACHINE = re.compile(r"(all|any|every)(machines?)?|alle|default|general")
+_BRACKET = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
+_HOW_WRITTEN = re.compile(
+    r"(?i)utc|gmt|local( time)?|([dmyhs]{1,4}[-./: ]){1,5}[dmyhs]{1,4}|yyyymmdd|hhmm(ss)?"
+)
 _MAY_HOLD_UNIT = re.compile(r"[^\W\d_]{2}|[^\0-\x7f]")  # spares the work for numbers and most ids
 
 
@@ -123,7 +134,8 @@ class Headings:
         self._plain = {
             plain(synonym): Meaning(2, column)
             for column in COLUMNS[table]
-            for synonym in _SYNONYMS.get(column, column).split(",")
+            for key in (column, f"{table}.{column}")
+            for synonym in _SYNONYMS.get(key, column).split(",")
         }
         self._plain |= {plain(column): Meaning(1, column) for column in COLUMNS[table]}
         self._exact: dict[str, Meaning | None] = {}  # as mapped, and as already looked up
@@ -143,7 +155,9 @@ class Headings:
 
     def meaning(self, heading: str) -> Meaning | None:
         if heading not in self._exact:
-            self._exact[heading] = self._plain.get(plain(heading)) or self._with_unit(heading)
+            self._exact[heading] = (
+                self._plain.get(plain(heading)) or self._with_unit(heading) or self._with_hint(heading)
+            )
         return self._exact[heading]
 
     def column(self, heading: str) -> str | None:
@@ -169,4 +183,15 @@ class Headings:
         bare = self._plain.get(plain(without_unit(heading)))
         if bare and bare.column == self._times:
             return Meaning(3, bare.column)
-        return Meaning(4, self._times) if heads_times_with_unit(heading, self.table) else None
+        if heads_times_with_unit(heading, self.table):
+            return Meaning(4, self._times)
+        return Meaning(5, self._times) if self._times == "minutes" and is_a_unit_alone(heading) else None
+
+    def _with_hint(self, heading: str) -> Meaning | None:
+        """The meaning of a heading that adds how its cells are written: "Qty (pcs)", "Due (dd/mm/yyyy)"."""
+        match = _BRACKET.fullmatch(heading) if len(heading) < 80 else None
+        if not match or not (bare := self._plain.get(plain(match[1]))) or bare.column == self._times:
+            return None
+        kind = COLUMNS[self.table].get(bare.column)
+        dated = kind in ("instant", "time") and _HOW_WRITTEN.fullmatch(match[2])
+        return Meaning(3, bare.column) if dated or (kind == "whole" and counts_pieces(match[2])) else None

@@ -14,8 +14,17 @@ from sassched.files.sheet import EMPTY, Cell, Indices, Sheet, quoted, text_of
 from sassched.files.times import Duration
 from sassched.shop.inputs.units import Unit
 
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    """One job's share of a time in `unit`. `jobs` is how many the time is for, by decimal mark."""
+
+    unit: Unit
+    jobs: Mapping[str, float]
+
+
 # What a heading or another column adds to a cell: a number's unit, or a date's time of day.
-Addition = Unit | timedelta
+Addition = Unit | Share | timedelta
 
 HEADING_ROWS = 50  # the headings are among the first so many rows that are not empty
 _SUMS = (
@@ -39,6 +48,7 @@ class Part:
     cells: dict[str, tuple[Indices, Indices]]  # for each column, the row and column of each of its cells
     machine: str | None = None  # from the name of the sheet or file
     additions: Mapping[int, Addition] = field(default_factory=dict)  # by the code of the cell
+    headings: Mapping[str, str] = field(default_factory=dict)  # of a list, by column
 
     def anchors(self) -> tuple[Indices, Indices]:
         """The sheet's row and column that a message names for each row of the table."""
@@ -72,14 +82,26 @@ class Part:
         if (addition := self.additions.get(code)) is None:
             return readings
         try:
+            if isinstance(addition, Share):
+                return _shares(readings, addition)
             return {convention: _added(value, addition) for convention, value in readings.items()}
         except ValueError as fault:
             raise ValueError(f"{quoted(self.sheet.values[code])} {fault}") from None
 
 
-def _added(value: Any, addition: Addition) -> Duration | Moment:
+def _shares(readings: Mapping[str, Any], share: Share) -> dict[str, Duration]:
+    if not (marks := [mark for mark in readings if mark in share.jobs]):
+        raise ValueError("and its base quantity have different decimal marks")
+    return {mark: Duration(_in_unit(readings[mark], share.unit).seconds / share.jobs[mark]) for mark in marks}
+
+
+def _in_unit(value: float | Duration, unit: Unit) -> Duration:
+    return value if isinstance(value, Duration) else Duration(unit.to_seconds(value))
+
+
+def _added(value: Any, addition: Unit | timedelta) -> Duration | Moment:
     if isinstance(addition, Unit):
-        return value if isinstance(value, Duration) else Duration(addition.to_seconds(value))
+        return _in_unit(value, addition)
     day = value.clock.replace(hour=0, minute=0, second=0, microsecond=0)
     if value.clock not in (day, day + addition):
         raise ValueError("has a time of day, and its column of times gives another")
@@ -107,23 +129,27 @@ def without_totals(sheet: Sheet, rows: Indices, remarks: Remarks, labels: Sequen
     codes, values = sheet.codes[rows], sheet.values
     firsts = codes[np.arange(len(rows)), (codes != 0).argmax(axis=1)]
     words = [code for code in np.unique(firsts).tolist() if TOTAL.fullmatch(str(values[code]))]
-    totals = [
-        int(row)
-        for row in rows[np.isin(firsts, words)]
-        if all(_is_figure(sheet.cell(row, column)) for column in list(sheet.texts(row))[1:])
-    ]
+    totals = [int(row) for row in rows[np.isin(firsts, words)] if _has_only_figures(sheet, row)]
     if labels:
         keys = codes[:, list(labels)]
         texts = {text_of(values[code]): code for code in np.unique(keys).tolist()}
         matches = ((_SUBTOTAL.fullmatch(text), code) for text, code in texts.items())
         words = [code for match, code in matches if match and (not match[1] or match[1] in texts)]
         totals = sorted({*totals, *rows[np.isin(keys, words).any(axis=1)].tolist()})
+    elif len(rows):  # "Acme Total", with no more than a sum or two
+        filled = np.count_nonzero(codes, axis=1)
+        short = (filled < filled.max() - 1) & (filled > 1)
+        words = [code for code in np.unique(firsts[short]).tolist() if _SUBTOTAL.fullmatch(str(values[code]))]
+        sums = [int(row) for row in rows[short & np.isin(firsts, words)] if _has_only_figures(sheet, row)]
+        totals = sorted({*totals, *sums})
     remarks.skipped(sheet, totals, "as a total")
     return rows[~np.isin(rows, totals)]
 
 
-def _is_figure(cell: Cell) -> bool:
-    return like_a_number(cell) or (isinstance(cell, str) and cell in ("–", "—", "-"))
+def _has_only_figures(sheet: Sheet, row: int) -> bool:
+    """Whether the row holds nothing but numbers and dashes after its first cell."""
+    cells = (sheet.cell(row, column) for column in list(sheet.texts(row))[1:])
+    return all(like_a_number(cell) or cell in ("–", "—", "-") for cell in cells)
 
 
 def texts_down(sheet: Sheet, rows: Indices, column: int) -> set[str]:

@@ -8,12 +8,12 @@ from datetime import datetime, time, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from sassched.files.dates import date_readings
+from sassched.files.dates import date_readings, has_span_of_hours
 from sassched.files.names import Headings
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import EMPTY, Cell, Indices, Sheet, quoted, text_of
-from sassched.files.times import time_of_day
+from sassched.files.times import folded, time_of_day
 from sassched.shop.inputs.cell_rules import CellRule, plain
 from sassched.shop.inputs.cells import DAY
 from sassched.shop.inputs.headings import DATE, SPANS, clock_stem, date_stem
@@ -46,15 +46,16 @@ def find_splits(
         first, *others = found[column]
         if len(others) == 1:
             clocks = [at for at in found[column] if _holds_clocks(sheet, rows, at, texts[at])]
+            clocks = clocks or [at for at in found[column] if _heads_clocks(sheet, rows, at, texts[at])]
             if len(clocks) == 1:
                 splits[column] = Split(first + others[0] - clocks[0], clocks[0])
             continue
         same = {at: text for at, text in texts.items() if at != first and headings.column(text) == column}
         if _holds_clocks(sheet, rows, first, texts[first]):
             dates = [*same, *_partners(first, texts[first], unknown, of_clock=True)]
-            if dates := [at for at in dates if _holds_days(sheet, rows, at)]:
+            if dates := [at for at in dates if holds_days(sheet, rows, at)]:
                 splits[column] = Split(dates[0], first)
-        elif not others and _holds_days(sheet, rows, first):
+        elif not others and holds_days(sheet, rows, first):
             clocks = [*same, *_partners(first, texts[first], unknown, of_clock=False)]
             if clocks := [at for at in clocks if _holds_clocks(sheet, rows, at, texts[at])]:
                 splits[column] = Split(first, clocks[0])
@@ -125,7 +126,14 @@ def _holds_clocks(sheet: Sheet, rows: Indices, at: int, heading: str) -> bool:
         return False  # a bare "Time" of 12 may as well be a length of time
     named = clock_stem(heading) is not None and date_stem(heading) is None
     digits = 6 if named and _has_seconds(cells) else 0
-    return 2 * sum(_clock(cell, digits) >= 0 for cell in cells) > len(cells) if cells else named
+    clocks = sum(_clock(cell, digits) >= 0 or has_span_of_hours(folded(cell)) for cell in cells)
+    return 2 * clocks > len(cells) if cells else named
+
+
+def _heads_clocks(sheet: Sheet, rows: Indices, at: int, heading: str) -> bool:
+    """Whether the column is headed as times of day, and has no dates that would say otherwise."""
+    cells = [text_of(cell) for cell in _sample(sheet, rows, at)]
+    return clock_stem(heading) is not None and not any(len(re.findall(r"\d", cell)) > 5 for cell in cells)
 
 
 def _shows_clocks(sheet: Sheet, rows: Indices, at: int) -> bool:
@@ -133,7 +141,7 @@ def _shows_clocks(sheet: Sheet, rows: Indices, at: int) -> bool:
     return any(":" in text_of(own) for own in _sample(sheet, rows, at)) and _holds_clocks(sheet, rows, at, "")
 
 
-def _holds_days(sheet: Sheet, rows: Indices, at: int) -> bool:
+def holds_days(sheet: Sheet, rows: Indices, at: int) -> bool:
     """Whether the column has dates, and none of them a time of day."""
     clocks = set()
     for cell in _sample(sheet, rows, at):
@@ -156,7 +164,9 @@ def _seconds(part: Part, column: str, split: Split, remarks: Remarks) -> NDArray
     for faulty, why in ((seconds == _BAD, "is not a time of day such as 14:30"), (undated, "has no date")):
 
         def text(row: int, at: int, why: str = why) -> str:
-            return f"{column}: {quoted(sheet.cell(row, at))} {why}"
+            if has_span_of_hours(folded(cell := sheet.cell(row, at))):
+                why = "is unclear, as it is a span of hours. Give one time"
+            return f"{column}: {quoted(cell)} {why}"
 
         remarks.cell_faults(sheet, rows[faulty], np.full_like(rows[faulty], split.clock), text)
     return seconds

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import time, timedelta
+from itertools import takewhile
 
 import numpy as np
 
@@ -26,11 +28,11 @@ from sassched.shop.inputs.units import (
 )
 
 _MOST_UNITS = 20  # distinct cells in a column that is recognised by them
+_CLOCK_FORM = re.compile(r"(?i)(?<![:\w])(?:(?P<hours>hh?:mm)|mm?:ss)(?![:\w])")
 _UNIT_LABEL = re.compile(r"(?i)^\(?(units?|einheit|unité|단위|单位|単位) ?[:：]")
 _ABOUT_VALUES = re.compile(
     r"(?i)\(?in |(all )?(values|figures)|alle werte|(sum|average|min|max) of|rates?\b|output"
 )
-_BASE_QUANTITY = re.compile(r"base(qty|quantity)|basismenge|bmsch|per(qty|quantity)?|quantitédebase|基本数量")
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,12 @@ def stated_in(texts: Sequence[str], sheet: Sheet, row: int, remarks: Remarks) ->
     return found
 
 
-def stated_above(sheet: Sheet, top: int, remarks: Remarks) -> list[Stated]:
-    """The unit that a title above row `top` plainly states, as "Cycle times in seconds" does."""
+def stated_around(sheet: Sheet, top: int, remarks: Remarks) -> list[Stated]:
+    """The unit that a title above row `top` or a footnote plainly states: "Cycle times in seconds"."""
     filled = filled_rows(sheet)
+    footnotes = takewhile(lambda row: row > top and len(sheet.texts(row)) == 1, filled[:-6:-1].tolist())
     found = []
-    for row in filled[filled < top].tolist():
+    for row in [*filled[filled < top].tolist(), *footnotes]:
         for text in sheet.texts(row).values():
             title = _UNIT_LABEL.sub("in ", text)
             with suppress(ValueError):
@@ -124,17 +127,13 @@ def _unit_cells(sheet: Sheet, rows: Indices, at: int) -> tuple[list[str], list[s
 def _warn_of_ignored(
     part: Part, column: str, lines: HeadingLines, units_at: int | None, headings: Headings, remarks: Remarks
 ) -> None:
-    """Warn of an ignored column that may say what the times are in, or how many jobs they are for."""
+    """Warn of an ignored column that may say what the times are in."""
     sheet, rows = part.sheet, part.cells[column][0]
     for at, text in lines.texts.items():
         if headings.meaning(text) or at in (units_at, part.cells[column][1][0]):
             continue
         cells, units = _unit_cells(sheet, rows, at)
-        if part.table == "process_time" and _BASE_QUANTITY.fullmatch(plain(text)) and set(cells) - {"1"}:
-            advice = f'If they are for that many, divide them, or map them as "{column} in min/100"'
-            doubt = f"the times are read as for one job, whatever {quoted(text)} holds"
-            remarks.warn(sheet.place(lines.top, at), f"{doubt}. {advice}")
-        elif units and units == cells and not heads_units(text) and at == part.cells[column][1][0] + 1:
+        if units and units == cells and not heads_units(text) and at == part.cells[column][1][0] + 1:
             advice = f'If {listed(units, 3)} are the units of the times, map it to "{UNIT}"'
             remarks.warn(sheet.place(lines.top, at), f"{quoted(text)} is ignored. {advice}")
 
@@ -165,14 +164,40 @@ def in_list_units(
         )
         stated = stated_in(texts, sheet, lines.top, remarks)
         if units_at is None and column == "minutes":
-            stated += of_name if stated or of_name else stated_above(sheet, lines.top, remarks)
+            stated += of_name if stated or of_name else stated_around(sheet, lines.top, remarks)
     unit = agreed(stated, part, remarks)
     _warn_of_ignored(part, column, lines, units_at, headings, remarks)
     if units_at is not None:
         return _by_row(part, column, units_at, lines.texts[units_at], stated[0] if stated else None, remarks)
-    if unit is None and any(like_a_number(sheet.cell(row, at)) for row in rows[:100]):
+    first = [sheet.cell(row, at) for row in rows[:100]]
+    if clock := _CLOCK_FORM.search(heading):
+        part = _in_full(part, column, 60 if clock["hours"] else 1)
+        typed = [cell for cell in first if isinstance(cell, time | timedelta)]
+        if typed and not clock["hours"] and all(text_of(cell).endswith(":00") for cell in typed):
+            doubt = "its cells are whole minutes. The spreadsheet may have taken mm:ss for hours and minutes"
+            remarks.warn(sheet.place(lines.top, at), f"{quoted(heading)}: {doubt}")
+    if unit is None and any(like_a_number(cell) and ":" not in text_of(cell) for cell in first if cell != ""):
         _note_minutes(sheet, lines, at, column, remarks)
     return part.with_additions(column, [None if unit == MINUTES else unit], np.zeros_like(rows))
+
+
+def states_own_units(sheet: Sheet, rows: Indices, at: int) -> bool:
+    """Whether the column's first cells are all durations such as 0:42:30 or 40 s, and none a bare number."""
+    cells = texts_down(sheet, rows[:100], at)
+    return bool(cells) and all(re.match(r"\d+:\d\d|[\d.,]+ ?[^\W\deE]", cell) for cell in cells)
+
+
+def _in_full(part: Part, column: str, seconds: int) -> Part:
+    """The part with the column's texts such as 1:30 as durations. Their last field counts `seconds`."""
+    sheet, cells = part.sheet, part.cells[column]
+    codes, values = sheet.codes.copy(), list(sheet.values)
+    distinct, which = np.unique(codes[cells], return_inverse=True)
+    for n, code in enumerate(distinct.tolist()):
+        if isinstance(text := values[code], str) and (match := re.fullmatch(r"(\d{1,6}):([0-5]\d)", text)):
+            distinct[n] = len(values)
+            values.append(timedelta(seconds=(60 * int(match[1]) + int(match[2])) * seconds))
+    codes[cells] = distinct[which]
+    return replace(part, sheet=replace(sheet, codes=codes, values=values))
 
 
 def _note_minutes(sheet: Sheet, lines: HeadingLines, at: int, column: str, remarks: Remarks) -> None:

@@ -45,14 +45,25 @@ _PATTERNS = {column: re.compile(f"({'|'.join(words.split())}){_SUFFIX}") for col
 _PATTERNS |= dict.fromkeys(["started_at", "start_time"], _PATTERNS["starts_at"])
 _PATTERNS |= dict.fromkeys(["ended_at", "end_time"], _PATTERNS["ends_at"])
 _AMOUNT = re.compile(r"(std|prod)?(standard|value)|(vorgabe)?wert|vorgabe|norma?|valeur|valor|rate")
+_KINDS = re.compile(
+    r"(saw|press|lathe|mill|oven|furnace|robot|cnc|laser|drill|grinder|extruder|mixer|printer|tester|tool|"
+    rf"säge|presse|fräse|ofen){_SUFFIX}"
+)
 _MACHINE = re.compile("|".join(word for word in _WORDS["machine_id"].split() if len(word) > 5 or word > "⺀"))
+_NAMING = re.compile(r"descr|type|categ|text|label|refer|beschreib|설명|说明")
 _ASIDE = re.compile(
-    r"ticket|refer|cost|kosten|activ|aktiv|valid|priorit|colou?r|"
+    r"ticket|refer|cost|kosten|activ|aktiv|valid|priorit|colou?r|order|customer|kunde|quantity|qty|count|"
     r"comment|remark|note|descr|memo|reason|cause|holiday|shift|crew|team|type|category|status|duration|"
-    r"hours|minutes|break|week|author|user|owner|operator|planner|contact|approv|creat|updat|chang|modif|"
+    r"hours|minutes|break|week|year|author|user|owner|operator|planner|contact|approv|creat|updat|chang|modif|"
+    r"entered|request|superv|manager|staff|person|employ|technici|calendar|occasion|purpose|version|revision|"
     r"by$|bemerk|kommentar|notiz|beschreib|hinweis|grund|feiertag|schicht|dauer|pause|remarque|motif|motivo|"
-    r"observa|coment|turno|opmerking|uwagi|примечан|коммент|비고|설명|메모|사유|담당|교대|근무조|备注|備考|備註|"
-    r"说明|原因|理由|班次|^(text|info|extra|source|event|label|title|row|index|unnamed\d*|plant|site|werk)$"
+    r"anlass|erfass|ersteller|observa|coment|turno|équipe$|opmerking|uwagi|примечан|коммент|"
+    r"비고|설명|메모|사유|담당|교대|근무조|작성|휴일|备注|備考|備註|说明|原因|理由|班次|"
+    r"^(text|info|extra|source|event|label|title|row|index|unnamed\d*|plant|site|werk|why|who|rev|days|wo)$"
+)
+_SHIFT_OR_HOLIDAY = re.compile(
+    r"(?i)shift|schicht|turno|holiday|christmas|easter|new year|교대|班|"
+    r"^(days?|nights?|early|late|morning|afternoon|evening|früh|spät|nacht|주간|야간)\b"
 )
 
 
@@ -73,6 +84,29 @@ def heads_a_list(label: str) -> bool:
     return known or (names_a_time(label) and not re.search(r"\d", label))
 
 
+def could_name_a_machine(label: str) -> bool:
+    """Whether a word that heads lists is also a name that plants give to machines, as Station or Cycle is."""
+    return is_machine_word(label) or label.lower() in ("cycle", "takt", "tempo")
+
+
+def is_machine_word(label: str) -> bool:
+    """Whether the label is a word for any machine or for a kind of them, such as "Line" or "Saw no"."""
+    return any(pattern.fullmatch(plain(label)) for pattern in (_PATTERNS["machine_id"], _KINDS))
+
+
+def heads_machines(heading: str) -> bool:
+    """Whether the heading is about which machine it is: "Asset description" is, and "Line manager" is not."""
+    if is_machine_word(heading):
+        return True
+    word = plain(heading)
+    mentions = _MACHINE.search(word) or any(map(is_machine_word, re.split(r"[\W_]+", heading)))
+    return bool(mentions) and not _ASIDE.search(_NAMING.sub("", word))
+
+
 def is_aside(heading: str) -> bool:
-    """Whether the heading is that of comments, people or the like, which are never machines."""
-    return bool(_ASIDE.search(plain(heading))) and not _MACHINE.search(plain(heading))
+    """Whether the heading is that of comments, people or the like."""
+    return bool(_ASIDE.search(plain(heading)))
+
+
+def names_a_shift_or_holiday(cell: str) -> bool:
+    return _SHIFT_OR_HOLIDAY.search(cell) is not None

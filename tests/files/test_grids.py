@@ -63,8 +63,8 @@ def test_a_sheet_for_each_machine_and_a_list_of_general_rules(tmp_path):
     [
         ("process_time", "product,M1,M2\nA,30,fast\n", "row 2, column C: minutes: 'fast' is not a number"),
         ("process_time", "product,M1,\nA,30,40\nB,1,2\n", "row 1, column C: machine_id: the cell is empty"),
-        ("process_time", "product,machine,hours\nA,M1,2\n", "no heading for minutes"),
-        ("process_time", "product,machine,hours\nA,1,2\nA,2,3\n", "no heading for minutes"),
+        ("process_time", "product,machine,days\nA,M1,2\n", "no heading for minutes"),
+        ("process_time", "product,machine,days\nA,1,2\nA,2,3\n", "no heading for minutes"),
         ("process_time", "M1,A,30\nM1,B,20\nM1,C,20\n", "no heading for machine_id"),
         ("process_time", "machine,Artikel,Zeit\nM1,A,2\nM1,B,3\n", "no heading for product, minutes"),
         ("setup_time", "from,to,minutes\n,,(h)\nA,B,2\n", "must be minutes, not '(h)'"),

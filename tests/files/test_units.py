@@ -95,10 +95,9 @@ def test_a_conversion_is_noted_and_an_unknown_unit_is_warned_of(tmp_path):
     path = text_file(tmp_path / "process_time.csv", "machine;product;Cycle time (sec)\nS;A;1,5\n")
     assert rows(path) == [("S", "A", 0.025)]
     assert "read as seconds, by 'Cycle time (sec)'" in notes(path)
-    text_file(path, "machine,product,Zeit (AW),Base qty\nS,A,2,100\n")
-    base, unit = read(path, headings={"process_time": {"Zeit (AW)": "minutes"}}).warnings
+    text_file(path, "machine,product,Zeit (AW)\nS,A,2\n")
+    (unit,) = read(path, headings={"process_time": {"Zeit (AW)": "minutes"}}).warnings
     assert "'Zeit (AW)' is read as minutes" in unit
-    assert "'Base qty'" in base
 
 
 @pytest.mark.parametrize(

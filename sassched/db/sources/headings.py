@@ -12,14 +12,17 @@ from functools import lru_cache
 from sassched._errors import InputError
 from sassched.db.sources.rows import Column
 from sassched.shop.inputs.cell_rules import plain
-from sassched.shop.inputs.headings import DATE, IGNORE, SPANS, UNIT, clock_stem, mapped_to, time_column
+from sassched.shop.inputs.headings import DATE, IGNORE, PER, SPANS, UNIT, clock_stem, mapped_to, time_column
 from sassched.shop.inputs.snapshot import COLUMNS
 from sassched.shop.inputs.units import (
     MINUTES,
     Unit,
+    heads_base_quantities,
     heads_times,
     heads_times_with_unit,
     heads_units,
+    is_a_unit_alone,
+    says_how_many,
     unit_in,
     unit_named,
 )
@@ -71,7 +74,7 @@ class _Result:
             at
             for at, name in enumerate(self.names)
             if heads_times_with_unit(name, self.table)
-            or (column == "minutes" and name in ("seconds", "hours"))
+            or (column == "minutes" and is_a_unit_alone(name))
             or (units_at is not None and heads_times(name, self.table))
         ]
         if len(places) != 1:
@@ -86,18 +89,26 @@ class _Result:
             self.rows = list(self.rows)  # a column called unit may hold pieces or departments
             if self.rows and not any(map(_unit, {row[units_at] for row in self.rows})):
                 units_at = None
+        bases = self._bases(says_how_many("" if set_unit else heading, unit))
         if set_unit or units_at is None:
             if unit is None and self.names[at] != column:
                 return
             self.names[at], units_at = column, None
-            if unit in (None, MINUTES):
+            if unit in (None, MINUTES) and not bases:
                 return
+            unit = unit or MINUTES
         if unit and unit.rate and self.table != "process_time":
             raise InputError(f"Its column {heading} is a rate, which a setup does not have.")
-        self.used |= {at} if units_at is None else {at, units_at}
+        self.used |= {at, *bases} if units_at is None else {at, units_at, *bases}
         self.made[Column(column, self.result[at].type_name)] = lambda row: _minutes(
-            row[at], unit, None if units_at is None else row[units_at] or ""
+            row[at], unit, None if units_at is None else row[units_at] or "", row[bases[0]] if bases else "1"
         )
+
+    def _bases(self, stated: bool) -> list[int]:
+        """The place, if any, of the number of jobs that each process time is for, unless that is `stated`."""
+        if self.table != "process_time" or stated:
+            return []
+        return self.places(PER) or self.places(*filter(heads_base_quantities, self.names))
 
     def join_dates(self) -> None:
         start, end = SPANS.get(self.table, ("", ""))
@@ -156,15 +167,20 @@ def _unit(text: str | None) -> Unit | None:
         return None
 
 
-def _minutes(text: str | None, of_heading: Unit | None, of_row: str | None) -> str | None:
-    """A number as minutes. An interval has its own unit, and stays as it is."""
-    if text is None or not _NUMBER.fullmatch(text.strip()):
+def _minutes(text: str | None, of_heading: Unit | None, of_row: str | None, base: str | None) -> str | None:
+    """A number as minutes for one of `base` jobs. An interval has its own unit, and stays as it is."""
+    jobs = float(base) if base and _NUMBER.fullmatch(base.strip()) else 0
+    if text is None or (jobs == 1 and not _NUMBER.fullmatch(text.strip())):
         return text
+    if jobs <= 0 or not _NUMBER.fullmatch(text.strip()):
+        return f"{text} per {base or '(no quantity)'}"
     unit = _unit(of_row) if of_row and of_row.strip() else of_heading
     if unit is None or of_heading not in (None, unit):
         return f"{text} {(of_row or '').strip() or '(no unit)'}"
+    if jobs != 1 and says_how_many("", unit):
+        return f"{text} {unit.name} per {base}"
     try:
-        return repr(unit.to_seconds(float(text)) / 60)
+        return repr(unit.to_seconds(float(text)) / 60 / jobs)
     except ValueError:
         return f"{text} {unit.name}"
 

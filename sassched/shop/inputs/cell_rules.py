@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, REQUIRED, STATUSES
-from sassched.shop.inputs.statuses import known_statuses
+from sassched.shop.inputs.statuses import known_statuses, status_of_codes
 
 # What a column holds, more finely than the `Kind` in which it is stored. A "word" is one of a fixed few.
 Content = Literal[
@@ -36,7 +36,11 @@ _CONTENTS: dict[str, Content] = {
     "lot_setup_minutes": "minutes",
 }
 _PLACEHOLDERS = {"null", "\\n", "n/a", "nan", "nat", "-", "–", "—"}
-_NO_DATE = re.compile(r"0{8}|0{2,4}[-./]00[-./]0{2,4}( 00:00(:00)?)?")  # as SAP and MySQL write it
+# Zeros, as SAP and MySQL write no date, and the first days of Access, SQL Server and .NET.
+_NO_DATE = re.compile(
+    r"(0{8}|0{2,4}[-./]00[-./]0{2,4}|(0001|1753|1900)-01-01|0?1[./]0?1[./](0001|1753|1900)|"
+    r"1899-12-30|30\.12\.1899|12/30/1899)([ T]00:00(:00(\.0+)?)?| 12:00:00 AM)?"
+)
 # As people type them, and as spreadsheets write TRUE and FALSE in their languages.
 _TRUE = """
     true t yes y on x ✓ ✔ ☑ ☒ ○ wahr ja j vrai oui verdadero sí si vero sì
@@ -107,6 +111,8 @@ class CellRule:
         Unless `importing`, an unknown word is kept for the checks to report.
         """
         status = _statuses(self._table).get(plain(text))
+        if not status and self._table == "lot":
+            status = status_of_codes(text)
         if not status and self._importing:
             raise ValueError(f"is not one of {', '.join(STATUSES[self._table])}")
         return status or text.strip().lower()

@@ -7,7 +7,7 @@ from sassched.shop.inputs.snapshot import COLUMNS
 from sassched.shop.inputs.units import Unit, unit_named
 
 # What a heading may be mapped to besides a column. UNDECIDED leaves it unknown.
-IGNORE, UNIT, DATE, UNDECIDED = "ignore", "unit", "date", ""
+IGNORE, UNIT, PER, DATE, UNDECIDED = "ignore", "unit", "per", "date", ""
 # The tables whose rows may give one date for both their times, with the columns of those times.
 SPANS = {
     "downtime": ("starts_at", "ends_at"),
@@ -28,7 +28,8 @@ def time_column(table: str) -> str | None:
 
 def targets(table: str) -> list[str]:
     """All that a heading of this table may be mapped to."""
-    return [*COLUMNS[table], *[UNIT] * bool(time_column(table)), *[DATE] * (table in SPANS), IGNORE]
+    fits = {UNIT: time_column(table), PER: table == "process_time", DATE: table in SPANS, IGNORE: True}
+    return [*COLUMNS[table], *(target for target in fits if fits[target])]
 
 
 def mapped_to(table: str, given: str) -> tuple[str, Unit | None]:

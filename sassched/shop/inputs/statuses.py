@@ -34,6 +34,22 @@ _WORDS = {
             고장, 수리중, 정비, 故障, 修理中, 维修, 维修中""",
     },
 }
+# SAP's system statuses of an order, in English and German, each overruling those after it.
+_CODES = {
+    "cancelled": {"DLFL", "DLT", "LÖVM"},
+    "done": {"TECO", "CLSD", "CNF", "DLV", "TABG", "ABGS", "RÜCK", "GLFT"},
+    "hold": {"LKD", "SPER"},
+    "open": {"CRTD", "REL", "PREL", "EROF", "FREI", "TFRE"},
+}
+_LEADING = _CODES["open"] | {"TECO", "CLSD", "TABG", "ABGS"}
+
+
+def status_of_codes(text: str) -> str | None:
+    """A lot's status from a row of SAP's codes, such as "REL PRT PCNF", or None for another text."""
+    codes = text.split()
+    if not codes or codes[0] not in _LEADING or not all(len(code) <= 4 and code.isupper() for code in codes):
+        return None
+    return next(status for status, own in _CODES.items() if own.intersection(codes))
 
 
 def known_statuses(table: str) -> list[tuple[str, str]]:

@@ -50,7 +50,7 @@ _RATE_WORD = re.compile(
 _ANY_TIME = "time|duration|zeit|dauer|temps|durée|tiempo|tempo|czas|время|시간|时间|時間"
 _TIMES = {
     "process_time": re.compile(
-        r"(std|standard)?(cycle|takt|ct|duration|(cycle|process|processing|run|takt|job|unit|piece)?time)"
+        r"(std|standard)?(cycle|takt|ct|run|duration|(cycle|process|processing|run|takt|job|unit|piece)?time)"
         rf"(per(piece|part|unit|job))?|(takt|zyklus|bearbeitungs|stück)zeit|{_ANY_TIME}|"
         "tempsdecycle|tiempodeciclo|tempo(de|di)?ciclo|사이클타임|가공시간|节拍|加工时间|サイクルタイム"
     ),
@@ -59,6 +59,13 @@ _TIMES = {
     ),
     "product": re.compile(r"lotsetup(time)?"),
 }
+_UNIT_ALONE = re.compile(
+    r"(?i)(std\.? |standard )?(hours|hrs|seconds|secs?|stunden|sekunden)( ?(/|per) ?\d+)?"
+)
+_BASE_HEADING = re.compile(
+    r"base(qty|quantity)|basismenge|bmsch|(time)?per(qty|quantity)?|quantitédebase|cantidadbase|quantitàbase|"
+    r"基本数量|基準数量|기준수량"
+)
 _UNIT_HEADING = re.compile(
     r"(time|duration|rate|minutes|setup|cycle|zeit|时间|時間|시간)?"
     r"(units?|uom|um|unitofmeasure|unitoftime|einheit|einh|eh|unit[eéà]|unita|unidade?|eenheid|enhet|"
@@ -138,9 +145,25 @@ def heads_units(heading: str) -> bool:
     return _UNIT_HEADING.fullmatch(plain(heading)) is not None
 
 
+def heads_base_quantities(heading: str) -> bool:
+    """Whether the heading is that of the number of jobs that each time is for, such as "Base quantity"."""
+    return _BASE_HEADING.fullmatch(plain(heading)) is not None
+
+
+def says_how_many(heading: str, unit: Unit | None) -> bool:
+    """Whether a heading of times, or their unit, already says for how many jobs they are."""
+    return bool(unit and " per " in unit.name) or not _PER.isdisjoint(_words(heading))
+
+
+def is_a_unit_alone(heading: str) -> bool:
+    """Whether the heading is only a unit in which plants keep times, such as "Hours" or "Std hrs/1000"."""
+    return _UNIT_ALONE.fullmatch(heading) is not None
+
+
 def heads_times(heading: str, table: str) -> bool:
     """Whether the heading, less any unit, can only mean the table's times: never a lead time."""
-    return table in _TIMES and _TIMES[table].fullmatch(plain(without_unit(heading))) is not None
+    bare = re.sub(r"(?i)\b[hm]{1,2}:[ms]{2}(:ss)?", "", without_unit(heading))
+    return table in _TIMES and _TIMES[table].fullmatch(plain(bare)) is not None
 
 
 def heads_times_with_unit(heading: str, table: str) -> bool:
@@ -178,6 +201,7 @@ def _words(text: str) -> tuple[str, ...]:
     text = re.sub(r", (\w+)\.?$", r"(\1)", re.sub(r"\bc/t\b", "ct", text))
     text = re.sub(r"(시간|분|초|일)당|[每毎](小时|小時|分钟|[時分秒天日班])|(時間|分)[当あ]た?り", _per, text)
     text = re.sub(r"(?<=[^\W\d_])(?<![毫リ])(秒|分钟|分鐘|小时|小時)\b|(?<=[千百])", r" \1", text)
+    text = re.sub(r"(?<![^\W_])(pcs|pieces|parts|units|qty)[ _](?=(hr|hour|h|min)$)", r"\1/", text)
     words: list[str] = []
     for word in _TOKEN.findall(text):
         compound = word not in _SECONDS and _COMPOUND.fullmatch(word)
