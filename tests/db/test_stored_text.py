@@ -5,8 +5,10 @@ from uuid import uuid4
 import psycopg
 import pytest
 
+from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.db.alerts import down_reasons
+from sassched.db.backup.saving import back_up
 from sassched.db.connect import open_database
 from sassched.db.embedded.server import embedded_url
 from sassched.db.inputs import insert_snapshot
@@ -22,7 +24,7 @@ BAD = "convert_from('\\x81', 'SQL_ASCII')"
 
 
 @pytest.mark.parametrize("encoding", ["SQL_ASCII", "WIN1252"])
-def test_a_bad_byte_stops_no_run(postgres_home, encoding):
+def test_a_bad_byte_stops_no_run(postgres_home, encoding, tmp_path):
     name = f"test_{uuid4().hex}"
     with psycopg.connect(embedded_url(postgres_home, "postgres"), autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING '{encoding}'")
@@ -39,6 +41,8 @@ def test_a_bad_byte_stops_no_run(postgres_home, encoding):
         assert set(change_times(engine, ["machine"])) == {"M1", "\\x81"}
         with engine.begin() as connection:
             assert down_reasons(connection) == {"\\x81": "Öl\\x81"}
+        with pytest.raises(SasschedError, match="the table lot has bytes that are not valid"):
+            back_up(engine, tmp_path / "plant.zip")
     assert [(it.lot_id, it.state) for it in plan.forecasts] == [("Lö\\x81", "on_time")]
     garbled = {(it.table, it.column) for it in plan.findings if "database's encoding" in it.message}
     assert garbled == {("lot", "lot_id"), ("machine", "machine_id")}

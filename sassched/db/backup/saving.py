@@ -14,7 +14,8 @@ from sassched._errors import SasschedError
 from sassched.db import postgres, schema
 from sassched.db.backup import catalog
 from sassched.db.backup.archive import FORMAT, MANIFEST, Manifest, SavedTable
-from sassched.db.faults import explained
+from sassched.db.faults import explained, reason
+from sassched.db.stored_text import GARBLED
 from sassched.db.urls import describe
 
 WAIT_SECONDS = 60.0  # for a table that is being truncated or altered
@@ -45,7 +46,13 @@ def write_backup(connection: Connection, path: Path) -> Manifest:
             SavedTable(name=name, columns=kinds, rows=0) for name, kinds in catalog.tables(driver).items()
         ]
         for table in saved:
-            table.rows = _save_rows(driver, table, archive)
+            try:
+                table.rows = _save_rows(driver, table, archive)
+            except (errors.CharacterNotInRepertoire, errors.UntranslatableCharacter) as error:
+                raise SasschedError(
+                    f"No backup was made, as the table {table.name} has {GARBLED} ({reason(error)}). "
+                    "Correct them: `sassched check` names those that planning reads."
+                ) from None
         manifest = Manifest(
             format=FORMAT,
             version=__version__,
