@@ -18,6 +18,7 @@ PARTS = (
     "alerts",
     "interventions",
     "heartbeat",
+    "closed_lots",
 )
 
 

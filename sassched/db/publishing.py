@@ -15,6 +15,7 @@ from sqlalchemy.dialects.postgresql import ARRAY, insert
 from sassched import __version__
 from sassched._errors import InputError
 from sassched.db import postgres, tables
+from sassched.db.closed_lots import forget_closed_lots
 from sassched.db.lock import Lock
 from sassched.db.plans import PLAN_ROWS, column_names
 from sassched.db.snapshots import store_old_plan, store_snapshot
@@ -57,6 +58,7 @@ def publish(
         store_snapshot(connection, plan_id, snapshot)
         _replace_learned_times(connection, plan_id, snapshot.learned_times)
         _note_completions(connection, plan_id, snapshot.completions)
+        forget_closed_lots(connection, snapshot.now)
         if old:
             store_old_plan(connection, plan_id, snapshot.now, old)
         if announce:

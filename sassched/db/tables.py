@@ -227,6 +227,8 @@ lot_completion = Table(
     _required("completed_at", Instant),
 )
 
+closed_lot = Table("closed_lot", TABLES, _required("lot_id", Text), _required("removed_at", Instant))
+
 # Snapshots
 
 snapshot_content = Table(

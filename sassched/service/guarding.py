@@ -14,6 +14,7 @@ from sassched._errors import SasschedError
 from sassched._settings import Settings
 from sassched.alerts.incidents import report_cleared
 from sassched.db import interventions, postgres
+from sassched.db.closed_lots import closed_lots
 from sassched.db.faults import explained
 from sassched.db.interventions import SASSCHED, Intervention, current_interventions
 from sassched.db.plans import load_plan, load_snapshot
@@ -176,7 +177,7 @@ def _doubts(
 ) -> list[Doubt]:
     """The doubts about `new`: if plans are `held`, the slight ones too.
 
-    A run reads no finished lots, so those that seem lost are looked up.
+    A run reads no finished lots, so those that seem lost are looked up, also among those removed since.
     """
     doubts = doubts_about(old, plan, new, settings.horizon_days, slight=held)
     if any(doubt.name in ("lot lost", "lot short") for doubt in doubts):
@@ -185,6 +186,8 @@ def _doubts(
             raise as_one(reading.faults.values())
         lot = reading.frames["lot"]
         over = lot[lot["lot_id"].isin(gone) & lot["status"].isin(OVER)]
+        removed = closed_lots(engine).intersection(gone).difference(lot["lot_id"])
+        over = pd.concat([over, old.lot[old.lot["lot_id"].isin(removed)].assign(status="done")])
         if not over.empty:
             new = replace(new, lot=pd.concat([new.lot, over], ignore_index=True))
             doubts = doubts_about(old, plan, new, settings.horizon_days, slight=held)

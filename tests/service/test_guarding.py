@@ -168,6 +168,21 @@ def test_lots_marked_done_or_cancelled_are_no_loss(run, mapped):
     assert triggers.plan_directly(again(run, trigger="change")).plan.forecasts == ()
 
 
+@pytest.mark.parametrize(
+    "removal",
+    [
+        "DELETE FROM sassched.lot WHERE lot_id > 'N12'",
+        "TRUNCATE sassched.lot CASCADE; INSERT INTO sassched.lot SELECT * FROM kept WHERE lot_id <= 'N12'",
+    ],
+)
+def test_lots_marked_done_may_be_removed_but_are_missed_once_they_are_planned_again(run, removal):
+    sql(run.engine, f"UPDATE sassched.lot SET status = 'done' WHERE lot_id > 'N12'; {removal}")
+    assert len(triggers.plan_directly(again(run, trigger="change")).plan.forecasts) == 6
+    sql(run.engine, f"{RELOAD}; UPDATE sassched.closed_lot SET removed_at = removed_at - interval '1 s'")
+    replan_and_report(again(run))
+    hold(run)
+
+
 def test_a_workers_run_waits_out_the_hold_of_a_source(run, webhook, told):
     settings = run.settings.changed(sources={"lot": Source("SELECT * FROM kept")})
     sql(run.engine, "DELETE FROM kept")
