@@ -85,13 +85,13 @@ def replan(
 
 @flow(name="nightly", persist_result=False)
 def nightly() -> int | None:
-    """Make the nightly plan and return its id, or nothing if this date has its nightly plan already."""
+    """Make the nightly plan and return its id, or nothing if this date has one, or in a hold or pause."""
     return _plan("nightly", as_nightly)
 
 
 @flow(name="breakdown", persist_result=False)
 def breakdown() -> int | None:
-    """Repair the current plan with a short search, and return the new plan's id."""
+    """Repair the plan with a short search, and return the new plan's id, or nothing in a hold or pause."""
     return _plan("breakdown", as_rerun)
 
 
