@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from sassched import __version__
+from sassched._garbage import collect_rarely
 from sassched.cli import (
     alerts,
     board,
@@ -79,5 +80,6 @@ def _sassched(
 
 
 def main() -> None:
+    collect_rarely()
     with clean_exit():
         app(prog_name="sassched")

@@ -1,7 +1,5 @@
 """`sassched solve`: a problem file in, a result file out."""
 
-import atexit
-import gc
 import signal
 import threading
 import time
@@ -51,7 +49,6 @@ def solve(
     paper = solver.PaperParameters(**{name: value for name, value in given.items() if value is not None})
     options = checked_options(method, seconds, iterations, seed, threads, paper)
     check_writable(output)
-    atexit.register(gc.freeze)  # a last collection over Numba's objects would delay the exit by 0.3 s
     began = time.perf_counter()
     problem = read_problem(file)
     on_files = time.perf_counter() - began + FINISHING_SECONDS * len(problem.lots)

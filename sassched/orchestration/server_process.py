@@ -54,4 +54,7 @@ if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[2]))  # the parent may have found sassched by a path of its own
     kind, descriptor = sys.argv[1:]
     threading.Thread(target=_end_with_parent, args=[kind == "temporary"], daemon=True).start()
+    from sassched._garbage import collect_rarely
+
+    collect_rarely()
     _serve(socket.socket(fileno=int(descriptor)), kind == "temporary")
