@@ -12,17 +12,16 @@ PIP_INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --constrai
 install = $(UV_INSTALL) --editable '$(1)' || { \
 	echo 'uv could not install; trying pip, which takes a few minutes.'; $(PIP_INSTALL) --editable '$(1)'; }
 
-compile = .venv/bin/python -c 'from sassched.solver.methods import *; [warm_up(it, $(1), $(2)) for it in METHODS]'
-
 .PHONY: demo test lint pins
 
 demo: .venv/.installed
 	@$(RUN) sassched demo
 
-# The kernels are compiled first, or each test process would compile them for itself.
+# The kernels are compiled first, and bytecode is kept, or each test process would compile both for itself.
+test: export PYTHONDONTWRITEBYTECODE :=
 test: .venv/.installed-dev
 	@echo 'Compiling or loading the search'
-	@$(call compile,False,False) & $(call compile,True,True); wait
+	@$(RUN) tests.solver.compiling plain & $(RUN) tests.solver.compiling rules; wait
 	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -rfEs $(PYTEST_ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links laid out as the wheel is.

@@ -1,5 +1,6 @@
 """One real Postgres for each test process, and a database of its own for each test."""
 
+import gc
 import logging
 import os
 from contextlib import chdir, contextmanager
@@ -9,6 +10,7 @@ import psycopg
 import pytest
 from hypothesis import Phase, settings
 
+from sassched._garbage import collect_rarely
 from sassched.db.connect import open_database
 from sassched.db.embedded.server import embedded_server, embedded_url
 from tests.browser import browser  # noqa: F401
@@ -22,6 +24,19 @@ settings.register_profile(
     "sassched", derandomize=True, deadline=None, database=None, phases=[Phase.explicit, Phase.generate]
 )
 settings.load_profile("sassched")
+collect_rarely()
+
+
+def pytest_collection_finish():
+    """The modules and tests that are loaded by now stay, so no later garbage collection need visit them."""
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, so that no core is idle while a test waits for a server."""
+    return (os.cpu_count() or 1) + 1
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -21,8 +21,10 @@ WHEEL_VERSION = f"{__version__}+wheel"
 
 # Every Python of the worker starts with this. The checkout is out of its reach, and so is any other host.
 SITECUSTOMIZE = """
-import sys
+import atexit, gc, sys
 
+gc.set_threshold(20_000)  # as in `collect_rarely`, for Prefect's commands
+atexit.register(gc.freeze)
 sys.meta_path[:] = [each for each in sys.meta_path if "editable" not in getattr(each, "__module__", "")]
 
 def only_loopback(event, arguments):

@@ -27,6 +27,8 @@ pytestmark = pytest.mark.xdist_group("dask")
 # Prints its address when it is up, and ends with its standard input.
 NODE = """
 import asyncio, os, sys
+from sassched._garbage import collect_rarely
+collect_rarely()
 from distributed import Scheduler, Worker
 async def main():
     where = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}

@@ -41,6 +41,13 @@ def priced_move(packed, state, rng, mine, margin):
     return margin[0], margin[1], margin[2]
 
 
+def compile_kernels(rules):
+    packed = pack(Problem(["A"], [Machine("M", [1])], [Lot("L", "A", 2, 0, unbroken=rules)]))
+    priced_move(
+        packed, new_state(packed, by_due_date(packed)), generator(1), ~zeros(1, bool), zeros(3, float)
+    )
+
+
 def plain_score(problem, packed, batches, previous=None):
     schedule = schedule_of(problem, batches)
     setups = sum(setup.length for setup, _ in timeline(problem, sequences_of(schedule)))

@@ -76,6 +76,13 @@ def critical(state, rng):
     return batch.machine, batch.position
 
 
+def compile_kernels():
+    packed = pack(shop())
+    state = new_state(packed, parsed(START))
+    critical(state, generator(0))
+    make(packed, state, generator(0), 0, (0, 0), (0, 0), 0, 0)
+
+
 @pytest.mark.parametrize(
     ("move", "source", "target", "numbers", "outcome"),
     [  # (machine from 0, position from 1)
