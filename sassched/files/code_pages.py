@@ -6,11 +6,12 @@ write are ruled out first, and chardet ranks the rest by how usual their pairs o
 
 import codecs
 import re
-import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+
+from sassched.files.hangul import is_usual, korean_lead
 
 WESTERN, KOREAN = "cp1252", "cp949"
 _CHINESE = ("gbk", "big5")
@@ -21,6 +22,8 @@ _SAMPLE_WORDS = 400
 _CLEAR_LEAD = 1.5  # the best score over the next, for a reading to be taken
 _WIDE_LEAD = 3.0  # where scores say little: on a few bytes, and against Western names of any language
 _FEW_BYTES = 8
+_ENOUGH_CHARACTERS = 4
+_NOT_KOREAN = -1.5  # the `korean_lead` below which Korean is ruled out
 _LEAST_SCORE, _GOOD_SCORE = 0.006, 0.05
 
 # No code page here has a byte below 0x30 as the second of a character, so words can be cut there.
@@ -95,8 +98,12 @@ def candidates(data: bytes) -> list[str]:
     signs = [
         own for own in sound if set(re.findall(r"[^\0-\x7f]", decoded(sample, own) or "")) <= _UNIT_SIGNS
     ]
-    if signs:
-        return signs
+    dated = [own for own in sound if re.search(r"\d年\d+月|\d년 ?\d+월", decoded(sample, own) or "")]
+    if signs or dated:
+        return signs or dated
+    sound = _by_spelling(sample, sound)
+    if len(sound) == 1:
+        return sound
     scores = {encoding: _score(sample, encoding) for encoding in sound}
     ranked = dict(sorted(scores.items(), key=lambda own: -own[1]))
     if WESTERN in sound and KOREAN not in sound and (western := _if_western(sample, ranked)):
@@ -108,6 +115,26 @@ def candidates(data: bytes) -> list[str]:
         if len(close) == 1
         else list(dict.fromkeys([*close, *(own for own in ranked if own in _CHINESE)]))
     )
+
+
+def _by_spelling(sample: bytes, sound: list[str]) -> list[str]:
+    """The readings less those of Chinese and Korean that enough characters rule out.
+
+    Scores cannot do it: on a few words, they favour Korean over Chinese whatever the text.
+    """
+    characters = set(re.findall(rb"(?s)[\x80-\xff].", sample))
+    if len(characters) < _ENOUGH_CHARACTERS:
+        return sound
+    if KOREAN in sound and any(own in sound for own in _CHINESE):
+        korean = sample.decode(KOREAN)
+        if is_usual(korean) and korean_lead(korean) > 2 and WESTERN not in sound:
+            return [KOREAN]
+        sound = [own for own in sound if own != KOREAN or korean_lead(korean) > _NOT_KOREAN]
+    # Two in three characters of Big5 text lie outside this range.
+    everyday = all(re.fullmatch(rb"[\xb0-\xd7][\xa1-\xfe]", own) for own in characters)
+    if "gbk" in sound and everyday and len(characters) > _ENOUGH_CHARACTERS + 2:
+        sound = [own for own in sound if own != "big5"]
+    return sound
 
 
 def _if_western(sample: bytes, ranked: dict[str, float]) -> list[str]:
@@ -127,24 +154,21 @@ def _closest(sample: bytes, ranked: dict[str, float]) -> list[str]:
     few = len(re.findall(rb"[\x80-\xff]", sample)) <= _FEW_BYTES
     lead = _WIDE_LEAD if few and first not in ALPHABETS else _CLEAR_LEAD
     close = [own for own, score in ranked.items() if lead * score >= best or best < _LEAST_SCORE]
+    if first == "cp874" and len(re.findall(rb"[\x80-\xff]", sample)) <= 2 * _FEW_BYTES:
+        close += [own for own in _CHINESE if own in ranked and own not in close]  # any bytes spell Thai
     if KOREAN not in ranked:
         return close
     if WESTERN in ranked and (first != KOREAN or best < _GOOD_SCORE or _is_one_language(sample, WESTERN)):
         return list(dict.fromkeys([*close, KOREAN, WESTERN]))
     # Every Korean syllable is also a common Chinese character, so its spelling has to help.
     korean = sample.decode(KOREAN)
-    usual = all(map(_is_usual_syllable, re.findall("[가-힣]", korean))) and not re.search("[一-鿿]", korean)
+    usual = is_usual(korean)
     if first == KOREAN:
-        return [KOREAN]
+        chinese = [own for own in ranked if own in _CHINESE]
+        return [KOREAN] if usual or korean_lead(korean) > 0.5 or not chinese else [*chinese, KOREAN]
     if usual and _CLEAR_LEAD * ranked[KOREAN] >= best:
         return [KOREAN]
     return list(dict.fromkeys([*close, KOREAN])) if usual and few else close
-
-
-def _is_usual_syllable(syllable: str) -> bool:
-    """Whether a Hangul syllable has a plain vowel and ending, as nearly all in nouns and names have."""
-    _, vowel, *ending = list(unicodedata.normalize("NFD", syllable))
-    return vowel not in "ᅤᅫ" and all(own in "ᆨᆫᆯᆷᆸᆺᆼ" for own in ending)
 
 
 def _score(sample: bytes, encoding: str) -> float:
@@ -176,6 +200,7 @@ def _is_latin(text: str) -> bool:
     return (
         all(not run or (len(run) <= 3 and run.isalpha()) for run in runs)
         and 2 * sum(not re.search("[A-Za-zµº²³]|^[ÄÖÜÅÆØäöüßåæø]+$", word) for word in words) <= len(words)
+        and not re.search("ƒ.ƒ", text)  # how katakana come out
         and 4 * len(_SIGN_IN_A_WORD.findall(text)) <= text.count(" ")
     )
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -21,12 +22,13 @@ _SAMPLE = 20  # rows or columns in which a computed cell is checked
 def statistics(
     sheet: Sheet, rows: Indices, place: int, labels: Mapping[int, str]
 ) -> tuple[list[int], list[int]]:
-    """The rows, labelled in the column `place`, and the columns that are headed Min, Max or the like.
+    """The last rows, labelled in the column `place`, and the columns that are headed Min, Max or the like.
 
     They must also hold what they say, since a product may be called Max.
     """
     down = {row: text_of(sheet.cell(row, place)) for row in rows[-_LAST_ROWS:].tolist()}
-    of_rows = {row: own for row, text in down.items() if (own := _statistic(text))}
+    foot = takewhile(lambda row: _statistic(down[row]) or is_total(down[row]), reversed(down))
+    of_rows = {row: own for row in sorted(foot) if (own := _statistic(down[row]))}
     of_columns = {at: own for at, text in labels.items() if (own := _statistic(text))}
     if not (of_rows or of_columns):
         return [], []
@@ -74,9 +76,9 @@ def _statistic(label: str) -> Callable[[list[float]], float] | None:
 
 def _holds(function: Callable[[list[float]], float], lines: Sequence[Sequence[Cell]]) -> bool:
     """Whether each line that has times ends in their `function`, and some line has several."""
-    pairs = [(times, _times(line[-1:])) for line in lines if (times := _times(line[:-1]))]
+    pairs = [(_times(line[:-1]), _times(line[-1:])) for line in lines if _times(line)]
     return any(len(times) > 1 for times, _ in pairs) and all(
-        last and abs(function(times) - last[0]) <= 0.06 for times, last in pairs
+        times and last and abs(function(times) - last[0]) <= 0.06 for times, last in pairs
     )
 
 

@@ -11,7 +11,7 @@ from sassched.files.tables import NEEDED
 from sassched.files.vocabulary import likely_column
 from sassched.shop.inputs.headings import clock_stem, date_stem, time_column
 from sassched.shop.inputs.snapshot import COLUMNS
-from sassched.shop.inputs.units import counts_pieces, heads_times, unit_named
+from sassched.shop.inputs.units import counts_pieces, heads_base_quantities, heads_times, unit_named
 
 _UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea")
 _FIGURE = re.compile(r"[-+]?\d[\d\W]*")
@@ -35,7 +35,12 @@ def find_headings(sheet: Sheet, headings: Headings) -> HeadingLines:
     above, below = rows.get(top - 1, {}), rows.get(top + 1, {})
     if _is_words(below) and below != own and not _is_units(below, own, headings):
         joined = _joined(own, below, headings)
-        if _is_second_line(own, below, _known(joined, headings) > _known(own, headings), headings):
+        adds = _known(joined, headings) > _known(own, headings) or any(
+            _is_about_times(joined[at], headings.table)
+            for at in below
+            if joined[at] == _both(own.get(at, ""), below[at]) != below[at]
+        )
+        if _is_second_line(own, below, adds, headings):
             texts, bottom = joined, top + 1
     if top == bottom and _is_words(above):
         joined = _joined(above, own, headings)
@@ -126,6 +131,10 @@ def _is_second_line(
 
 def _known(texts: Mapping[int, str], headings: Headings) -> int:
     return len(headings.places(texts))
+
+
+def _is_about_times(heading: str, table: str) -> bool:
+    return heads_times(heading, table) or heads_base_quantities(heading)
 
 
 def _has_figures(texts: Mapping[int, str]) -> bool:

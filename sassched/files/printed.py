@@ -128,12 +128,40 @@ def _headings(lines: list[str], column_of: ColumnOf) -> tuple[int, Split] | None
         else:
             continue
         try:
-            known = sum(bool(column_of(cell.strip())) for cell in split(line) or ())
+            cells = [cell.strip() for cell in split(line) or ()]
         except ValueError:
             continue
-        if known > most:
-            most, found = known, (top, split)
+        known = sum(map(bool, map(column_of, cells)))
+        if upper := _upper_line(above, cells, split):
+            both = (f"{over} {under}" for over, under in zip(upper, cells, strict=True))
+            known = max(known, sum(map(bool, map(column_of, both))))
+        # With no known heading, as in a grid, a ruler must fit the headings and the first row.
+        ruled = (
+            not found and _RULER.fullmatch(below) and all(cells) and _fills(lines[top + 2 : top + 3], split)
+        )
+        if known > most or ruled:
+            most, found = known, (top - bool(upper), split)
     return found
+
+
+def _upper_line(line: str, lower: list[str], split: Split) -> list[str] | None:
+    """The cells of the line above the headings `lower`, if it is words in two or more of their columns."""
+    if re.search(r"\d", line) or _RULE.fullmatch(line) or not _fills([line], split):
+        return None
+    cells = [cell.strip() for cell in split(line) or ()]
+    return cells if len(cells) == len(lower) else None
+
+
+def _fills(lines: list[str], split: Split) -> bool:
+    """Whether the lines have cells in several of the columns, and no delimiter."""
+    try:
+        return any(
+            sum(bool(cell.strip()) for cell in split(line) or ()) > 1
+            for line in lines
+            if not re.search("[\t;]", line)
+        )
+    except ValueError:
+        return False
 
 
 def _between_bars(headings: str) -> Split:

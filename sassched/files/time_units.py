@@ -11,7 +11,7 @@ import numpy as np
 
 from sassched.files.heading_lines import HeadingLines
 from sassched.files.names import Headings
-from sassched.files.part import Part, filled_rows, like_a_number, texts_down
+from sassched.files.part import Part, filled_rows, like_a_number, texts_down, without_totals
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import EMPTY, Indices, Sheet, quoted, text_of
 from sassched.shop.inputs.cell_rules import plain
@@ -183,7 +183,8 @@ def in_list_units(
 
 def states_own_units(sheet: Sheet, rows: Indices, at: int) -> bool:
     """Whether the column's first cells are all durations such as 0:42:30 or 40 s, and none a bare number."""
-    cells = texts_down(sheet, rows[:100], at)
+    first = texts_down(sheet, without_totals(sheet, rows[:100], Remarks()), at)
+    cells = [cell for cell in first if re.search(r"\d", cell)]  # without repeated headings
     return bool(cells) and all(re.match(r"\d+:\d\d|[\d.,]+ ?[^\W\deE]", cell) for cell in cells)
 
 
