@@ -33,6 +33,7 @@ from sassched.db.connect import open_database
 from sassched.db.embedded.server import embedded_url
 from sassched.db.inputs import insert_snapshot
 from sassched.db.machines import mark_up, set_down_status
+from sassched.db.watching import current_stamp
 from sassched.runs import steps
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
@@ -158,13 +159,17 @@ def _other_pages(plant: Plant) -> None:
         page.evaluate(f"document.getElementById('zoom-in').click(), {painted}")
         zoomed = time.perf_counter()
         plan_id = replan(plant.run).plan_id
-        published = time.perf_counter()
         page.get_by_role("heading", name=f"Plan {plan_id}", level=1).wait_for()
         page.evaluate(painted)
-        followed = time.perf_counter() - published
+        with plant.run.engine.connect() as connection:
+            now, stamp = current_stamp(connection)
+        assert stamp is not None
+        followed = (now - stamp[1]).total_seconds()
         browser.close()
     print(f"In Chromium the plant's page loads in {loaded - started:.1f} s.")
-    print(f"It zooms in {zoomed - loaded:.1f} s, and shows a new plan {followed:.1f} s after the run ends.\n")
+    print(
+        f"It zooms in {zoomed - loaded:.1f} s, and shows a new plan {followed:.1f} s after its publication.\n"
+    )
 
 
 def _breakdowns(plant: Plant, machines: int, pages: int, rounds: int) -> None:

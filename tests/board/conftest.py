@@ -17,7 +17,7 @@ from tests.deploy.plant import plant_with_roles
 def _short_waits():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(poller, "POLL_SECONDS", 0.05)
-        patch.setattr(app, "FOLLOW_SECONDS", 0.1)
+        patch.setattr(app, "FOLLOW_SECONDS", 0.25)
         patch.setattr(checker, "MONITOR_SECONDS", 0)
         yield
 

@@ -16,7 +16,6 @@ from prometheus_client.parser import text_string_to_metric_families
 from sassched._errors import InputError, SasschedError
 from sassched._settings import Settings
 from sassched.board import pages, poller, process, rendering
-from sassched.board.listening import listen
 from sassched.board.machine_now import machine_now
 from sassched.board.shown_plan import read_plan
 from sassched.db import interventions
@@ -164,10 +163,7 @@ def test_a_board_starts_without_a_plan_or_the_database_but_not_without_the_schem
         eventually(lambda: web.get("/machines/M1").status_code == 200)
 
 
-def test_bad_settings_and_a_taken_port_are_named(floor):
-    port = floor.web.base_url.port
-    with pytest.raises(SasschedError, match=f"port {port}: address already in use"):
-        listen("127.0.0.1", port)
+def test_bad_settings_are_named():
     for name, value in [
         ("board_host", "a:80"),
         ("board_url", "plans:80"),
@@ -191,6 +187,14 @@ def test_the_command_prints_ready_and_stops_cleanly(floor):
         finally:
             it.send_signal(signal.SIGTERM)
         assert (it.stderr.read(), it.wait()) == ("Stopped.\n", 0)
+
+
+def test_serve_refuses_a_taken_port_before_it_loads_anything_slow(floor, database_url):
+    own = {"SASSCHED_DATABASE_URL": database_url, "SASSCHED_BOARD_PORT": str(floor.web.base_url.port)}
+    command = [sys.executable, "-m", "sassched", "serve", "--board"]
+    done = subprocess.run(command, env=os.environ | own, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert re.fullmatch(r"Error: The board cannot listen on .* address already in use\. .*\n", done.stderr)
 
 
 def test_the_board_of_serve_gives_way_is_restarted_and_ends_with_it(floor, monkeypatch):
