@@ -51,6 +51,10 @@ class Plant:
     host: str
     process: psutil.Process
 
+    def replan(self) -> int:
+        """Publish a new plan and return its id. A run with the same id would give back its first plan."""
+        return replan(Run(self.run.engine, self.run.settings, self.run.now)).plan_id
+
     def await_plan(self, plan_id: int) -> None:
         deadline = time.monotonic() + PATIENCE_SECONDS
         with closing(HTTPConnection(self.host)) as web:
@@ -114,7 +118,7 @@ def _machine_pages(small: Plant, large: Plant, lots: int, machines: int) -> None
     cold: list[list[float]] = [[], []]
     kept: list[list[float]] = [[], []]
     for first in range(0, min(machines, 30) - 9, 10):
-        small.await_plan(replan(small.run).plan_id)
+        small.await_plan(small.replan())
         with closing(HTTPConnection(small.host)) as one, closing(HTTPConnection(large.host)) as other:
             for web in (one, other):
                 _get(web, "/healthz")  # so that no check runs meanwhile
@@ -158,7 +162,7 @@ def _other_pages(plant: Plant) -> None:
         loaded = time.perf_counter()
         page.evaluate(f"document.getElementById('zoom-in').click(), {painted}")
         zoomed = time.perf_counter()
-        plan_id = replan(plant.run).plan_id
+        plan_id = plant.replan()
         page.get_by_role("heading", name=f"Plan {plan_id}", level=1).wait_for()
         page.evaluate(painted)
         with plant.run.engine.connect() as connection:
