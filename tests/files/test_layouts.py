@@ -9,14 +9,9 @@ from sassched._errors import InputError
 from sassched._mappings import read_headings
 from sassched.files.options import FileOptions
 from sassched.files.reading import read_files
-from tests.files.saving import faults, read, rows, saved, text_file, workbook
+from tests.files.saving import faults, read, rows, text_file, workbook
 
 SPAN = "2027-06-07 06:00,2027-06-07 14:00"
-
-
-@pytest.fixture(params=["csv", "xlsx"])
-def file(request, tmp_path):
-    return lambda table, text: saved(tmp_path / f"{table}.{request.param}", text)
 
 
 def proposed(message):

@@ -4,14 +4,9 @@ from datetime import time
 
 import pytest
 
-from tests.files.saving import faults, notes, read, rows, saved, text_file, workbook
+from tests.files.saving import faults, notes, read, rows, text_file, workbook
 
 SPAN = "2027-06-07 06:00,2027-06-07 14:00"
-
-
-@pytest.fixture(params=["csv", "xlsx"])
-def file(request, tmp_path):
-    return lambda table, text: saved(tmp_path / f"{table}.{request.param}", text)
 
 
 def minutes(path, **options):
