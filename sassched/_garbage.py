@@ -1,4 +1,4 @@
-"""How often Python looks for garbage in the processes that sassched owns. A caller's process is left alone."""
+"""How often Python looks for garbage in the processes that sassched owns, and not in a caller's."""
 
 import atexit
 import gc

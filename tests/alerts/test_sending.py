@@ -132,11 +132,13 @@ def test_a_refused_card_makes_teams_get_no_other_twice(engine, teams):
 
 def test_the_limit_on_sending_is_for_each_card(engine, teams, monkeypatch):
     server, url = teams
-    monkeypatch.setattr(sending, "_MOST_SECONDS", 1.5)
-    server.answer = lambda _: (time.sleep(0.2), 200)[-1]
+    alert(engine, [url])
+    assert deliver(engine, [url]).sent == 1  # a process's first card also waits for imports
+    monkeypatch.setattr(sending, "_MOST_SECONDS", 3)
+    server.answer = lambda _: (time.sleep(0.4), 200)[-1]
     alert(engine, [url], body=f"{LONG}\n{LONG}")
     assert deliver(engine, [url]) == DeliveryReport(sent=1)
-    assert len(server.messages) * 0.2 > 1.5
+    assert len(server.messages[1:]) * 0.4 > 3
 
 
 def test_a_title_stays_text_in_a_chat(engine, teams):

@@ -1,4 +1,4 @@
-"""The commands as a person runs them, each in a process of its own."""
+"""The commands as a person runs them, in a process of their own where that can make a difference."""
 
 import os
 import re
@@ -12,8 +12,10 @@ from pathlib import Path
 import psutil
 import pytest
 from sqlalchemy import text
+from typer.testing import CliRunner
 
 from sassched import __version__, solver
+from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_old_plan, load_plan
 from tests.hand_shop import NOW, hand_shop
@@ -55,6 +57,13 @@ def sassched(*arguments, code=0):
     return done
 
 
+def in_process(*arguments, code=0):
+    """Saves the seconds that a new process spends on imports."""
+    done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert done.exit_code == code, done.output
+    return done
+
+
 def failure(*arguments, code):
     done = sassched(*arguments, code=code)
     (message,) = [line for line in done.stderr.splitlines() if line.startswith("Error: ")]
@@ -82,14 +91,14 @@ def test_replan_and_status(plant):
     assert "Warning: sassched: 1 lot newly late, 1 newly unplanned" in done.stderr
     assert "embedded" not in done.stderr
     batch = r"M2 +L2 +B +2 +15 min +2027-03-01 17:15 +2027-03-01 19:05"
-    assert re.search(batch, sassched("status").stdout)
+    assert re.search(batch, in_process("status").stdout)
 
 
 def test_a_rerun_says_what_changed(plant):
-    sassched(*REPLAN, "--direct")
+    in_process(*REPLAN, "--direct")
     with plant.begin() as connection:
         connection.execute(text("UPDATE sassched.machine SET status = 'down' WHERE machine_id = 'M1'"))
-    printed = sassched(*REPLAN, "--direct", "--from-scratch").stdout
+    printed = in_process(*REPLAN, "--direct", "--from-scratch").stdout
     assert "Since plan 1: 3 jobs moved to another machine, 1 lot newly late." in printed
     assert re.search(r"L1 +3 +M1 +M2 +4 h 05 min later", printed)
     assert "Newly late: L1." in printed
@@ -100,10 +109,10 @@ def test_replay(plant, closed_port, monkeypatch):
     monkeypatch.setenv("SASSCHED_DASK_ADDRESS", f"tcp://127.0.0.1:{closed_port}")
     assert "--direct does not use dask_address" in sassched(*REPLAN, "--direct").stderr
     monkeypatch.setenv("SASSCHED_HORIZON_DAYS", "30")
-    assert sassched("replay", "1").stdout == "Plan 1 matches its replay (batches: 3, forecasts: 3).\n"
+    assert in_process("replay", "1").stdout == "Plan 1 matches its replay (batches: 3, forecasts: 3).\n"
     with plant.begin() as connection:
         connection.execute(text("UPDATE sassched.batch SET quantity = 5 WHERE machine_id = 'M2'"))
-    report = sassched("replay", "1", code=1).stdout
+    report = in_process("replay", "1", code=1).stdout
     assert "Batch 1 on M2: quantity stored 5, rebuilt 2" in report
     assert "edited after it was published" in report
     assert failure("replay", "9" * 30, code=2).endswith("The current plan is 1.")
@@ -149,7 +158,7 @@ def test_a_missing_schema_is_found_before_prefect_starts(empty_database_url, mon
     monkeypatch.setenv("SASSCHED_DATABASE_URL", empty_database_url)
     assert re.fullmatch(r"Error: .* Run `sassched db upgrade`.\n", sassched("replan", code=1).stderr)
     sassched("db", "upgrade")
-    assert "No plan has been published yet" in sassched("status").stdout
+    assert "No plan has been published yet" in in_process("status").stdout
 
 
 def test_a_newer_schema(plant):
