@@ -45,4 +45,4 @@ def without_days_off(sheet: Sheet, rows: Indices, places: Mapping[str, int], rem
     machines = sheet.codes[rows, places["machine_id"]] if "machine_id" in places else np.zeros_like(rows)
     off &= np.isin(machines, machines[~off])
     remarks.skipped(sheet, rows[off], "as a day off")
-    return rows[~off]
+    return np.compress(~off, rows)
