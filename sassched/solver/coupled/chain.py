@@ -9,7 +9,7 @@ from sassched.solver.core.packed import Packed
 from sassched.solver.core.random import generator, tolerance
 from sassched.solver.coupled.decoder import Bar, decode, decode_all, mark_origin, no_bar
 from sassched.solver.coupled.lists import as_batches
-from sassched.solver.coupled.moves import Edit, even_out, propose, worth_timing
+from sassched.solver.coupled.moves import SHORT_LIST, Edit, even_out, propose, worth_timing
 from sassched.solver.coupled.packed import NONE, Sharing
 from sassched.solver.coupled.shares import all_work, exchange, within_limits
 from sassched.solver.coupled.windows import (
@@ -102,7 +102,8 @@ def _anneal(
             open_window(packed, sharing, state, rng, setup_weight)
         room = min(len(state.trial), len(state.entries) - status.count + status.replaces)
         edit = propose(packed, sharing, state.trial[:room], status.length, status.free, rng)
-        if edit.reassigns and not worth_timing(packed, state.window, state.trial, edit, rng):
+        doubtful = edit.reassigns and status.count > SHORT_LIST
+        if doubtful and not worth_timing(packed, state.window, state.trial, edit, rng):
             stop = status.length if edit.added else edit.stop
             copy_entries(state.window[edit.first : stop], state.trial[edit.first :])
         elif edit.stop:

@@ -13,6 +13,7 @@ ALONE, SAME_LOT, SAME_PRODUCT, SAME_MACHINE = range(4)
 NEAR = 8  # places
 SLOWER = 0.1  # of a lot's run time: half of the moves that add so much are timed
 LEAST_TIMED = 0.04  # the share that is timed however much they add
+SHORT_LIST = 12  # entries; in no longer a list timing is cheap, and every move is timed
 
 
 class Edit(NamedTuple):
