@@ -21,7 +21,7 @@ demo: .venv/.installed
 test: export PYTHONDONTWRITEBYTECODE :=
 test: .venv/.installed-dev
 	@echo 'Compiling or loading the search'
-	@$(RUN) tests.solver.compiling plain & $(RUN) tests.solver.compiling rules; wait
+	@for part in plain rules coupled; do $(RUN) tests.solver.compiling $$part & done; wait
 	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -rfEs $(PYTEST_ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links laid out as the wheel is.
