@@ -6,7 +6,7 @@ from typer import Argument, Option, Typer
 
 from sassched._errors import InputError
 from sassched.cli.console import err, out
-from sassched.cli.opening import chosen_database
+from sassched.cli.opening import chosen_database, typed_until
 
 if TYPE_CHECKING:
     from sassched._settings import Settings
@@ -23,22 +23,19 @@ def down(
     machine_id: MachineId,
     until: Annotated[
         str | None,
-        Option(
-            metavar="TIMESTAMP", help="When it should be back, in ISO 8601; plant time if it has no zone."
-        ),
+        Option(metavar="TIME", help='When it should be back: 14:00, "friday 14:00" or 2027-03-05T14:00.'),
     ] = None,
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why. `sassched status` shows it.")] = None,
 ) -> None:
     """Mark a machine as down. Without --until it gets no work until it is marked up."""
     from sassched._settings import load_settings
     from sassched.db.machines import mark_down
-    from sassched.runs.start_time import start_time
 
     settings = load_settings()
     _require_own_table(settings)
-    back = start_time(until, settings.zone, "--until")
     _require_text({"MACHINE": machine_id, "--reason": reason or ""})
     with chosen_database(settings) as engine:
+        back = typed_until(engine, settings, until)
         mark_down(engine, machine_id, back, reason)
     if back:
         plant_time = back.astimezone(settings.zone)

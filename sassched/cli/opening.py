@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from datetime import datetime
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
@@ -24,6 +25,19 @@ def chosen_database(settings: "Settings", demo: bool = False) -> Iterator["Engin
     with demo_database(settings) if demo else current_database(settings) as engine:
         warn_of_another_zone(engine, settings)
         yield engine
+
+
+def typed_until(engine: "Engine", settings: "Settings", text: str | None) -> datetime | None:
+    """The time of an `--until` flag, typed as in `what-if`, by the database's clock."""
+    from sassched.db.faults import explained
+    from sassched.db.postgres import clock
+    from sassched.questions.typed import moment
+
+    if text is None:
+        return None
+    with explained(engine), engine.connect() as connection:
+        now = clock(connection)
+    return moment(text, now, settings.zone, "--until")
 
 
 def chosen_plan(engine: "Engine", plan_id: int | None, demo: bool) -> "StoredPlan":

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from sassched._errors import InputError
 from sassched.cli.console import err, out
-from sassched.cli.opening import chosen_database
+from sassched.cli.opening import chosen_database, typed_until
 
 MOST_LETTERS = 500
 
@@ -22,18 +22,18 @@ def pause(
     by: Who = None,
     until: Annotated[
         str | None,
-        Option(metavar="TIMESTAMP", help="Resume by itself then, in ISO 8601; plant time if it has no zone."),
+        Option(metavar="TIME", help='Resume by itself then: 14:00, "friday 14:00" or 2027-03-05T14:00.'),
     ] = None,
 ) -> None:
     """Pause automatic planning. The current plan stays, and `replan` still publishes."""
     from sassched._settings import load_settings
-    from sassched.runs.start_time import start_time
     from sassched.service import steering
     from sassched.shop.plan.wording import moment
 
     settings = load_settings()
-    who, why, end = _who(by), _text("--reason", reason), start_time(until, settings.zone, "--until")
+    who, why = _who(by), _text("--reason", reason)
     with chosen_database(settings) as engine:
+        end = typed_until(engine, settings, until)
         steering.pause(engine, settings, who, why, end)
     out.print(
         f"Automatic planning is paused until {moment(end, settings.zone) if end else '`sassched resume`'}."

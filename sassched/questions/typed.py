@@ -2,12 +2,15 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from sassched._errors import InputError
-from sassched.questions.scenario import Overtime
 from sassched.runs.start_time import YEARS, start_time
 from sassched.shop.build.calendars import wall_moment
+
+if TYPE_CHECKING:
+    from sassched.questions.scenario import Overtime
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _UNITS = {"d": 86_400, "h": 3_600, "m": 60}
@@ -51,8 +54,10 @@ def number(text: str, place: str) -> float:
         raise InputError(f"{place} should be a number such as 2.5, not {text!r}.") from None
 
 
-def overtime(text: str, now: datetime, zone: ZoneInfo) -> Overtime:
+def overtime(text: str, now: datetime, zone: ZoneInfo) -> "Overtime":
     """Parse `[MACHINE=]DAY` or `[MACHINE=]START..END`, where the end may be a length of time."""
+    from sassched.questions.scenario import Overtime  # slow to load, and `machine down` has no use for it
+
     machine_id, _, when = text.rpartition("=")
     first, dots, last = when.partition("..")
     if not dots and not _day(first, now, zone):
