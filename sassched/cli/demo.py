@@ -63,11 +63,12 @@ def demo() -> None:
         heading = f"\nPublished plan {rerun.plan_id}, after the breakdown."
         printing.print_plan(heading, rerun.plan, settings.zone, most=MOST_LOTS, demo=True)
         _print_rerun(first, rerun)
-    out.print(f"\nThe demo's database is kept in {settings.home}. To see every machine's batches:")
-    out.print(f"  {_command()} status --demo")
+    out.print(f"\nThe demo's database is kept in {settings.home}.")
     if settings.report_folder and (report := settings.report_folder / "latest.html").exists():
-        out.print("Open the report, with its Gantt chart, in a browser:", style="bold")
+        out.print("The report, as one file to open or send:")
         out.print(f"  {report}", soft_wrap=True)
+    out.print("To see the plan on the board, run this and open the address that it prints:", style="bold")
+    out.print(f"  {_command()} board --demo")
 
 
 def _print_gain(outcome: "Outcome") -> None:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import signal
 import socket
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 from sqlalchemy import text
@@ -18,6 +20,7 @@ from sassched import __version__, solver
 from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_old_plan, load_plan
+from tests.docs.running import board_address, running
 from tests.hand_shop import NOW, hand_shop
 from tests.receivers import WebhookReceiver
 
@@ -209,7 +212,9 @@ def test_the_demo_keeps_to_itself_and_can_be_run_twice(plant, prefect_server, mo
         assert re.search(r"Gain: [1-9]\d*% less weighted tardiness", done.stdout)
         assert re.search(r"Since plan 1: [1-9]\d* jobs moved to another machine", done.stdout)
         assert re.search(r"Replanning avoids [1-9]\d*% of the added tardiness", done.stdout)
-        assert "Plan 2 · sassched" in Path(done.stdout.splitlines()[-1].strip()).read_text("utf-8")
+        assert "Plan 2 · sassched" in Path(done.stdout.splitlines()[-3].strip()).read_text("utf-8")
+    with running(shlex.split(second.stdout.splitlines()[-1]), tmp_path) as printed:
+        assert "Late lots" in httpx.get(board_address(printed), trust_env=False).text
     assert "SAW-10" in sassched("status", "--demo").stdout
     assert "Plan 2 matches its replay" in sassched("replay", "2", "--demo").stdout
 
