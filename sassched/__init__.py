@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     )
     from sassched.solver import PaperParameters, Progress, Result, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Batch",
     "InputError",
