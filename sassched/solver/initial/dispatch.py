@@ -14,6 +14,7 @@ from sassched.solver.core.timing import batch_end, batch_start, end_time, row_af
 # `free` is the first working moment behind the machine's last batch, in real time.
 _FRONT = record(clock="i8", free="i8", row="i8", closed="?")
 SHORTLIST = 1024  # lots
+FULL_REVIEW = 8  # one shortlist in so many is drawn from all lots
 
 _Scales = tuple[float, float, float]  # of the slack, the setup and the wait in the index of ATCS
 
@@ -81,12 +82,15 @@ def by_atcs(packed: Packed, slack_scale: float = 2.0, setup_scale: float = 1.0) 
 def by_shortlisted_atcs(packed: Packed, length: int = SHORTLIST) -> Array:
     """`by_atcs` in near linear time: a machine picks from a shortlist of `length` lots, not from all.
 
-    The shortlist is drawn up anew when a quarter of it is placed.
+    The shortlist is drawn up anew when a quarter of it is placed. Rating all lots each time would take
+    quadratic time, so between full reviews it is drawn from those that came next at the last one.
     """
     dispatch, scales, ratios = _begin(packed), _scales(packed), _ratios_by_product(packed)
     turns = max(1, length // 4)
     for first in range(0, len(packed.lots), turns):
-        waiting = dispatch.waiting[first:]
+        since_review = first % (FULL_REVIEW * turns)
+        reach = length + FULL_REVIEW * turns - since_review if since_review else len(packed.lots)
+        waiting = dispatch.waiting[first : first + reach]
         if len(waiting) > length:
             urgency = np.zeros(len(waiting))
             _rate_urgency(packed, dispatch.fronts, waiting, ratios, scales, urgency)
