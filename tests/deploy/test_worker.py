@@ -118,6 +118,9 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
             "SASSCHED_TIMEZONE": "Asia/Seoul",
             "SASSCHED_ITERATIONS": "500",
             "SASSCHED_THREADS": "1",
+            # Three runs start at once, and other tests write to the same server's SQLite.
+            "PREFECT_CLIENT_MAX_RETRIES": "20",
+            "PREFECT_CLIENT_RETRY_EXTRA_CODES": "500",
         }
         there = {"env": environment, "cwd": elsewhere}
         deploy = ["prefect", "--no-prompt", "deploy", "--all", "--prefect-file", DEPLOY / "prefect.yaml"]
@@ -162,7 +165,8 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
             run("prefect", *worker, "--work-queue", "default", "--install-policy", "never", **there)
 
             finished = runs()
-            assert [flow_run.state_name for flow_run in finished] == ["Completed"] * 3
+            said = [it.state.message for it in finished], [it.message for it in prefect_client.read_logs()]
+            assert [flow_run.state_name for flow_run in finished] == ["Completed"] * 3, said
             assert prefect_client.read_flow_run(waiting.id).state.is_scheduled()
             assert secret not in repr([deployments, finished, prefect_client.read_logs()])
         finally:
