@@ -23,9 +23,23 @@ def reload_settings() -> None:
 
 
 def server_app(*, temporary: bool) -> Any:
-    """Return Prefect's server as an ASGI application. A temporary one has no UI."""
+    """Return Prefect's server, on SQLite, as an ASGI application. A temporary one has no UI."""
     from prefect.server.api.server import create_app
+    from prefect.server.database.configurations import AioSqliteConfiguration
+    from prefect.server.database.dependencies import set_database_config
+    from prefect.settings import PREFECT_API_DATABASE_CONNECTION_URL
 
+    class OneWriterAtATime(AioSqliteConfiguration):
+        """Each transaction waits for the write lock at its start (BEGIN IMMEDIATE).
+
+        Many of Prefect's read first and write later. SQLite fails such a one at once if another has written
+        in between, and the server then refuses the request with 503.
+        """
+
+        def begin_transaction(self, session: Any, with_for_update: bool = False) -> Any:
+            return super().begin_transaction(session, with_for_update=True)
+
+    set_database_config(OneWriterAtATime(PREFECT_API_DATABASE_CONNECTION_URL.value()))
     return create_app(ephemeral=temporary)
 
 

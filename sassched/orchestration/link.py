@@ -30,7 +30,7 @@ from sassched.runs.run import Outcome, Run, Skipped
 from sassched.service.triggers import Request, plan_directly
 
 ANSWER_SECONDS = 3
-RETRIES = 1  # a server on SQLite answers 503 when two writes meet
+RETRIES = 1  # a plant's own server, if on SQLite, answers 503 when two writes meet
 POLL_SECONDS = 2.0  # between two looks for requested runs
 _FLUSH_SECONDS = 1.0
 

@@ -10,7 +10,6 @@ import socket
 import sys
 import threading
 from pathlib import Path
-from typing import Any
 
 
 def _end_with_parent(temporary: bool) -> None:
@@ -20,23 +19,6 @@ def _end_with_parent(temporary: bool) -> None:
     os._exit(0)
 
 
-def _with_quick_retries(app: Any) -> Any:
-    """Wrap an ASGI app so that its 503 answers ask for a retry in 0.3 s.
-
-    A 503 means that SQLite was busy for an instant, and by default a client would wait two seconds.
-    """
-
-    async def answer(scope: Any, receive: Any, send: Any) -> None:
-        async def send_with_hint(message: Any) -> None:
-            if message.get("status") == 503:
-                message["headers"] = [*message["headers"], (b"retry-after", b"0.3")]
-            await send(message)
-
-        await app(scope, receive, send_with_hint)
-
-    return answer
-
-
 def _serve(listener: socket.socket, temporary: bool) -> None:
     import uvicorn
     from starlette.middleware.trustedhost import TrustedHostMiddleware
@@ -44,9 +26,7 @@ def _serve(listener: socket.socket, temporary: bool) -> None:
     from sassched.flows._prefect_internals import server_app
 
     # A web page must not reach it by pointing a name of its own at loopback.
-    app = TrustedHostMiddleware(
-        _with_quick_retries(server_app(temporary=temporary)), ["127.0.0.1", "localhost"]
-    )
+    app = TrustedHostMiddleware(server_app(temporary=temporary), ["127.0.0.1", "localhost"])
     uvicorn.Server(uvicorn.Config(app, lifespan="on", log_level="error")).run([listener])
 
 

@@ -118,9 +118,6 @@ def test_a_worker_runs_the_deployments(site, prefect_client, empty_database_url,
             "SASSCHED_TIMEZONE": "Asia/Seoul",
             "SASSCHED_ITERATIONS": "500",
             "SASSCHED_THREADS": "1",
-            # Three runs start at once, and other tests write to the same server's SQLite.
-            "PREFECT_CLIENT_MAX_RETRIES": "20",
-            "PREFECT_CLIENT_RETRY_EXTRA_CODES": "500",
         }
         there = {"env": environment, "cwd": elsewhere}
         deploy = ["prefect", "--no-prompt", "deploy", "--all", "--prefect-file", DEPLOY / "prefect.yaml"]

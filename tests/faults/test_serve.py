@@ -5,7 +5,7 @@ import re
 import socket
 import sqlite3
 import threading
-import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
@@ -41,24 +41,10 @@ def serve(plant, started):
     return started[-1]
 
 
-class Patient(httpx.HTTPTransport):
-    """Prefect answers 503 while its SQLite is locked, and its own client then tries again too."""
-
-    def handle_request(self, request):
-        for _ in range(100):
-            if (response := super().handle_request(request)).status_code != 503:
-                break
-            response.close()
-            time.sleep(0.2)
-        return response
-
-
 @pytest.fixture
 def api(serve):
     address = re.match(r"Prefect's UI: (http://127\.0\.0\.1:\d+)\n", serve.printed)[1]
-    with httpx.Client(
-        base_url=address, auth=LOGIN, trust_env=False, timeout=120, transport=Patient()
-    ) as client:
+    with httpx.Client(base_url=address, auth=LOGIN, trust_env=False, timeout=120) as client:
         yield client
 
 
@@ -172,6 +158,16 @@ def test_its_own_server_forgets_old_runs(plant, serve, api):
             store.execute("UPDATE flow_run SET end_time = ? WHERE id = ?", [ended, runs[days]])
     eventually(lambda: state_of(api, runs[31]) is None)
     assert state_of(api, runs[29]) == "COMPLETED"
+
+
+def test_its_own_server_makes_a_request_wait_for_another_writer(plant, api):
+    flow = api.post("/api/flows/", json={"name": "waits"}).json()["id"]
+    with ThreadPoolExecutor() as threads:
+        with closing(sqlite3.connect(plant.home / "prefect" / "prefect.db", timeout=60)) as store, store:
+            store.execute("UPDATE flow SET name = 'waited' WHERE name = 'waits'")
+            request = threads.submit(api.post, "/api/flow_runs/", json={"flow_id": flow})
+            wait([request], timeout=0.5)  # Prefect as it comes has answered 503 by now
+        assert request.result().status_code == 201
 
 
 def test_postgres_restarted_mid_run(plant, serve):

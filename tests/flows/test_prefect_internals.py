@@ -22,6 +22,8 @@ PARTS = {
     "prefect.logging.handlers:APILogWorker.drain_all": ["timeout", "at_exit"],
     "prefect.logging.handlers:PrefectConsoleHandler": [],
     "prefect.server.api.server:create_app": ["ephemeral"],
+    "prefect.server.database.configurations:AioSqliteConfiguration": ["connection_url"],
+    "prefect.server.database.dependencies:set_database_config": ["database_config"],
     "prefect.utilities.callables:parameter_schema": ["fn"],
 }
 
