@@ -30,9 +30,7 @@ def lot_index(shown: ShownPlan) -> list[Entry]:
     found = []
     for row in tables.all_lots(shown.plan, shown.zone):
         lot = shown.lots[str(row["Lot"])]
-        found.append(
-            Entry(_folded(lot.lot_id), _folded(lot.product), "risk" if lot.at_risk else lot.state, row)
-        )
+        found.append(Entry(_folded(lot.lot_id), _folded(lot.product), lot.shown_state, row))
     blank = dict.fromkeys(found[0].row if found else (), "")
     for other in sorted(shown.left_out.values(), key=lambda other: other.due_at):
         state = "hold" if other.standing == "hold" else "later"

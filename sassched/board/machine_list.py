@@ -14,7 +14,7 @@ class ListRow(NamedTuple):
     turn: str  # past, current or coming
     position: int
     lot_id: str
-    state: str  # late, risk or on_time
+    state: str  # as `ShownPlan.state_of` gives it
     product: str
     quantity: str
     tool: str
@@ -26,13 +26,13 @@ class ListRow(NamedTuple):
 def list_rows(shown: ShownPlan, machine_id: str, now: datetime) -> list[ListRow]:
     clock, rows = clock_at(now, shown.zone), []
     for batch in shown.machines[machine_id]:
-        lot, setup = shown.lots[batch.lot_id], batch.setup_seconds
+        setup = batch.setup_seconds
         rows.append(
             ListRow(
                 "past" if batch.ends_at <= now else "current" if batch.setup_starts_at <= now else "coming",
                 batch.position,
                 batch.lot_id,
-                "risk" if lot.at_risk else lot.state,
+                shown.state_of(batch.lot_id),
                 batch.product,
                 f"{batch.quantity:,}",
                 batch.tool_id or "–",

@@ -42,6 +42,10 @@ class ShownPlan:
         found = live_lots(self._snapshot, self.stored.settings["horizon_days"] * DAY, [])
         return {lot_id: lot for lot_id, lot in found.items() if lot_id not in self.lots}
 
+    def state_of(self, lot_id: str) -> str:
+        """The shown state of a batch's lot. One on hold has no forecast, but may have a job running."""
+        return self.lots[lot_id].shown_state if lot_id in self.lots else self.left_out[lot_id].standing
+
     def batches_of(self, lot_id: str) -> list[Assignment]:
         batches = (batch for batch in self.plan.assignments if batch.lot_id == lot_id)
         return sorted(batches, key=lambda batch: batch.starts_at)

@@ -132,7 +132,7 @@ def _lot(lot: Forecast, zone: ZoneInfo) -> dict[str, Any]:
     return {
         "id": lot.lot_id,
         "product": lot.product,
-        "state": "risk" if lot.at_risk else lot.state,
+        "state": lot.shown_state,
         "due": _seconds(lot.due_at),
         "dueText": due,
         "facts": facts,

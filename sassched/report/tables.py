@@ -70,8 +70,8 @@ def dispatch_list(
     for batch in batches:
         lot = lots.get(batch.lot_id) if lots else None
         notes = ["already running"] if batch.running else []
-        if lot and _state(lot) != "on_time":
-            notes.append(f"lot is {_STATES[_state(lot)]}")
+        if lot and lot.shown_state != "on_time":
+            notes.append(f"lot is {_STATES[lot.shown_state]}")
         rows.append(
             {
                 "Lot": batch.lot_id,
@@ -102,7 +102,7 @@ def _lot(lot: Forecast, batches: list[Assignment], zone: ZoneInfo) -> Row:
     def moment(instant: datetime | None) -> Cell | str:
         return Cell(wording.moment(instant, zone), int(instant.timestamp())) if instant else ""
 
-    state = _state(lot)
+    state = lot.shown_state
     late, chance = lot.tardiness_seconds, lot.late_chance
     spare = int((lot.due_at - lot.finishes_at).total_seconds()) if lot.finishes_at and not late else None
     return {
@@ -119,10 +119,6 @@ def _lot(lot: Forecast, batches: list[Assignment], zone: ZoneInfo) -> Row:
         "Chance late": "" if chance is None else Cell(wording.chance(chance), round(chance, 4)),
         "Machines": sorted({batch.machine_id for batch in batches}, key=natural),
     }
-
-
-def _state(lot: Forecast) -> str:
-    return "risk" if lot.at_risk else lot.state
 
 
 def _from_to(before: str, after: str) -> str:

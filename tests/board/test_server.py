@@ -21,6 +21,7 @@ from sassched.board.shown_plan import read_plan
 from sassched.db import interventions
 from sassched.shop.plan.addresses import lot_address
 from tests.board.floor import ODD_IDS, started
+from tests.db.samples import sql
 from tests.servers import frozen
 from tests.waiting import eventually
 from tests.waits.watching import sassched
@@ -80,6 +81,16 @@ def test_lots_without_a_finish_say_why(floor):
     assert "It is not planned: no machine" in floor.web.get("/lots/L3").text
     assert "over 7 days ahead" in floor.web.get("/lots/L4").text
     assert "it was on hold" in floor.web.get("/lots/L5").text
+
+
+def test_a_machine_that_runs_a_job_of_a_lot_on_hold_has_its_page(floor):
+    sql(floor.run.engine, "UPDATE sassched.lot SET status = 'hold' WHERE lot_id = 'L1'")
+    try:
+        floor.replan()
+        assert floor.web.get("/machines/M1").text.count(">On hold</span>") == 2  # under Now, and in the list
+    finally:
+        sql(floor.run.engine, "UPDATE sassched.lot SET status = 'open' WHERE lot_id = 'L1'")
+        floor.replan()
 
 
 def test_searching(floor, monkeypatch):

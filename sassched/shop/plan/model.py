@@ -47,6 +47,11 @@ class Forecast:
     finishes_p90_at: datetime | None = None
     at_risk: bool = False  # on time, but with a chance of being late that people should know of
 
+    @property
+    def shown_state(self) -> str:
+        """The state as pages show it, which is `risk` for a lot at risk."""
+        return "risk" if self.at_risk else self.state
+
 
 @dataclass(frozen=True)
 class Pause:
