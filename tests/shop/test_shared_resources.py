@@ -43,7 +43,8 @@ def planned(snapshot, **settings):
 @pytest.mark.parametrize(
     ("start", "tables", "cause"),
     [
-        (-5, {}, "that time has passed, and no job of it is running or done"),
+        (-15, {}, "that time has passed, and no job of it is running or done"),
+        (-6, SETUPS, "that time has passed"),
         (
             5,
             {"machine": [machine(status="down", down_until=at(60)), machine("M2")]},
@@ -76,6 +77,14 @@ def test_a_firm_lot_that_has_begun_runs_through_ahead_of_an_urgent_one():
     lots = [lot("L1", "A", 4, quantity_done=1), lot("L2", "A", 1, due=0, weight=9)]
     plan = planned(shop(machine=[running()], lot=lots, pin=[firm("L1", "M1", -30)]))
     assert finishes(plan) == {"L1": 50, "L2": 70}
+
+
+@pytest.mark.parametrize(("start", "tables", "begins"), [(-1, {}, 0), (-14, {}, 0), (-4, SETUPS, 10)])
+def test_a_firm_start_that_has_just_passed_keeps_its_machine(start, tables, begins):
+    lots = [lot("L1", "A", 2), lot("L2", "A", 1, due=0, weight=9)]
+    plan = planned(shop(machine=[machine()], lot=lots, pin=[firm("L1", "M1", start)], **tables))
+    assert finishes(plan) == {"L1": begins + 40, "L2": begins + 60}
+    assert ("warning", "pin", "L1, M1", "starts_at") in places(plan)
 
 
 def test_a_firm_start_is_the_cause_of_its_lots_lateness():

@@ -11,6 +11,8 @@ from sassched.shop.inputs.checks import FirmStart
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.lots import LiveLot
 
+GRACE = 15 * 60  # seconds by which a start may slip once it has passed, as the floor starts or reports late
+
 Shown = Callable[[int], str]  # from seconds after now to plant time
 
 
@@ -31,7 +33,8 @@ def with_firm_starts(
     """Return the problem with the firm starts that can be kept, and the reason for each lot that it loses.
 
     The rest of a lot that has begun is firm from the first moment at which its machine can go on. If it
-    cannot have its tool or a setter then, it is only pinned.
+    cannot have its tool or a setter then, it is only pinned. A start that has just passed with no job
+    reported moves to that moment too, if that is within GRACE of it.
     """
     if not (firm := {lot.id: shop.firm[lot.id] for lot in problem.lots if lot.id in shop.firm}):
         return problem, {}
@@ -39,13 +42,14 @@ def with_firm_starts(
     problem = _between_jobs(problem, shop, {firm[name].machine: name for name in sorted(begun)})
     machines, starts, causes = {machine.id: machine for machine in problem.machines}, {}, {}
     for lot in (lot for lot in problem.lots if lot.id in firm):
-        machine = machines[firm[lot.id].machine]
-        if lot.id in begun:
-            starts[lot.id] = next_batch(problem, machine, first_front(machine), lot, lot.quantity)[1].start
+        machine, agreed = machines[firm[lot.id].machine], firm[lot.id].start
+        soonest = next_batch(problem, machine, first_front(machine), lot, lot.quantity)[1].start
+        if lot.id in begun or (agreed < 0 and soonest < agreed + GRACE):
+            starts[lot.id] = soonest
         elif cause := _impossible(shop, shop.lots[lot.id], firm[lot.id], shown):
             causes[lot.id] = cause
         else:
-            starts[lot.id] = firm[lot.id].start
+            starts[lot.id] = agreed
     while True:
         lots = [
             replace(lot, start=starts[lot.id]) if lot.id in starts else lot
@@ -67,6 +71,10 @@ def with_firm_starts(
         for name, cause in causes.items()
     }
     findings += [_warning(name, firm[name], reason) for name, reason in reasons.items()]
+    for name in starts.keys() - begun:
+        if firm[name].start < 0:
+            message = f"its start at {shown(firm[name].start)} has passed with no job reported, so it is next"
+            findings.append(_warning(name, firm[name], message))
     return tried, reasons
 
 
