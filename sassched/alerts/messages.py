@@ -107,6 +107,15 @@ def stale(*, published_at: datetime | None, seconds: float, zone: ZoneInfo) -> A
     return Alert("stale", f"sassched: no new plan for {duration(seconds)}", body)
 
 
+def lost(words: str, lot_ids: Sequence[str]) -> Alert:
+    """The alert about unfinished lots that have gone from the inputs. `words` say how many."""
+    lines = [f"{words}. The next plan leaves them out. If that is not meant, load them again.", ""]
+    lines += [f"- {lot_id}" for lot_id in lot_ids[:_MOST_LINES]]
+    if (rest := len(lot_ids) - _MOST_LINES) > 0:
+        lines.append(f"and {rest:,} more: see the view sassched.plan_change.")
+    return Alert("lost", f"sassched: {count(len(lot_ids), 'unfinished lot')} are gone", _body(lines))
+
+
 def fault(kind: str, title: str, message: str) -> Alert:
     """The alert about a fault of any other kind. `message` may have several lines."""
     return Alert(kind, f"sassched: {_one_line(title)}", _body(message.split("\n")))

@@ -4,8 +4,8 @@ from sassched._settings import Settings
 from sassched.alerts.destinations import Destination, destinations_of
 
 _FOR_THE_PLANNER = ("changes", "digest")
-# Faults that leave the planner with an old plan until someone acts. Any other kind is the engineer's alone.
-_FOR_BOTH = ("stale", "held", "paused")
+# Faults that leave the planner with an old or incomplete plan. Any other kind is the engineer's alone.
+_FOR_BOTH = ("stale", "held", "paused", "lost")
 
 
 def urls_for(settings: Settings, *kinds: str) -> list[str]:

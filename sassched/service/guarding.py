@@ -69,6 +69,8 @@ def admit(run: Run, inputs: Inputs | None) -> None:
     hold = _hold(engine, settings, doubts, may_begin=not doubts[0].slight)
     if hold and not hold.time_is_up:
         raise Held(f"The plan is held back: {_reason(doubts)}.")
+    if hold is None and doubts[0].lots:
+        notices.tell_of_lost_lots(engine, settings, inputs.current, doubts[0])
 
 
 def end_hold(engine: Engine, settings: Settings, why: str) -> None:
@@ -175,11 +177,16 @@ def wait_out_hold(engine: Engine, settings: Settings) -> None:
 def _doubts(
     engine: Engine, settings: Settings, old: Snapshot, plan: Plan, new: Snapshot, *, held: bool
 ) -> list[Doubt]:
-    """The doubts about `new`: if plans are `held`, the slight ones too.
+    """The doubts about `new`: of the slight ones only those that name lots, unless plans are `held`.
 
     A run reads no finished lots, so those that seem lost are looked up, also among those removed since.
     """
-    doubts = doubts_about(old, plan, new, settings.horizon_days, slight=held)
+
+    def about(inputs: Snapshot) -> list[Doubt]:
+        found = doubts_about(old, plan, inputs, settings.horizon_days)
+        return [doubt for doubt in found if held or doubt.lots or not doubt.slight]
+
+    doubts = about(new)
     if any(doubt.name in ("lot lost", "lot short") for doubt in doubts):
         _, reading = read_inputs(engine, ["lot"], new.now, settings, lots=(gone := lots_gone(old, new)))
         if reading.faults:
@@ -189,8 +196,7 @@ def _doubts(
         removed = closed_lots(engine).intersection(gone).difference(lot["lot_id"])
         over = pd.concat([over, old.lot[old.lot["lot_id"].isin(removed)].assign(status="done")])
         if not over.empty:
-            new = replace(new, lot=pd.concat([new.lot, over], ignore_index=True))
-            doubts = doubts_about(old, plan, new, settings.horizon_days, slight=held)
+            doubts = about(replace(new, lot=pd.concat([new.lot, over], ignore_index=True)))
     return doubts
 
 

@@ -1,10 +1,18 @@
-"""Alerts about a hold or a pause: its start, each breakdown that it keeps unplanned, reminders, its end."""
+"""Alerts about a hold or a pause: its start, each breakdown that it keeps unplanned, reminders, its end.
+
+Also the alert about a loss of lots that is too small for a hold.
+"""
+
+from uuid import NAMESPACE_OID, uuid5
 
 from sqlalchemy import Engine
 
 from sassched._errors import SasschedError
 from sassched._settings import Settings
+from sassched.alerts import messages
 from sassched.alerts.incidents import report_cleared, report_fault
+from sassched.alerts.outbox import add_alert
+from sassched.alerts.routing import urls_for
 from sassched.db import interventions
 from sassched.db.faults import explained
 from sassched.db.interventions import Intervention, Interventions
@@ -12,7 +20,9 @@ from sassched.db.plans import load_plan
 from sassched.health import machine_states
 from sassched.health.interventions import REMINDER, sentences
 from sassched.health.machine_states import Change, Comparison
+from sassched.shop.plan.model import StoredPlan
 from sassched.shop.plan.wording import count, duration
+from sassched.shop.rerun.plausibility import Doubt
 
 _MOST_NAMED = 10
 
@@ -71,6 +81,14 @@ def tell_ends(engine: Engine, settings: Settings) -> None:
         report_cleared(engine, settings, "paused", "The pause is over, and automatic planning goes on.")
     if not found.hold:
         report_cleared(engine, settings, "held", "Plans are no longer held back.")
+
+
+def tell_of_lost_lots(engine: Engine, settings: Settings, current: StoredPlan, loss: Doubt) -> None:
+    """Store the alert that names the lots which the plan after `current` will lack, once for that plan."""
+    alert = messages.from_plant(messages.lost(loss.words, loss.lots), settings.plant_name)
+    alert_id = uuid5(NAMESPACE_OID, f"lost {current.id} {current.published_at.timestamp()}")
+    with explained(engine), engine.begin() as connection:
+        add_alert(connection, alert_id, alert, urls_for(settings, alert.kind))
 
 
 def _worth_telling(machines: Comparison | None, hold: Intervention | None) -> list[Change]:

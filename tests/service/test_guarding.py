@@ -156,6 +156,18 @@ def test_a_manual_run_publishes_and_ends_the_hold(run, told):
     assert "plan 2 was made by hand" in told()["all clear"]
 
 
+def test_a_loss_too_small_for_a_hold_is_planned_and_told_from_three_lots(run, told):
+    def lots_after(statement):
+        sql(run.engine, statement)
+        return len(triggers.plan_directly(again(run, trigger="change")).plan.forecasts)
+
+    assert lots_after("DELETE FROM sassched.lot WHERE lot_id > 'N18'") == 12
+    assert "\n- N19\n- N20\n- N21\n" in told()["3 unfinished lots are gone"]
+    done = "UPDATE sassched.lot SET status = 'done' WHERE lot_id = 'N16'"
+    assert lots_after(f"DELETE FROM sassched.lot WHERE lot_id > 'N16'; {done}") == 9
+    assert (told(), sql(run.engine, LOG)) == ({}, [])
+
+
 @pytest.mark.parametrize("mapped", [False, True])
 def test_lots_marked_done_or_cancelled_are_no_loss(run, mapped):
     if mapped:

@@ -39,7 +39,7 @@ def shop(lots=12):
 
 
 def doubts(old=None, hours=0, **changes):
-    """The doubts, in words, after each named table has gone through its function."""
+    """The doubts that are not slight, in words, after each named table has gone through its function."""
     old = old or shop()
     forecasts = tuple(
         Forecast(lot.lot_id, lot.product, 20, 1, lot.due_at, "on_time", NOW + 10 * n * HOUR, 0)
@@ -48,7 +48,8 @@ def doubts(old=None, hours=0, **changes):
     )
     tables = {name: change(getattr(old, name)) for name, change in changes.items()}
     new = replace(old, now=NOW + hours * HOUR, **tables)
-    return "; ".join(doubt.words for doubt in doubts_about(old, Plan(NOW, (), forecasts), new, 7))
+    found = doubts_about(old, Plan(NOW, (), forecasts), new, 7)
+    return "; ".join(doubt.words for doubt in found if not doubt.slight)
 
 
 def first(rows):

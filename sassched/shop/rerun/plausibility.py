@@ -49,19 +49,18 @@ class Doubt(NamedTuple):
     """One implausible change: a name for its kind, the share of the rows that it concerns, and in words.
 
     A `slight` one is a loss that is plausible by itself, but may be the rest of a reload under way.
+    `lots` has the ids of the lost lots, if they are enough to tell of.
     """
 
     name: str
     share: float
     words: str
     slight: bool = False
+    lots: tuple[str, ...] = ()
 
 
-def doubts_about(
-    old: Snapshot, plan: Plan, new: Snapshot, horizon_days: float, *, slight: bool = False
-) -> list[Doubt]:
-    """Return what is implausible in `new`, given that `plan` was built on `old`. If nothing is, and with
-    `slight`, return the slight losses.
+def doubts_about(old: Snapshot, plan: Plan, new: Snapshot, horizon_days: float) -> list[Doubt]:
+    """Return what is implausible in `new`, given that `plan` was built on `old`; else the slight losses.
 
     `new` should still list the lots of `lots_gone` that are done or cancelled; else they count as lost.
     """
@@ -83,7 +82,7 @@ def doubts_about(
         if name in _AMOUNTS:
             found += _rescaled(name, used, getattr(new, name))
     grave = [doubt for doubt in found if not doubt.slight] or [*_unplannable(old, plan, new, after)]
-    return grave or (found if slight else [])
+    return grave or found
 
 
 def lots_gone(old: Snapshot, new: Snapshot) -> list[str]:
@@ -151,7 +150,8 @@ def _lost_lots(old: Snapshot, plan: Plan, new: Snapshot, before: pd.DataFrame) -
             f"{gone:,} of the week's {len(expected):,} unfinished lots {'is' if gone == 1 else 'are'} gone"
         )
         words += " from lot without being marked done or cancelled"
-        yield _loss("lot", gone / len(expected), words, grave)
+        named = tuple(sorted(expected - listed)) if gone - spare >= FEWEST else ()
+        yield _loss("lot", gone / len(expected), words, grave)._replace(lots=named)
 
 
 def _revived_lots(old: Snapshot, new: Snapshot, after: pd.DataFrame) -> Iterator[Doubt]:
