@@ -88,7 +88,7 @@ def clear_after_plan(engine: Engine, settings: Settings) -> None:
     with _transaction(engine) as connection:
         if (plan := stored.current_plan_age(connection)) is None:
             return
-        notes = [note for note in notes if time.time() - note.since > plan.seconds]
+        notes = [note for note in notes if _on_server_clock(connection, note.since) < plan.published_at]
         faults = stored.close_faults(connection, _ENDED_BY_A_PLAN, before=plan.published_at)
         _add_all_clear(connection, settings, faults, notes, messages.planning_again(plan.plan_id))
     for note in notes:
@@ -185,11 +185,17 @@ def _store_note(connection: Connection, settings: Settings, note: direct.Note) -
     alert_id = UUID(note.id)
     if not add_alert(connection, alert_id, note.alert, urls_for(settings, note.alert.kind)):
         return False
-    stored.backdate_alert(connection, alert_id, max(time.time() - note.since, 0))
+    stored.backdate_alert(connection, alert_id, _on_server_clock(connection, min(note.since, time.time())))
     for digest, parts in note.accepted.items():
         error = None if digest in note.delivered else "not delivered while the database was away"
         stored.record_attempt(connection, alert_id, digest, error, parts)
     return True
+
+
+def _on_server_clock(connection: Connection, timestamp: float) -> datetime:
+    """A time of this machine by the database's clock. A slow answer is not taken for a clock that differs."""
+    asked, server, answered = time.time(), postgres.clock(connection).timestamp(), time.time()
+    return datetime.fromtimestamp(timestamp + server - min(max(server, asked), answered), UTC)
 
 
 def _all_clear(settings: Settings, faults: Sequence[OpenFault], message: str) -> Alert:

@@ -62,9 +62,8 @@ def insert_alert(
     return connection.scalar(statement.returning(alert.c.alert_id)) is not None
 
 
-def backdate_alert(connection: Connection, alert_id: UUID, seconds: float) -> None:
-    """Record that an alert was written this long ago, by the server's clock."""
-    written = func.clock_timestamp() - func.make_interval(0, 0, 0, 0, 0, 0, seconds)
+def backdate_alert(connection: Connection, alert_id: UUID, written: datetime) -> None:
+    """Record that an alert was written at this earlier time."""
     connection.execute(update(alert).where(alert.c.alert_id == alert_id).values(created_at=written))
 
 

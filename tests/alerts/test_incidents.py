@@ -1,10 +1,11 @@
+import time
 from concurrent.futures import ThreadPoolExecutor
 from uuid import uuid4
 
-from sqlalchemy import create_engine
+from sqlalchemy import create_engine, event
 
 from sassched._settings import Settings
-from sassched.alerts import incidents
+from sassched.alerts import direct, incidents
 from sassched.alerts.delivery import deliver
 from sassched.alerts.incidents import report_failure, report_if_stale
 from sassched.shop.plan.model import Plan
@@ -68,6 +69,16 @@ def test_a_plan_from_any_process_ends_a_failure_that_was_sent_directly(engine, w
             fail(None, [webhook.url])
         assert len(causes(webhook)) == expected
         published(engine, EMPTY)
+
+
+def test_a_slow_database_does_not_date_a_failure_before_the_last_plan(engine, webhook):
+    published(engine, EMPTY)
+    fail(None, [webhook.url])
+    (note,) = direct.notes(settings_of([]), ["failure"])
+    sql(engine, f"UPDATE sassched.plan SET published_at = to_timestamp({note.since - 0.01})")
+    event.listen(engine, "after_cursor_execute", lambda *_: time.sleep(0.02))
+    incidents.clear_after_plan(engine, settings_of([webhook.url]))
+    assert sql(engine, "SELECT kind FROM sassched.alert") == []
 
 
 def test_without_a_destination_a_failure_is_kept_and_its_error_is_not_shown_again(engine, caplog):
