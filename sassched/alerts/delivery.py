@@ -12,9 +12,10 @@ from uuid import UUID
 
 from sqlalchemy import URL, Engine
 
+from sassched._threads import start_thread
 from sassched.alerts.destinations import Destination, check_urls, destinations_of
 from sassched.alerts.messages import Alert
-from sassched.alerts.senders import send_in_background, start_thread, wait_for
+from sassched.alerts.senders import send_in_background, wait_for
 from sassched.alerts.sending import Attempt, send
 from sassched.db import alerts as stored
 from sassched.db.faults import explained
@@ -59,7 +60,9 @@ def deliver(engine: Engine, urls: Sequence[str], *, backoff: bool = False) -> De
                     logger.log(level, "%s\n%s", alert.title, alert.body)
             due = stored.due_destinations(connection, digests) if backoff else set(digests)
         started = {
-            (engine.url, destination.digest): start_thread(_send_and_log, engine, destination, backoff)
+            (engine.url, destination.digest): start_thread(
+                "alerts", _send_and_log, engine, destination, backoff
+            )
             for destination in idle
             if destination.digest in due
         }

@@ -17,9 +17,10 @@ from pathlib import Path
 from uuid import UUID, uuid4
 
 from sassched._settings import Settings
+from sassched._threads import start_thread
 from sassched.alerts.destinations import Destination, destinations_of, without_password
 from sassched.alerts.messages import Alert
-from sassched.alerts.senders import start_thread, wait_for
+from sassched.alerts.senders import wait_for
 from sassched.alerts.sending import Attempt, send
 
 logger = logging.getLogger("sassched")
@@ -55,13 +56,13 @@ def send_once(settings: Settings, alert: Alert, cause: str, urls: Sequence[str])
             if it.digest not in note.delivered and (note.id, it.digest) not in _under_way
         ]
         _under_way.update((note.id, it.digest) for it in waiting)
-    wait_for([start_thread(_send, path, note, destination) for destination in waiting])
+    wait_for([start_thread("alerts", _send, path, note, destination) for destination in waiting])
 
 
 def send_now(alert: Alert, destinations: Sequence[Destination]) -> list[Attempt]:
     """Try each destination once, all at the same time, and keep no record."""
     alert_id = uuid4()
-    sending = [start_thread(send, destination, alert_id, alert) for destination in destinations]
+    sending = [start_thread("alerts", send, destination, alert_id, alert) for destination in destinations]
     return [each.result() for each in sending]
 
 

@@ -29,7 +29,7 @@ def announce(
     trigger: str,
     snapshot: Snapshot | None = None,
 ) -> None:
-    """Add a run's one message, if it has one. Call this in the transaction that publishes the plan.
+    """Add the alert about a plan, if it has news. Call this in the transaction that publishes the plan.
 
     With the plan's `snapshot`, the message leads with the machines that have stopped or come back.
     """

@@ -1,34 +1,16 @@
-"""Sender threads: one for each destination, so that a slow destination delays no other."""
+"""Waiting for the sender threads. Each destination has its own, so that a slow one delays no other."""
 
-import contextvars
 import math
-import threading
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from concurrent.futures import Future, wait
-from typing import ParamSpec, TypeVar
+from typing import TypeVar
 
-P = ParamSpec("P")
 T = TypeVar("T")
 
 _BRIEF_SECONDS = 1.0
 _BACKGROUND_SECONDS = 30.0
 _background_until = -math.inf
-
-
-def start_thread(function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
-    """Call a function in a new daemon thread, and return the future of its result."""
-    done: Future[T] = Future()
-
-    def run() -> None:
-        try:
-            done.set_result(function(*args, **kwargs))
-        except BaseException as fault:
-            done.set_exception(fault)
-
-    context = contextvars.copy_context()  # what it logs belongs to the caller's flow run
-    threading.Thread(target=context.run, args=(run,), name="sassched-alerts", daemon=True).start()
-    return done
 
 
 def send_in_background() -> None:

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
+from sassched._threads import start_thread
 from sassched.alerts.destinations import Destination, is_plain, service_of
 from sassched.alerts.messages import Alert, with_id
-from sassched.alerts.senders import start_thread
 
 _ANSWER_SECONDS = 25.0  # Apprise's 4 s are too few for a webhook that does its work before it answers
 _MOST_SECONDS = 120.0  # for one part, whatever the URL says
@@ -84,7 +84,7 @@ def send(destination: Destination, alert_id: UUID, alert: Alert, accepted: Colle
     title, body = _prepare(service, destination.url, alert_id, with_id(alert, alert_id))
     parts = _Parts(service, accepted)
     limit = min(max(*service.request_timeout, _ANSWER_SECONDS) + _SPARE_SECONDS, _MOST_SECONDS)
-    sending = start_thread(_notify, service, title, body, alert.good_news)
+    sending = start_thread("alerts", _notify, service, title, body, alert.good_news)
     while not sending.done() and (left := parts.last_progress + limit - time.monotonic()) > 0:
         wait([sending], left)
     parts.stopped = True

@@ -15,7 +15,8 @@ from sassched._settings import Settings
 class Access:
     """Middleware that refuses any method but GET and HEAD, a foreign host name and a wrong password.
 
-    `/healthz` needs no password, so that any monitor can ask it. `scope["admitted"]` says if one was due.
+    `/healthz` needs no password, so that any monitor can ask it. `scope["admitted"]` is False if a password
+    is set and was not given.
     """
 
     def __init__(self, app: ASGIApp, settings: Settings, on_loopback: bool) -> None:

@@ -9,7 +9,7 @@ from sqlalchemy import Engine
 
 from sassched._errors import SasschedError
 from sassched._settings import Settings
-from sassched.board.background import in_background
+from sassched._threads import start_thread
 from sassched.board.poller import Poller
 from sassched.health import checking
 from sassched.health.result import Check, Health
@@ -67,7 +67,7 @@ class Checker:
             return self._running
         if engine is None or (last and last.stamp == self._stamp() and time.monotonic() - last.at < seconds):
             return None
-        self._running = in_background(lambda: self._check(engine))
+        self._running = asyncio.wrap_future(start_thread("board-check", self._check, engine))
         return self._running
 
     def _check(self, engine: Engine) -> None:

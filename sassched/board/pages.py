@@ -10,8 +10,8 @@ from functools import cached_property, partial
 from starlette.concurrency import run_in_threadpool
 
 from sassched._errors import SasschedError
+from sassched._threads import start_thread
 from sassched.board import lot_search
-from sassched.board.background import in_background
 from sassched.board.poller import Poller
 from sassched.board.rendering import MACHINES_HERE, Content, Renderer
 from sassched.board.shown_plan import ShownPlan
@@ -84,7 +84,8 @@ class Pages:
         try:
             async with asyncio.timeout(QUERY_SECONDS):
                 await self._queries.acquire()
-                query = in_background(partial(forecasts_up_to, engine, self.shown.stored.id, lot_id))
+                asked = start_thread("board-query", forecasts_up_to, engine, self.shown.stored.id, lot_id)
+                query = asyncio.wrap_future(asked)
                 query.add_done_callback(self._end_query)
                 return await asyncio.shield(query)
         except (TimeoutError, SasschedError):

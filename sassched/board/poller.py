@@ -88,9 +88,10 @@ class Poller:
             self.shown = read_plan(engine)
         if self._fault:
             logger.info("The board reads the database again.")
-        if self.heard_at and self.now() < self.heard_at - SETBACK:
+        now = self.now()
+        if self.heard_at and now < self.heard_at - SETBACK:
             self.setbacks += 1
-        self.interventions, self.heard_at = interventions, self.now()
+        self.interventions, self.heard_at = interventions, now
         self._fault, self._deadline = None, math.inf
 
     def _note(self, fault: Exception) -> None:

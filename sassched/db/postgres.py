@@ -227,12 +227,6 @@ def grant_to_roles(connection: Connection) -> None:
         connection.execute(text("CALL sassched.grant_to_roles()"))
 
 
-def schema_identity(connection: Connection) -> str:
-    """A text that names this database's schema, and changes if the schema is dropped and made again."""
-    query = text("SELECT current_database() || ' ' || 'sassched'::regnamespace::oid")
-    return str(connection.execute(query).scalar_one())
-
-
 # Running the queries of sources
 
 SOURCE_CURSOR = "source"

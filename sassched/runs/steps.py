@@ -1,12 +1,11 @@
 """The four steps of a run. Each may be repeated without harm."""
 
 import logging
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from threading import Thread
 from typing import Any
 
 from sassched import solver
+from sassched._threads import start_thread
 from sassched.alerts.delivery import DeliveryReport, deliver
 from sassched.alerts.incidents import clear_after_plan
 from sassched.alerts.outbox import announce
@@ -110,15 +109,4 @@ def alert(run: Run) -> DeliveryReport:
 
 def warm_up(method: str, rules: bool = False, coupled: bool = False) -> None:
     """Compile or load the search. It has a thread of its own, as the compiler would swallow a Ctrl-C."""
-    done: Future[None] = Future()
-
-    def compile_search() -> None:
-        try:
-            solver.warm_up(method, rules, coupled)
-        except BaseException as error:
-            done.set_exception(error)
-        else:
-            done.set_result(None)
-
-    Thread(target=compile_search, name="sassched-compile", daemon=True).start()
-    done.result()
+    start_thread("compile", solver.warm_up, method, rules, coupled).result()

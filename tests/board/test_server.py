@@ -104,6 +104,9 @@ def test_searching(floor, monkeypatch):
     paged = [lots_found(web, state="late", page=page) for page in ("x", 2, 10**30)]
     assert [len(page) for page in paged] == [4, 4, 3]
     assert len({lot for page in paged for lot in page}) == 1 + len(ODD_IDS)
+    monkeypatch.setattr(rendering, "MOST_ROWS", 4)
+    plant = rendering.Renderer("", None).plant(read_plan(floor.run.engine)).html
+    assert 'These are the first 4. <a href="/lots?state=late">See all 11</a>.' in plant
 
 
 def test_health_and_metrics_agree_with_the_check_and_a_hold_shows(floor):
