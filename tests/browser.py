@@ -24,6 +24,7 @@ def browser():
 
 
 def texts(page, selector):
+    page.wait_for_load_state()  # after a click on a link, the page may be half read
     return page.locator(selector).all_text_contents()
 
 

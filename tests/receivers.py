@@ -44,7 +44,9 @@ class MailReceiver(_Receiver):
         return f"mailto://127.0.0.1:{self.port}?from=sassched@example.com&to=planner@example.com"
 
     def start(self):
-        self._server = Controller(self, hostname="127.0.0.1", port=self.port, server_hostname="localhost")
+        self._server = Controller(
+            self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=120
+        )
         self._server.start()
 
     def stop(self):

@@ -15,6 +15,7 @@ from sassched.alerts.delivery import DeliveryReport, deliver
 from sassched.db.alert_history import release_unanswered
 from tests.alerts.test_delivery import alert, titles
 from tests.receivers import WebhookReceiver
+from tests.waiting import eventually
 
 ANN, BO, CY, GONE = (f"{name}@example.com" for name in ("ann", "bo", "cy", "gone"))
 
@@ -60,6 +61,7 @@ def test_a_webhook_that_never_answers_in_time_gets_three_copies_and_loses_nothin
     with monkeypatch.context() as impatient:
         impatient.setattr(sending, "_ANSWER_SECONDS", 0.2)
         reports = [deliver(engine, urls) for _ in range(5)]
+    eventually(lambda: len(copies) >= 3)  # the server may read a copy after its sender has given up
     release.set()
     assert (copies, reports[-1].pending) == (["first"] * 3, 1)
     assert "no answer in" in reports[0].failures[0]
@@ -81,6 +83,7 @@ def test_a_webhook_that_hangs_costs_a_run_one_wait_however_many_alerts_it_is_owe
         alert(engine, urls, title)
     monkeypatch.setattr(sending, "_ANSWER_SECONDS", 0.2)
     report = deliver(engine, urls)
+    eventually(lambda: tried)
     release.set()
     assert (tried, report.pending) == (["first"], 2)
 

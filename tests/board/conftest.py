@@ -5,7 +5,7 @@ import psycopg
 import pytest
 
 from sassched._settings import Settings
-from sassched.board import app, checker, poller
+from sassched.board import app, checker, pages, poller
 from sassched.db.embedded.server import embedded_url
 from sassched.db.inputs import insert_snapshot
 from sassched.runs.run import Run
@@ -15,10 +15,15 @@ from tests.deploy.plant import plant_with_roles
 
 @pytest.fixture(scope="module", autouse=True)
 def _short_waits():
+    """The board polls often, and takes no slow answer of a loaded machine for a database that is away."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(poller, "POLL_SECONDS", 0.05)
         patch.setattr(app, "FOLLOW_SECONDS", 0.25)
         patch.setattr(checker, "MONITOR_SECONDS", 0)
+        patch.setattr(poller, "ANSWER_SECONDS", 60)
+        patch.setattr(poller, "READ_SECONDS", 60)
+        patch.setattr(pages, "QUERY_SECONDS", 60)
+        patch.setattr(checker, "PATIENCE_SECONDS", 60)
         yield
 
 

@@ -50,7 +50,7 @@ def started(url, **more):
     settings = Settings(database_url=url, timezone="UTC", **more)
     with (
         listen("127.0.0.1", 0) as listener,
-        httpx.Client(base_url=address_of(listener), trust_env=False, timeout=30) as web,
+        httpx.Client(base_url=address_of(listener), trust_env=False, timeout=120) as web,
         running_board(settings, partial(current_database, settings), listener),
     ):
         yield web

@@ -13,7 +13,7 @@ from tests.board.floor import MARKUP, ODD_IDS
 from tests.browser import DESKTOP, PHONE, fits_the_screen, texts
 
 pytestmark = pytest.mark.xdist_group("browser")
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")

@@ -197,7 +197,7 @@ def test_the_command_prints_ready_and_stops_cleanly(floor):
         try:
             address = re.fullmatch(r"The board: (http://127\.0\.0\.1:\d+)\n", it.stdout.readline())[1]
             assert it.stdout.readline() == "ready\n"
-            assert "Setting up" in httpx.get(f"{address}/machines/M2", trust_env=False).text
+            assert "Setting up" in httpx.get(f"{address}/machines/M2", trust_env=False, timeout=120).text
         finally:
             it.send_signal(signal.SIGTERM)
         assert (it.stderr.read(), it.wait()) == ("Stopped.\n", 0)

@@ -37,7 +37,7 @@ def test_a_timed_run_replays_on_other_cores_and_after_the_inputs_changed(engine,
 
 
 def test_the_moves_come_from_the_record(engine):
-    plan_id = planned(engine, two_bays(), seconds=0.2)
+    plan_id = planned(engine, two_bays(), iterations=5000)
     stored = load_plan(engine)
     unsearched = replace(stored, search=stored.search | {"rounds": []})
     rebuilt = replaying.rebuild(unsearched, load_snapshot(engine, plan_id))

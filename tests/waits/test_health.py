@@ -87,7 +87,7 @@ def test_a_watcher_that_hangs_fails_the_check(run, reporter, hook, monkeypatch):
         stack.callback((over := threading.Event()).set)
         monkeypatch.setattr(Dispatcher, "poll", lambda _: over.wait() and 0.1)
         eventually(lambda: any("has hung" in body for body in told(hook, "the watcher cannot see")))
-        assert "has hung" in failed_checks(reporter)["serve"]
+        eventually(lambda: "has hung" in failed_checks(reporter).get("serve", ""))
 
 
 def test_alerts_that_are_long_undelivered_fail_the_check(run, database_url, hook):

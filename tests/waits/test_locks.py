@@ -17,18 +17,23 @@ from sassched.db import lock
 from sassched.db.connect import open_database
 from sassched.db.faults import DatabaseFault
 from sassched.db.reading import read_snapshot
+from sassched.runs import steps
 from sassched.runs.replanning import replan
 from sassched.runs.run import Run
+from sassched.service import watchdog
 from tests.db.samples import sql
 from tests.servers import suspended
 from tests.waiting import eventually
 from tests.waits.watching import failed_checks, plans, serve, told
 
+ADVISORY_LOCKS = """SELECT 1 FROM pg_locks JOIN pg_database ON pg_database.oid = database
+    WHERE locktype = 'advisory' AND datname = current_database()"""
+
 # Takes the lock and stays where it is told to until a line comes. Then it tries to use the lock.
 HOLDER = """
 import sys
 from sassched.db import connect, lock, postgres
-lock.PULSE_SECONDS, lock.LEASE_SECONDS = 0.05, 1.5
+lock.PULSE_SECONDS, lock.LEASE_SECONDS = 0.05, 120  # so the run that waits is the one that ends it
 with connect.open_database(sys.argv[1], None) as engine, lock.planning_lock(engine) as held:
     try:
         if sys.argv[2] == "searching":
@@ -48,11 +53,25 @@ def locked(url, table):
         yield f'Postgres pid {holder.info.backend_pid} (application "loader", user "sassched"'
 
 
+def fault_with_a_name(call):
+    """The message of the call's DatabaseFault, once it names a blocker.
+
+    The tests' limit on a wait is so short that, on a loaded machine, it can end before the look at it does.
+    """
+
+    def attempt():
+        with pytest.raises(DatabaseFault) as caught:
+            call()
+        return "is locked by" in str(caught.value) and str(caught.value)
+
+    return eventually(attempt)
+
+
 @pytest.mark.parametrize("table", ["sassched.lot", "sassched.batch"])
 def test_a_run_gives_up_on_a_locked_table_and_names_its_holder(run, database_url, hook, table):
-    with locked(database_url, table) as holder, pytest.raises(DatabaseFault) as caught:
-        replan(run)
-    assert f"{table} is locked by {holder}, in a transaction since 20" in str(caught.value)
+    with locked(database_url, table) as holder:
+        said = fault_with_a_name(lambda: hook.messages.clear() or replan(run))
+    assert f"{table} is locked by {holder}, in a transaction since 20" in said
     (alert,) = told(hook, "a run failed")
     assert holder in alert
     assert "hunter2" not in alert
@@ -67,9 +86,9 @@ def test_a_locked_source_names_its_holder_whichever_limit_comes_first(run, empty
     settings = run.settings.changed(
         source_database_url=empty_database_url, sources=sources, source_timeout_seconds=seconds
     )
-    with locked(empty_database_url, "saw") as holder, pytest.raises(DatabaseFault) as caught:
-        read_snapshot(run.engine, None, settings)
-    assert f"Gave up waiting for a lock: public.saw is locked by {holder}" in str(caught.value)
+    with locked(empty_database_url, "saw") as holder:
+        said = fault_with_a_name(lambda: read_snapshot(run.engine, None, settings))
+    assert f"Gave up waiting for a lock: public.saw is locked by {holder}" in said
 
 
 def test_a_role_that_sees_little_names_the_head_of_a_queue(engine, database_url):
@@ -84,9 +103,8 @@ def test_a_role_that_sees_little_names_the_head_of_a_queue(engine, database_url)
         report.execute("TABLE sassched.lot")
         pool.submit(alter.execute, "LOCK sassched.lot")
         eventually(lambda: sql(engine, "SELECT 1 FROM pg_locks WHERE NOT granted"))
-        with pytest.raises(DatabaseFault) as caught:
-            read_snapshot(own, None)
-    assert re.search(r'locked by Postgres pid \d+ \(application "report".* or earlier\.$', str(caught.value))
+        said = fault_with_a_name(lambda: read_snapshot(own, None))
+    assert re.search(r'locked by Postgres pid \d+ \(application "report".* or earlier\.$', said)
 
 
 def test_a_lock_timeout_in_the_url_wins(database_url):
@@ -95,7 +113,12 @@ def test_a_lock_timeout_in_the_url_wins(database_url):
 
 
 @pytest.mark.parametrize("table", ["sassched.machine", "sassched.lot"])
-def test_serve_tells_of_a_locked_input_and_goes_on_after(run, database_url, hook, table):
+def test_serve_tells_of_a_locked_input_and_goes_on_after(run, database_url, hook, table, monkeypatch):
+    def once_named(*given, trouble=watchdog.Looks.trouble):
+        """Of the looks in the real 45 s, one sees the holder. Those in 0.8 s may all be too slow."""
+        return said if "is locked by" in ((said := trouble(*given)) or "") else None
+
+    monkeypatch.setattr(watchdog.Looks, "trouble", once_named)
     with serve(run):
         eventually(lambda: plans(run))
         with locked(database_url, table) as holder:
@@ -124,14 +147,26 @@ def test_a_suspended_run_is_named_and_loses_the_lock(run, database_url, hook, mo
     assert told(hook, "all clear")
 
 
+def test_postgres_ends_a_silent_holder_that_nobody_waits_for(engine, monkeypatch):
+    monkeypatch.setattr(lock, "PULSE_SECONDS", 120)
+    with lock.planning_lock(engine) as held:
+        with held.transaction() as connection:
+            assert connection.exec_driver_sql("SHOW idle_session_timeout").scalar() == "20s"
+            connection.exec_driver_sql("SET idle_session_timeout = 50")
+        eventually(lambda: not sql(engine, ADVISORY_LOCKS))
+        with pytest.raises(lock.LockLost), held.transaction():
+            pass
+
+
 def test_a_long_search_keeps_the_lock_and_is_no_fault(run, hook, monkeypatch):
-    monkeypatch.setattr(lock, "SUSPECT_SECONDS", 0.8)
-    monkeypatch.setattr(lock, "LEASE_SECONDS", 1.0)
+    monkeypatch.setattr(lock, "SUSPECT_SECONDS", 2.5)
+    monkeypatch.setattr(lock, "LEASE_SECONDS", 2.5)
+    steps.warm_up(run.settings.method)  # loading it in the other thread could hold up the signs of life
     with ThreadPoolExecutor() as pool:
         with lock.planning_lock(run.engine) as held:
             waiting = pool.submit(replan, run)
             eventually(lambda: sql(run.engine, "SELECT 1 FROM pg_locks WHERE NOT granted"))
-            time.sleep(1.5)
+            time.sleep(3)
             with held.transaction():
                 assert not waiting.done()
         assert waiting.result().plan_id == 1
