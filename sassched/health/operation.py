@@ -34,10 +34,14 @@ def death_of(dead: Heartbeat) -> str:
 
 
 def check_alerts(connection: Connection) -> Check:
-    """Fails if an alert has waited long for any destination, unless it was logged in its place."""
+    """Fails if an alert has waited long for any destination, unless it was logged and not tried since.
+
+    A command that lacks the destination logs the alert in its place, but `serve` may still have it.
+    """
     age, delivery = func.clock_timestamp() - alert.c.created_at, alert_delivery.c
     # Dropping an alert for one destination marks it as logged too.
     still_owed = alert.c.logged_at.is_(None) | alert.c.dropped_at.is_not(None)
+    still_owed |= delivery.last_attempt_at > alert.c.logged_at
     query = (
         select(delivery.alert_id, delivery.destination, age.label("age"))
         .select_from(alert_delivery.join(alert))

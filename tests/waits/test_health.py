@@ -13,6 +13,7 @@ import pytest
 
 from sassched._errors import InputError
 from sassched._settings import load_settings
+from sassched.alerts.delivery import deliver
 from sassched.cli.serve import _alert_if_blank
 from sassched.db import heartbeats
 from sassched.db.embedded.server import embedded_url
@@ -96,6 +97,10 @@ def test_alerts_that_are_long_undelivered_fail_the_check(run, database_url, hook
     assert failed_checks(database_url) == {}
     sql(run.engine, "UPDATE sassched.alert SET created_at = now() - interval '6 min'")
     assert failed_checks(database_url)["alerts"].startswith("1 alert undelivered to ")
+    deliver(run.engine, [])  # a command without the alert URLs logs it, which would do if the URL were gone
+    assert failed_checks(database_url) == {}
+    deliver(run.engine, run.settings.destinations)
+    assert "alerts" in failed_checks(database_url)
     hook.start()
     replan(replace(run, id=uuid4()))
     assert failed_checks(database_url) == {}
