@@ -85,7 +85,8 @@ def tell_ends(engine: Engine, settings: Settings) -> None:
 
 def tell_of_lost_lots(engine: Engine, settings: Settings, current: StoredPlan, loss: Doubt) -> None:
     """Store the alert that names the lots which the plan after `current` will lack, once for that plan."""
-    alert = messages.from_plant(messages.lost(loss.words, loss.lots), settings.plant_name)
+    alert = messages.with_board(messages.lost(loss.words, loss.lots), settings.board_url)
+    alert = messages.from_plant(alert, settings.plant_name)
     alert_id = uuid5(NAMESPACE_OID, f"lost {current.id} {current.published_at.timestamp()}")
     with explained(engine), engine.begin() as connection:
         add_alert(connection, alert_id, alert, urls_for(settings, alert.kind))
