@@ -2,6 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import accumulate
+from operator import sub
+from weakref import WeakValueDictionary
 
 
 class Calendar:
@@ -16,16 +19,15 @@ class Calendar:
                 merged.append((start, end))
         self.windows = tuple(merged)
         self._starts = [start for start, _ in merged]
-        self._lost = [0]  # down time in the first n windows
-        for start, end in merged:
-            self._lost.append(self._lost[-1] + end - start)
-        self._pauses = [start - lost for start, lost in zip(self._starts, self._lost, strict=False)]
+        self._lost = [0, *accumulate([end - start for start, end in merged])]  # in the first n windows
+        self._pauses: list[int] = list(map(sub, self._starts, self._lost))
 
     def clock(self, time: int) -> int:
         """The reading at `time` of a clock that stands still while the machine is down."""
         begun = bisect_right(self._starts, time)
-        still_to_come = max(0, self.windows[begun - 1][1] - time) if begun else 0
-        return time - self._lost[begun] + still_to_come
+        if begun and time < self.windows[begun - 1][1]:
+            return self._pauses[begun - 1]
+        return time - self._lost[begun]
 
     def next_working(self, time: int) -> int:
         """The first working moment at or after `time`."""
@@ -53,3 +55,13 @@ class Calendar:
     def working_between(self, start: int, end: int) -> int:
         """How much of the span from `start` to `end` is working time."""
         return self.clock(end) - self.clock(start)
+
+
+_in_use: WeakValueDictionary[tuple[tuple[int, int], ...], Calendar] = WeakValueDictionary()
+
+
+def shared_calendar(down: tuple[tuple[int, int], ...]) -> Calendar:
+    """The calendar of these windows. Machines with the same ones share it."""
+    if (calendar := _in_use.get(down)) is None:
+        calendar = _in_use[down] = Calendar(down)
+    return calendar

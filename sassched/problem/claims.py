@@ -2,13 +2,14 @@
 
 import heapq
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from sassched.problem.model import Lot, Machine, Problem, calendar_of
 from sassched.problem.resources import ALWAYS, first_units
 from sassched.problem.schedule import Batch, InvalidScheduleError, Schedule, Setup, sequences_of
-from sassched.problem.timing import Front, first_front, front_after, next_batch, queues_of, setup_before
+from sassched.problem.timing import Front, first_front, front_after, queues_of, setup_before, times_of
+
+_Step = tuple[Machine, Front, Lot, Setup, Batch]  # a batch, with its machine's front and its setup before it
 
 
 class Hold(NamedTuple):
@@ -27,50 +28,54 @@ def as_scheduled(problem: Problem, schedule: Schedule) -> Iterator[tuple[Setup, 
     return ((setup, batch) for _, _, _, setup, batch in _walk(problem, schedule))
 
 
-def setter_holds(problem: Problem, schedule: Schedule) -> list[Hold]:
+def _setter_holds(problem: Problem, steps: Iterable[_Step]) -> list[Hold]:
     """When setters are taken: at the outset, and for each setup."""
     holds = [Hold(ALWAYS, *unit) for unit in first_units(problem.setup_crew or 0, problem.setters_taken)]
-    setups = as_scheduled(problem, schedule)
-    return holds + [Hold(setup.start, setup.end, batch.machine) for setup, batch in setups if setup.length]
+    return holds + [Hold(setup.start, setup.end, it.id) for it, _, _, setup, _ in steps if setup.length]
 
 
-def tool_holds(problem: Problem, schedule: Schedule) -> dict[str, list[Hold]]:
+def _tool_holds(problem: Problem, steps: Iterable[_Step]) -> dict[str, list[Hold]]:
     """When the units of each tool are taken: at the outset, and for each run of batches that use it."""
     holds: dict[str, list[Hold]] = {}
     last: dict[str | None, tuple[str, int]] = {}  # the tool that a machine has, and the number of that hold
+    holding = [machine for machine in problem.machines if machine.tool]
     for tool, count in problem.tools.items():
-        holders = [machine for machine in problem.machines if machine.tool == tool]
+        holders = [machine for machine in holding if machine.tool == tool]
         units = first_units(count, problem.tools_taken.get(tool, ()), holders)
         holds[tool] = [Hold(ALWAYS, *unit) for unit in units]
         last |= {unit.machine: (tool, number) for number, unit in enumerate(units)}
-    for machine, _, lot, setup, batch in _walk(problem, schedule):
+    for machine, _, lot, setup, batch in steps:
         held, number = last.pop(machine.id, (None, 0))
         if lot.tool:
             own = holds[lot.tool]
-            if held != lot.tool:
+            if held == lot.tool:
+                own[number] = Hold(own[number].start, batch.end, machine.id)
+            else:
                 number = len(own)
                 own.append(Hold(setup.start, batch.end, machine.id))
-            own[number], last[machine.id] = own[number]._replace(end=batch.end), (lot.tool, number)
+            last[machine.id] = lot.tool, number
     return holds
 
 
 def check_times(problem: Problem, schedule: Schedule) -> None:
     """Raise unless each machine can run its batches at their times, with the setters and tools there are."""
-    for machine, front, lot, setup, batch in _walk(problem, schedule):
+    steps = list(_walk(problem, schedule))
+    for machine, front, lot, setup, batch in steps:
         place = f"lot {lot.id} on machine {machine.id}"
         if batch.setup_start is not None and batch.setup_start < front.free:
             raise InvalidScheduleError(
                 f"{place} is set up from {batch.setup_start}, but the machine is not free until {front.free}"
             )
-        set_up = Front(max(front.free, setup.end, batch.start), lot.product, lot.id)
-        _, right = next_batch(problem, machine, set_up, lot, batch.quantity)
-        if replace(batch, setup_start=None) != right:
+        _, start, end = times_of(
+            problem, machine, max(front.free, setup.end, batch.start), 0, lot, batch.quantity
+        )
+        if (batch.start, batch.end) != (start, end):
             raise InvalidScheduleError(
-                f"{place} runs from {right.start} to {right.end}, not from {batch.start} to {batch.end}"
+                f"{place} runs from {start} to {end}, not from {batch.start} to {batch.end}"
             )
     if problem.setup_crew is not None:
-        _check_count(setter_holds(problem, schedule), problem.setup_crew, "a setter", "the crew")
-    for tool, holds in tool_holds(problem, schedule).items():
+        _check_count(_setter_holds(problem, steps), problem.setup_crew, "a setter", "the crew")
+    for tool, holds in _tool_holds(problem, steps).items():
         _check_count(holds, problem.tools[tool], f"tool {tool}", "its count")
 
 
@@ -87,7 +92,7 @@ def _check_count(holds: Iterable[Hold], count: int, what: str, limit: str) -> No
         heapq.heappush(ends, hold.end)
 
 
-def _walk(problem: Problem, schedule: Schedule) -> Iterator[tuple[Machine, Front, Lot, Setup, Batch]]:
+def _walk(problem: Problem, schedule: Schedule) -> Iterator[_Step]:
     claimed: dict[str, list[Batch]] = {}
     for batch in schedule.batches:
         claimed.setdefault(batch.machine, []).append(batch)

@@ -5,7 +5,7 @@ import difflib
 import json
 import os
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -35,7 +35,7 @@ def read_schedule(path: str | os.PathLike[str]) -> Schedule:
 
 def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write a problem file, leaving out the values that equal their defaults."""
-    lists = {"machines": map(_entry, problem.machines), "lots": map(_entry, problem.lots)}
+    lists = {"machines": _lines(Machine, problem.machines), "lots": _lines(Lot, problem.lots)}
     given = {key: value for key in _OPTIONAL if (value := getattr(problem, key))}
     _write(Path(path), {"format": FORMAT, "products": problem.products, **given}, lists)
 
@@ -45,7 +45,7 @@ def write_schedule(
 ) -> None:
     """Write a result file, with `notes` on how it was found."""
     head = {"weighted_tardiness": schedule.weighted_tardiness, **(notes or {})}
-    _write(Path(path), head, {"batches": map(_entry, schedule.batches)})
+    _write(Path(path), head, {"batches": _lines(Batch, schedule.batches)})
 
 
 def _read(path: Path, build: Callable[[Any], T]) -> T:
@@ -135,15 +135,16 @@ def _built(kind: type[T], entries: list[Any] | Any, place: str) -> list[T]:
     fields = dataclasses.fields(kind)  # type: ignore[arg-type]
     known = [field.name for field in fields]
     required = [field.name for field in fields if field.default is dataclasses.MISSING]
-    built = []
+    built, fewest, most = [], set(required), set(known)
     for i, entry in enumerate(entries):
-        name = f" ({entry['id']})" if isinstance(entry, dict) and isinstance(entry.get("id"), str) else ""
-        _check_keys(entry, f"{place}[{i}]{name}", required, known)
+        if not (isinstance(entry, dict) and fewest <= entry.keys() <= most):
+            name = f" ({entry['id']})" if isinstance(entry, dict) and isinstance(entry.get("id"), str) else ""
+            _check_keys(entry, f"{place}[{i}]{name}", required, known)
         if "id" in entry:
             values.text(entry["id"], f"{place}[{i}]: id")
-        built.append(
-            kind(**{key: value for key, value in entry.items() if value is not None or key in required})
-        )
+        if None in entry.values():
+            entry = {key: value for key, value in entry.items() if value is not None or key in required}
+        built.append(kind(**entry))
     return built
 
 
@@ -161,22 +162,25 @@ def _check_keys(entry: Any, place: str, required: Collection[str], known: Collec
             raise InputError(f"{place} lacks '{key}'")
 
 
-def _entry(item: Machine | Lot | Batch) -> dict[str, object]:
-    entry: dict[str, object] = {}
-    for field in dataclasses.fields(item):
-        value = getattr(item, field.name)
-        if isinstance(value, np.ndarray):
-            entry[field.name] = value.tolist()
-        elif value != field.default:
-            entry[field.name] = value
-    return entry
+def _lines(kind: type[T], items: Iterable[T]) -> Iterator[str]:
+    """Each item in JSON, without the values that equal their defaults."""
+    defaults = [(field.name, field.default) for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
+    encode = json.JSONEncoder(separators=(",", ":")).encode
+    for item in items:
+        entry = {}
+        for name, default in defaults:
+            if isinstance(value := getattr(item, name), np.ndarray):
+                entry[name] = value.tolist()
+            elif value != default:
+                entry[name] = value
+        yield encode(entry)
 
 
-def _write(path: Path, head: Mapping[str, object], lists: Mapping[str, Any]) -> None:
+def _write(path: Path, head: Mapping[str, object], lists: Mapping[str, Iterable[str]]) -> None:
     """One line for each machine, lot or batch, so that files can be read and compared."""
     parts = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     for key, entries in lists.items():
-        lines = ",".join(f"\n  {json.dumps(entry, separators=(',', ':'))}" for entry in entries)
+        lines = ",".join(f"\n  {line}" for line in entries)
         parts.append(f'"{key}": [{lines}]')
     with replacing(path) as draft:
         draft.write_text("{" + ",\n ".join(parts) + "}\n", encoding="utf-8")

@@ -1,8 +1,8 @@
 """Lots, machines and the problem that they make. An invalid one cannot be constructed."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, MISSING, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sassched._errors import InputError
 from sassched.problem import limits, values
-from sassched.problem.calendar import Calendar
+from sassched.problem.calendar import Calendar, shared_calendar
 
 
 @dataclass(frozen=True)
@@ -48,31 +48,43 @@ class Lot:
 
     def __post_init__(self) -> None:
         place = f"lot {values.text(self.id, 'the id of a lot')}"
-        values.text(self.product, f"{place}: product")
-        _keep(
-            self,
-            quantity=values.whole(self.quantity, f"{place}: quantity", 1, limits.QUANTITY),
-            due=values.instant(self.due, f"{place}: due"),
-            release=values.instant(self.release, f"{place}: release"),
-            weight=values.number(self.weight, f"{place}: weight", 0, limits.WEIGHT),
-            uncertainty=values.number(self.uncertainty, f"{place}: uncertainty", 0, limits.INSTANT),
-            min_batch=values.whole(self.min_batch, f"{place}: min_batch", 1, limits.QUANTITY),
-            batch_multiple=values.whole(self.batch_multiple, f"{place}: batch_multiple", 1, limits.QUANTITY),
-            machines_used=tuple(dict.fromkeys(_names(self.machines_used, place, "machines_used"))),
-            lot_setup=values.whole(self.lot_setup, f"{place}: lot_setup", 0, limits.DURATION),
-            unbroken=values.switch(self.unbroken, f"{place}: unbroken"),
-        )
-        if self.tool is not None:
-            values.text(self.tool, f"{place}: tool")
-        if self.start is not None:
-            _keep(self, start=values.instant(self.start, f"{place}: start"))
+        for name, default, check in _LOT_CHECKS:
+            if (value := getattr(self, name)) is not default:
+                object.__setattr__(self, name, check(value, f"{place}: {name}"))
+        if type(self.machines_used) is not tuple or self.machines_used:
+            _keep(
+                self, machines_used=tuple(dict.fromkeys(_names(self.machines_used, place, "machines_used")))
+            )
         if self.machines is not None:
             _keep(self, machines=_names(self.machines, place, "machines"))
-        if self.max_machines is not None:
-            most = values.whole(self.max_machines, f"{place}: max_machines", 1, limits.QUANTITY)
-            _keep(self, max_machines=most)
-            if len(used := self.machines_used) >= most:  # it may run on no other
-                _keep(self, machines=tuple(it for it in used if self.machines is None or it in self.machines))
+        if self.max_machines is not None and len(used := self.machines_used) >= self.max_machines:
+            # It may run on no other.
+            _keep(self, machines=tuple(it for it in used if self.machines is None or it in self.machines))
+
+
+def _count(value: object, place: str) -> int:
+    return values.whole(value, place, 1, limits.QUANTITY)
+
+
+# Each field with its default, which needs no check.
+_LOT_CHECKS = [
+    (name, getattr(Lot, name, MISSING), check)
+    for name, check in dict[str, Callable[[Any, str], object]](
+        product=values.text,
+        quantity=_count,
+        due=values.instant,
+        release=values.instant,
+        weight=lambda value, place: values.number(value, place, 0, limits.WEIGHT),
+        uncertainty=lambda value, place: values.number(value, place, 0, limits.INSTANT),
+        min_batch=_count,
+        batch_multiple=_count,
+        lot_setup=lambda value, place: values.whole(value, place, 0, limits.DURATION),
+        unbroken=values.switch,
+        tool=values.text,
+        start=values.instant,
+        max_machines=_count,
+    ).items()
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,17 +109,14 @@ class Machine:
 
     def __post_init__(self) -> None:
         place = f"machine {values.text(self.id, 'the id of a machine')}"
-        process = tuple(
-            None if time is None else values.job_time(time, f"{place}: process[{i}]")
-            for i, time in enumerate(values.listed(self.process, f"{place}: process"))
-        )
+        process = values.job_times(self.process, f"{place}: process")
         windows = values.listed(self.down, f"{place}: down")
         values.at_most(len(windows), f"down windows of {place}", limits.DOWN_WINDOWS)
         _keep(
             self,
             process=process,
             ready=values.instant(self.ready, f"{place}: ready"),
-            down=tuple(_window(window, f"{place}: down[{i}]") for i, window in enumerate(windows)),
+            down=values.windows(windows, f"{place}: down"),
         )
         if self.setup is not None:
             _keep(self, setup=values.setup_matrix(self.setup, f"{place}: setup"))
@@ -126,7 +135,7 @@ class Machine:
 
     @cached_property
     def _calendar(self) -> Calendar:
-        return Calendar(self.down)
+        return shared_calendar(tuple(self.down))
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,20 +209,21 @@ def job_time(problem: Problem, machine: Machine, lot: Lot) -> float | None:
     """The time of one of the lot's jobs on the machine, or None if it may not run there."""
     if lot.machines is not None and machine.id not in lot.machines:
         return None
-    return machine.process[product_number(problem, lot.product)]
+    return machine.process[problem._product_numbers[lot.product]]
 
 
 def machines_for(problem: Problem, lot: Lot) -> list[Machine]:
     """The machines that the lot may run on."""
-    return [machine for machine in problem.machines if job_time(problem, machine, lot)]
+    product, named = product_number(problem, lot.product), lot.machines and set(lot.machines)
+    return [it for it in problem.machines if it.process[product] and (named is None or it.id in named)]
 
 
 def setup_time(problem: Problem, machine: Machine, held: str | None, product: str) -> int:
     """The time to change the machine over from the product that it holds, if any."""
-    to = product_number(problem, product)
+    numbers = problem._product_numbers
     if held is None:
-        return 0 if machine.first_setup is None else machine.first_setup[to]
-    return 0 if machine.setup is None else int(machine.setup[product_number(problem, held)][to])
+        return 0 if machine.first_setup is None else machine.first_setup[numbers[product]]
+    return 0 if machine.setup is None else int(machine.setup[numbers[held]][numbers[product]])
 
 
 def _keep(frozen: object, **checked: object) -> None:
@@ -223,17 +233,9 @@ def _keep(frozen: object, **checked: object) -> None:
 
 def _names(machines: object, place: str, key: str) -> tuple[str, ...]:
     names = values.listed(machines, f"{place}: {key}")
+    if all(type(name) is str and name for name in names):
+        return tuple(names)
     return tuple(values.text(name, f"{place}: a machine") for name in names)
-
-
-def _window(window: object, place: str) -> tuple[int, int]:
-    ends = values.listed(window, place)
-    if len(ends) != 2:
-        raise InputError(f"{place} must be a start and an end, not {values.shown(window)}")
-    start, end = (values.instant(time, place) for time in ends)
-    if end < start:
-        raise InputError(f"{place} ends at {end}, before it starts at {start}")
-    return start, end
 
 
 def _check_unique(kind: str, names: Iterable[str]) -> None:
@@ -288,8 +290,8 @@ def _check_resources(problem: Problem) -> None:
     _keep(
         problem,
         tools={name: values.whole(n, f"tools: {name}", 1, limits.QUANTITY) for name, n in tools.items()},
-        tools_taken={name: _instants(times, f"tools_taken: {name}") for name, times in taken.items()},
-        setters_taken=_instants(problem.setters_taken, "setters_taken"),
+        tools_taken={name: values.instants(times, f"tools_taken: {name}") for name, times in taken.items()},
+        setters_taken=values.instants(problem.setters_taken, "setters_taken"),
     )
     if problem.setup_crew is not None:
         _keep(problem, setup_crew=values.whole(problem.setup_crew, "setup_crew", 1, limits.QUANTITY))
@@ -298,7 +300,3 @@ def _check_resources(problem: Problem) -> None:
     for place, tool in [*users, *(("tools_taken", name) for name in taken)]:
         if tool not in tools:
             raise InputError(f"{place}: its tool {tool} is not in tools")
-
-
-def _instants(times: object, place: str) -> tuple[int, ...]:
-    return tuple(values.instant(time, f"{place}[{i}]") for i, time in enumerate(values.listed(times, place)))

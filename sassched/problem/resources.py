@@ -111,7 +111,7 @@ class Bookings:
 
 def _last_free(units: Sequence[float], time: int) -> int:
     """Of the units that are free at that time, the one that has waited least."""
-    return max((number for number, free in enumerate(units) if free <= time), key=units.__getitem__)
+    return units.index(max([free for free in units if free <= time]))
 
 
 def _crew(problem: Problem) -> Shared | None:
@@ -133,10 +133,10 @@ def _tools(problem: Problem) -> dict[str, Shared]:
     for lot in problem.lots:
         if lot.tool:
             lots.setdefault(lot.tool, []).append(lot)
-    tools = {}
+    tools, holding = {}, [machine for machine in problem.machines if machine.tool]
     for name, own in lots.items():
         count, taken = problem.tools[name], problem.tools_taken.get(name, ())
-        holders = [machine for machine in problem.machines if machine.tool == name]
+        holders = [machine for machine in holding if machine.tool == name]
         users = _machines_of(problem, own) | {machine.id for machine in holders}
         if len(users) + len(taken) > count:
             tools[name] = _shared(count, first_units(count, taken, holders), users)

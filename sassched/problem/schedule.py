@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sassched._errors import SasschedError
 
@@ -39,8 +40,7 @@ class Schedule:
     weighted_tardiness: float
 
 
-@dataclass(frozen=True)
-class Setup:
+class Setup(NamedTuple):
     """The setup before a batch. One of no `length` starts and ends when the batch starts."""
 
     start: int
@@ -73,5 +73,6 @@ def finishes(batches: Iterable[Batch]) -> dict[str, int]:
     """When each lot's last batch ends."""
     ends: dict[str, int] = {}
     for batch in batches:
-        ends[batch.lot] = max(batch.end, ends.get(batch.lot, batch.end))
+        if batch.end >= ends.get(batch.lot, batch.end):
+            ends[batch.lot] = batch.end
     return ends

@@ -16,7 +16,7 @@ Parts = Sequence[tuple[str, int]]  # the machine and the jobs of each batch of o
 
 def is_limited(lot: Lot) -> bool:
     """Whether any of the rules applies to the lot."""
-    return smallest_batch(lot) > 1 or lot.max_machines is not None
+    return lot.min_batch > 1 or lot.batch_multiple > 1 or lot.max_machines is not None
 
 
 def smallest_batch(lot: Lot) -> int:
@@ -31,6 +31,8 @@ def further_machines(lot: Lot) -> int:
 
 def broken_rule(lot: Lot, parts: Parts) -> str | None:
     """In words that follow the lot's name, the first rule that these batches of all its jobs break."""
+    if len(parts) == 1 and not lot.machines_used:
+        return None
     sizes = [jobs for _, jobs in parts]
     if len(sizes) > 1 and (least := min(sizes)) < smallest_batch(lot):
         rule = "min_batch" if least < lot.min_batch else "batch_multiple"

@@ -11,7 +11,6 @@ import heapq
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -47,13 +46,13 @@ def front_after(lot: Lot, batch: Batch) -> Front:
 
 def run_time(each: float, jobs: int) -> int:
     """The working time of so many jobs. It is rounded once for the whole batch, and is at least 1."""
-    return max(1, int(jobs * each + 0.5))
+    return int(jobs * each + 0.5) or 1
 
 
 def setup_before(problem: Problem, machine: Machine, front: Front, lot: Lot) -> int:
     """The working time of the setup that a batch of the lot needs after `front`."""
     change = setup_time(problem, machine, front.product, lot.product)
-    return change if front.lot == lot.id else max(change, lot.lot_setup)
+    return change if change >= lot.lot_setup or front.lot == lot.id else lot.lot_setup
 
 
 def unbroken_run(calendar: Calendar, start: int, each: float, jobs: int) -> tuple[int, int]:
@@ -77,19 +76,34 @@ def next_batch(problem: Problem, machine: Machine, front: Front, lot: Lot, jobs:
 
     It knows nothing of tools and setters. A firm start counts as a release: the batch may be later.
     """
+    setup, start, end = times_of(
+        problem, machine, front.free, setup_before(problem, machine, front, lot), lot, jobs
+    )
+    return setup, Batch(machine.id, lot.id, jobs, start, end)
+
+
+def times_of(
+    problem: Problem, machine: Machine, free: int, length: int, lot: Lot, jobs: int
+) -> tuple[Setup, int, int]:
+    """The setup, the start and the end of `next_batch`, given when the machine is `free` and the setup."""
     if (each := job_time(problem, machine, lot)) is None:
         raise InvalidScheduleError(f"lot {lot.id} may not run on machine {machine.id}")
-    calendar, length = calendar_of(machine), setup_before(problem, machine, front, lot)
-    release = lot.release if lot.start is None else max(lot.release, lot.start)
-    first = start_on_clock(calendar.clock(front.free), length, calendar.clock(release))
+    calendar, release = (
+        calendar_of(machine),
+        lot.release if lot.start is None else max(lot.release, lot.start),
+    )
+    now = calendar.clock(free)
+    first = start_on_clock(now, length, calendar.clock(release)) if release > free else now + length
     first, last = (
         unbroken_run(calendar, first, each, jobs) if lot.unbroken else (first, first + run_time(each, jobs))
     )
     start = calendar.leaving(first)
-    batch = Batch(machine.id, lot.id, jobs, start, calendar.reaching(last))
-    if not length:
-        return Setup(start, start, 0), batch
-    return Setup(calendar.next_working(front.free), calendar.after(front.free, length), length), batch
+    setup = (
+        Setup(calendar.leaving(now), calendar.reaching(now + length), length)
+        if length
+        else Setup(start, start, 0)
+    )
+    return setup, start, calendar.reaching(last)
 
 
 def timeline(problem: Problem, sequences: Sequences, order: Order = ()) -> Iterator[tuple[Setup, Batch]]:
@@ -146,11 +160,12 @@ def in_turn(problem: Problem, sequences: Sequences, order: Order = ()) -> Iterat
         number = heapq.heappop(ready)[2]
         (machine, batches), front = queues[number], fronts[number]
         lot, jobs = batches[0]
-        needs_setter = setup_before(problem, machine, front, lot) > 0
-        if (free := bookings.earliest(machine, lot, front.free, needs_setter=needs_setter)) is None:
+        length = setup_before(problem, machine, front, lot)
+        if (free := bookings.earliest(machine, lot, front.free, needs_setter=length > 0)) is None:
             waiting.setdefault(lot.tool, []).append(number)
             continue
-        setup, batch = next_batch(problem, machine, front._replace(free=free), lot, jobs)
+        setup, start, end = times_of(problem, machine, free, length, lot, jobs)
+        batch = Batch(machine.id, lot.id, jobs, start, end, setup_start=setup.start)
         batches.popleft()
         ranks[number].popleft()
         bookings.book(machine, lot, setup)
@@ -159,7 +174,7 @@ def in_turn(problem: Problem, sequences: Sequences, order: Order = ()) -> Iterat
                 offer(other)
         fronts[number] = front_after(lot, batch)
         offer(number)
-        yield setup, replace(batch, setup_start=setup.start)
+        yield setup, batch
 
 
 def total_setup(problem: Problem, sequences: Sequences) -> int:
@@ -192,13 +207,11 @@ def _queue(machine: Machine, lots: Mapping[str, Lot], sequence: Sequence[tuple[s
 
 def _ranks(queues: Sequence[Queue], order: Order) -> list[deque[float]]:
     """For each batch, the first place in the order of itself and of those behind it on its machine."""
-    places: dict[tuple[str, str], deque[int]] = {}
-    for place, (machine_id, lot_id) in enumerate(order):
-        places.setdefault((machine_id, lot_id), deque()).append(place)
+    places: dict[tuple[str, str], list[int]] = {}  # the last first
+    for place, (machine_id, lot_id) in reversed(list(enumerate(order))):
+        places.setdefault((machine_id, lot_id), []).append(place)
     ranks = []
     for machine, batches in queues:
-        own = [
-            left.popleft() if (left := places.get((machine.id, lot.id))) else math.inf for lot, _ in batches
-        ]
+        own = [left.pop() if (left := places.get((machine.id, lot.id))) else math.inf for lot, _ in batches]
         ranks.append(deque(reversed(list(accumulate(reversed(own), min)))))
     return ranks

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from operator import le
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ def text(value: object, place: str) -> str:
 
 
 def number(value: Any, place: str, lowest: int, highest: int) -> Any:
+    if type(value) in (int, float) and lowest <= value <= highest:
+        return value
     if isinstance(value, bool) or not isinstance(value, int | float | np.number) or value != value:
         raise InputError(f"{place} must be a number, not {shown(value)}")
     if value < lowest:
@@ -40,10 +43,17 @@ def whole(value: Any, place: str, lowest: int, highest: int) -> int:
     return int(value)
 
 
-def job_time(value: Any, place: str) -> float:
-    """The time of one job: an int if it is whole."""
-    if type(value) is int and 1 <= value <= limits.DURATION:
-        return value
+def job_times(value: Any, place: str) -> tuple[float | None, ...]:
+    """The time of one job of each product: an int if it is whole, and None if there is none."""
+    return tuple(
+        time
+        if time is None or (type(time) is int and 1 <= time <= limits.DURATION)
+        else _job_time(time, f"{place}[{i}]")
+        for i, time in enumerate(listed(value, place))
+    )
+
+
+def _job_time(value: Any, place: str) -> float:
     time: float = number(value, place, -limits.INSTANT, limits.DURATION)
     if time < limits.SHORTEST_JOB:
         raise InputError(f"{place} must be at least {limits.SHORTEST_JOB:f}, not {shown(value)}")
@@ -58,6 +68,30 @@ def switch(value: object, place: str) -> bool:
 
 def instant(value: object, place: str) -> int:
     return whole(value, place, -limits.INSTANT, limits.INSTANT)
+
+
+def instants(value: Any, place: str) -> tuple[int, ...]:
+    return tuple(instant(time, f"{place}[{i}]") for i, time in enumerate(listed(value, place)))
+
+
+def windows(value: Sequence[Any], place: str) -> tuple[tuple[int, int], ...]:
+    """Each window as its start and its end. Those with nothing wrong in them are taken the quick way."""
+    if set(map(type, value)) <= {list, tuple} and set(map(len, value)) == {2}:
+        ends = list(chain.from_iterable(value))
+        plain = set(map(type, ends)) == {int} and min(ends) >= -limits.INSTANT and max(ends) <= limits.INSTANT
+        if plain and all(map(le, ends[::2], ends[1::2])):
+            return tuple(map(tuple, value))
+    return tuple(_window(window, f"{place}[{i}]") for i, window in enumerate(value))
+
+
+def _window(window: object, place: str) -> tuple[int, int]:
+    ends = listed(window, place)
+    if len(ends) != 2:
+        raise InputError(f"{place} must be a start and an end, not {shown(window)}")
+    start, end = (instant(time, place) for time in ends)
+    if end < start:
+        raise InputError(f"{place} ends at {end}, before it starts at {start}")
+    return start, end
 
 
 def listed(value: Any, place: str) -> Sequence[Any]:

@@ -29,20 +29,20 @@ def timed(problem: Problem, sequences: Sequences, order: Order = ()) -> Schedule
 
 def _whole(problem: Problem, batches: tuple[Batch, ...]) -> Schedule:
     """The schedule of these batches, if they make each lot once, within its limits and at its firm start."""
-    starts = {batch.lot: batch.start for batch in batches}
-    parts: dict[str, list[tuple[str, int]]] = {lot.id: [] for lot in problem.lots}
+    parts: dict[str, list[Batch]] = {lot.id: [] for lot in problem.lots}
     for batch in batches:
-        parts[batch.lot].append((batch.machine, batch.quantity))
+        parts[batch.lot].append(batch)
     for lot in problem.lots:
-        if (planned := sum(jobs for _, jobs in parts[lot.id])) != lot.quantity:
+        own = parts[lot.id]
+        if (planned := sum([batch.quantity for batch in own])) != lot.quantity:
             raise InvalidScheduleError(f"lot {lot.id} has {lot.quantity} jobs, but {planned} planned")
-        if is_limited(lot) and (broken := broken_rule(lot, parts[lot.id])):
+        if is_limited(lot) and (broken := broken_rule(lot, [(it.machine, it.quantity) for it in own])):
             raise InvalidScheduleError(f"lot {lot.id} {broken}")
-        if lot.start is not None and len(parts[lot.id]) > 1:
+        if lot.start is not None and len(own) > 1:
             raise InvalidScheduleError(f"lot {lot.id} has a firm start, so it must be one batch")
-        if lot.start not in (None, starts[lot.id]):
+        if lot.start not in (None, own[0].start):
             raise InvalidScheduleError(
-                f"lot {lot.id} starts at {starts[lot.id]}, not at its firm start of {lot.start}"
+                f"lot {lot.id} starts at {own[0].start}, not at its firm start of {lot.start}"
             )
     return Schedule(batches, weighted_tardiness(problem.lots, finishes(batches)))
 
