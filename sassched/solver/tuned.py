@@ -62,7 +62,8 @@ class Tuned:
         self._rng = np.random.default_rng(seed)
         cells = len(self._packed.machines) * self._packed.room + self._packed.placement.places.size // 8
         self._most_chains = max(1, MOST_SLOTS // max(cells, min(self._packed.job_time.size, ORDER_CELLS)))
-        chooser = self._chain(start.candidates[0], SETUP_WEIGHT)
+        unsearched = with_room_for(self._packed._replace(room=0), start.candidates)
+        chooser = BatchChain(unsearched, start.candidates[0], self._seed(), 0.0, 0.0)
         for candidate in start.candidates[1:]:
             chooser.start_from(candidate)
         self.batches, self._score = chooser.best_batches(), chooser.best_score()
@@ -84,7 +85,7 @@ class Tuned:
             recipe, share = MANY_LOTS if lots > SHARED_LOTS else FEW_LOTS, RERUN_SHARE if rerun else 1.0
             starts, self._hot = self._search_orders(allowance, recipe.order, share)
             self._search_batches(allowance, starts, recipe.polish.scaled(self._hot, share), SETUP_WEIGHT)
-        if rerun or not by_orders:
+        if (rerun or not by_orders) and not allowance.over:
             hot, cold = self._probe(allowance)
             self._hot = self._hot if by_orders else cold / JOINED_HOT[0]
             self._search_batches(allowance, [self.batches], Cooling(hot, cold, BATCH_UNTIL), SETUP_WEIGHT)
@@ -127,7 +128,7 @@ class Tuned:
     ) -> None:
         sharing = min(allowance.threads, len(self._packed.machines) // SHARED_MACHINES, self._most_chains)
         if len(self._packed.lots) > SHARED_LOTS and sharing > 1:
-            chains = [self._chain(starts[0], setup_weight) for _ in range(sharing)]
+            chains = [self._chain(starts[0], setup_weight) for _ in range(1 if allowance.over else sharing)]
             rounds = on_one_schedule(allowance, chains, cooling, self._rng)
         else:
             count = self._population(allowance, cooling.until, BATCH_MOVES)
@@ -142,6 +143,8 @@ class Tuned:
 
     def _reduce_setups(self, allowance: Allowance) -> None:
         """Anneal the setups and splits, too cold for tardiness to rise."""
+        if allowance.over:
+            return
         setup_weight = 1e-6
         scale = setup_weight * self._sizes.weight * (self._sizes.setup + self._packed.split_cost)
         self._search_batches(allowance, [self.batches], Cooling(0.3 * scale, 0.02 * scale, 1.0), setup_weight)

@@ -19,8 +19,8 @@ class Group(NamedTuple):
 
 def groups_of(problem: Problem) -> list[Group]:
     """The groups that have lots, smallest first."""
-    job_time = job_times(problem)
-    labels, lot_labels, coupled = _labelled(problem, job_time)
+    job_time = job_times(problem, problem.lots)
+    labels, lot_labels, coupled = _labelled(problem)
     groups = []
     for label in np.unique(lot_labels):
         machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
@@ -36,21 +36,26 @@ def groups_of(problem: Problem) -> list[Group]:
 
 def is_all_coupled(problem: Problem) -> bool:
     """Whether every group is coupled."""
-    _, lot_labels, coupled = _labelled(problem, job_times(problem))
+    _, lot_labels, coupled = _labelled(problem)
     return coupled.issuperset(lot_labels.tolist())
 
 
-def _labelled(problem: Problem, job_time: Array) -> tuple[Array, Array, set[int]]:
+def _labelled(problem: Problem) -> tuple[Array, Array, set[int]]:
     """The label of each machine's group and of each lot's, and the labels of the coupled groups."""
     labels = np.arange(len(problem.machines))
     crew, tools, firm = coupling_of(problem)
     numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
     users = [[numbers[name] for name in it.machines] for it in (crew, *tools.values()) if it]
-    for allowed in [*{row.tobytes(): row for row in job_time > 0}.values(), *users]:
+    kinds = {(lot.product, lot.machines): lot for lot in problem.lots}
+    may_run = job_times(problem, list(kinds.values())) > 0
+    for allowed in [*{row.tobytes(): row for row in may_run}.values(), *users]:
         joined = labels[allowed]
         if (joined != joined[0]).any():
             labels[np.isin(labels, joined)] = joined.min()
-    lot_labels = labels[job_time.argmax(axis=1)] if problem.lots else labels[:0]
+            if not labels.any():
+                break
+    label_of = dict(zip(kinds, labels[may_run.argmax(axis=1)].tolist(), strict=True)) if kinds else {}
+    lot_labels = np.array([label_of[lot.product, lot.machines] for lot in problem.lots], np.int64)
     coupled = {labels[own[0]] for own in users}
     if firm:
         coupled.update(lot_labels[[lot.start is not None for lot in problem.lots]])

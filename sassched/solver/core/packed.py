@@ -1,6 +1,7 @@
 """A problem as flat arrays, with lots and machines by number. Read-only, and shared by all threads."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ BATCH = record(machine="i8", lot="i8", quantity="i8")
 # A lot on a machine in the previous plan: its jobs there that are not there now, and the ranks in that plan
 # of its first and last batch there, from 1. In `Packed` nothing is placed yet, so all are away.
 PLACE = record(away="i4", first="i4", last="i4")
+
+_MACHINE_BITS = 16  # as in `Packed.choices`
 
 
 class Placement(NamedTuple):
@@ -61,26 +64,26 @@ class Sizes(NamedTuple):
     weight: float
 
 
-def job_times(problem: Problem) -> Array:
+def job_times(problem: Problem, lots: Sequence[Lot]) -> Array:
     """The time of one job by [lot, machine], or 0 where the lot may not run."""
     process = np.zeros(
         (len(problem.products), len(problem.machines)), float if has_rules(problem) else np.uint32
     )
     for number, machine in enumerate(problem.machines):
         process[:, number] = [time or 0 for time in machine.process]
-    times: Array = process[[product_number(problem, lot.product) for lot in problem.lots]]
+    products = np.array([product_number(problem, lot.product) for lot in lots], np.int64)
+    times: Array = process[products]
     numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
-    for row, lot in zip(times, problem.lots, strict=True):
+    for row, lot in enumerate(lots):
         if lot.machines is not None:
             allowed = np.array([numbers[name] for name in lot.machines])
-            kept = row[allowed]
-            row.fill(0)
-            row[allowed] = kept
+            times[row] = 0
+            times[row, allowed] = process[products[row], allowed]
     return times
 
 
 def pack(problem: Problem) -> Packed:
-    return pack_part(problem, problem.machines, problem.lots, job_times(problem))
+    return pack_part(problem, problem.machines, problem.lots, job_times(problem, problem.lots))
 
 
 def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot], job_time: Array) -> Packed:
@@ -89,7 +92,6 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
     for name in ("due", "weight", "quantity"):
         packed_lots[name] = [getattr(lot, name) for lot in lots]
     packed_lots["variance"] = [lot.uncertainty**2 for lot in lots]
-    packed_lots["choices"] = np.count_nonzero(job_time, axis=1)
 
     packed_machines = np.zeros(len(machines), MACHINE)
     setups = pack_setups(problem, machines, lots, packed_machines, packed_lots)
@@ -100,7 +102,7 @@ def pack_part(problem: Problem, machines: Sequence[Machine], lots: Sequence[Lot]
         lots=packed_lots,
         machines=packed_machines,
         job_time=job_time,
-        choices=_fastest_first(job_time, packed_lots["product"]),
+        choices=_fastest_first(job_time, packed_lots),
         release=np.array([readings(calendar, releases)[own] for calendar in calendars] or [releases[own]]),
         setups=setups,
         clocks=pack_clocks(calendars),
@@ -147,52 +149,67 @@ def sizes(packed: Packed) -> Sizes:
 
 def lots_by_product(products: Array) -> list[Array]:
     """The lots of each product, given each lot's `product`."""
-    return np.split(np.argsort(products, kind="stable"), np.cumsum(np.bincount(products)))[:-1]
+    order, ends = np.argsort(products, kind="stable"), np.cumsum(np.bincount(products)).tolist()
+    return [order[first:end] for first, end in pairwise([0, *ends])]
 
 
 def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar]:
-    numbers: dict[object, int] = {}
-    calendars: list[Calendar] = []
-    for machine, entry in zip(machines, packed, strict=True):
-        calendar = calendar_of(machine)
-        if numbers.setdefault(calendar.windows, len(calendars)) == len(calendars):
-            calendars.append(calendar)
-        entry["calendar"], entry["ready"] = numbers[calendar.windows], calendar.clock(machine.ready)
-    return calendars
+    own = [calendar_of(machine) for machine in machines]
+    distinct = {calendar.windows: calendar for calendar in dict.fromkeys(own)}
+    numbers = {windows: number for number, windows in enumerate(distinct)}
+    packed["calendar"] = [numbers[calendar.windows] for calendar in own]
+    packed["ready"] = [calendar.clock(it.ready) for calendar, it in zip(own, machines, strict=True)]
+    return list(distinct.values())
 
 
-def _fastest_first(job_time: Array, products: Array) -> Array:
-    """Equally fast machines come in a different order for each lot, so that none is favoured.
+def _fastest_first(job_time: Array, lots: Array) -> Array:
+    """`Packed.choices`. It also fills in the `choices` of these LOT records.
 
-    The machines are sorted once for each product, since its lots differ only in where they may run.
+    Equally fast machines come in a different order for each lot, so that none is favoured. The machines are
+    sorted once for each product, since its lots differ only in where they may run.
     """
+    times = np.zeros((int(lots["product"].max(initial=0)) + 1, job_time.shape[1]), job_time.dtype)
+    _note_times(job_time, lots, times)
+    keys = np.ceil(1024.0 * times).astype(np.int64) << _MACHINE_BITS | np.arange(times.shape[1])
+    keys.sort()
     choices = np.zeros(job_time.shape, np.uint16)
-    for lots in lots_by_product(products):
-        times = np.ceil(1024.0 * job_time[lots].max(axis=0)).astype(np.int64)
-        order = np.argsort(times * len(times) + np.arange(len(times)))
-        tie_ends = np.searchsorted(times[order], times[order], side="right")
-        _take_turns(job_time, order, tie_ends, lots, choices)
+    _take_turns(job_time, lots, keys, choices)
     return choices
 
 
 @kernel
-def _take_turns(job_time: Array, order: Array, tie_ends: Array, lots: Array, choices: Array) -> None:
-    """Give these lots their machines in `order`, but equally fast ones by (machine + lot) modulo machines.
+def _note_times(job_time: Array, lots: Array, times: Array) -> None:
+    """Fill in `times` by [product, machine]. It stays 0 where no lot of the product may run."""
+    for lot in range(len(lots)):
+        own, row = times[lots[lot].product], job_time[lot]
+        for machine in range(len(row)):
+            own[machine] = max(own[machine], row[machine])
 
-    In `order` those come by number, and `tie_ends` has for each place the one behind the last of them.
+
+@kernel
+def _take_turns(job_time: Array, lots: Array, keys: Array, choices: Array) -> None:
+    """Give each lot its machines in order, but equally fast ones by (machine + lot) modulo machines.
+
+    Each product's `keys` are sorted. A key is a job time, followed by the bits of the machine's number.
     """
-    for lot in lots:
-        lowest, first, count = len(order) - lot % len(order), 0, 0
-        while first < len(order):
-            end, pivot = tie_ends[first], first
-            while pivot < end and order[pivot] < lowest:
+    machines, mask = job_time.shape[1], (1 << _MACHINE_BITS) - 1
+    for lot in range(len(lots)):
+        order, row, own = keys[lots[lot].product], job_time[lot], choices[lot]
+        lowest, first, count = machines - lot % machines, 0, 0
+        while first < machines:
+            pivot, last = first, order[first] | mask
+            while pivot < machines and order[np.uint64(pivot)] < last - mask + lowest:
                 pivot += 1
+            end = pivot
+            while end < machines and order[np.uint64(end)] <= last:
+                end += 1
             for place in range(pivot, pivot + end - first):
-                machine = order[place if place < end else place - end + first]
-                if job_time[lot, machine]:
-                    choices[lot, count] = machine
+                machine = np.uint64(order[np.uint64(place if place < end else place - end + first)] & mask)
+                if row[machine]:
+                    own[np.uint64(count)] = machine
                     count += 1
             first = end
+        lots[lot].choices = count
 
 
 def _mean_setup(setups: Array) -> float:

@@ -37,8 +37,9 @@ def pack_rules(
     used = np.zeros((len(lots) if limited else 0, len(machines)), np.bool_)
     numbers = {machine.id: number for number, machine in enumerate(machines)}
     for row, lot in zip(used, lots, strict=False):
-        row[[numbers[name] for name in lot.machines_used if name in numbers]] = True
-    fractions = any(isinstance(time, float) for machine in machines for time in machine.process)
+        if lot.machines_used:
+            row[[numbers[name] for name in lot.machines_used if name in numbers]] = True
+    fractions = any(float in map(type, machine.process) for machine in machines)
     joins = limited or fractions or any(lot.lot_setup for lot in lots)
     return Rules(rules, used, limited, bool(rules["unbroken"].any()), fractions, joins)
 

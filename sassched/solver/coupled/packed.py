@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sassched.problem import Problem
-from sassched.problem.model import calendar_of
+from sassched.problem.model import calendar_of, has_rules
 from sassched.problem.resources import coupling_of
 from sassched.solver.core.groups import Group
 from sassched.solver.core.jit import Array, record, zeros
@@ -69,7 +69,7 @@ def pack_coupled(problem: Problem, group: Group) -> tuple[Packed, Sharing]:
     packed = group.packed._replace(
         job_time=np.asarray(group.packed.job_time, float),
         release=release,
-        rules=pack_rules(problem, machines, lots, always=True),
+        rules=group.packed.rules if has_rules(problem) else pack_rules(problem, machines, lots, always=True),
     )
     return packed, Sharing(
         np.array([(tool_numbers.get(lot.tool, NO_TOOL), lot.start is not None) for lot in lots], NEED),

@@ -15,12 +15,13 @@ from sassched.solver.core.jit import Array
 from sassched.solver.core.packed import Packed, sizes
 from sassched.solver.coupled.dispatch import Rule, dispatched
 from sassched.solver.coupled.lists import as_batches, as_entries
-from sassched.solver.coupled.packed import NONE, Sharing, pack_coupled
+from sassched.solver.coupled.packed import CREW, NONE, Sharing, pack_coupled
 from sassched.solver.initial.previous import kept_batches, with_placement
 
 # The scales of slack and of the start, in mean lots and in mean setups plus a tenth of a mean lot.
 SCALES = (2, 1), (1, 3), (4, 3), (2, 8), (8, 1), (1, 0.5)
-TIMINGS = 6_000_000  # of one lot on one machine, in all rules together: about 0.2 s
+TIMINGS = 6_000_000  # of one lot on one machine, in all rules together: about 0.4 s
+SETTERS_A_TIMING = 16  # looking through so many takes as long as the rest of a timing
 FASTEST, GOOD_REACH = 10, 150  # the machines that the rules try for a lot; the lots that they choose from
 
 
@@ -53,7 +54,7 @@ def list_start(problem: Problem, group: Group, previous: Previous | None, *, rul
         candidates.append(listed(kept, previous.order))
         repair = previous.repair
     waiting = _missing(packed, firm)
-    for rule in _rules(packed) if rules else [_in_their_order(packed)]:
+    for rule in _rules(packed, sharing) if rules else [_in_their_order(packed)]:
         candidates.append(dispatched(packed, sharing, firm[:0], waiting, firm, rule))
     allowed = [it for it in candidates if it is not None] or [_whole_lots(problem, group, safe)]
     return ListStart(packed, sharing, allowed, repair, listed)
@@ -69,10 +70,11 @@ def _in_their_order(packed: Packed) -> Rule:
     return Rule(machines=max(FASTEST, TIMINGS // 6 // len(packed.lots)))
 
 
-def _rules(packed: Packed) -> Iterator[Rule]:
+def _rules(packed: Packed, sharing: Sharing) -> Iterator[Rule]:
     """By due date, and then as many rules with as long a reach as the group's size allows."""
     yield _in_their_order(packed)
-    typical, reach = sizes(packed), TIMINGS // int(np.minimum(packed.lots["choices"], FASTEST + 1).sum())
+    timings = TIMINGS * SETTERS_A_TIMING // (SETTERS_A_TIMING + int(sharing.pools[CREW + 1]))
+    typical, reach = sizes(packed), timings // int(np.minimum(packed.lots["choices"], FASTEST + 1).sum())
     scales = SCALES[: max(1, reach // min(len(packed.lots), GOOD_REACH))]
     for slack, start in scales:
         start_scale = start * (typical.setup + typical.lot / 10)
