@@ -14,8 +14,9 @@ from sassched._atomic import check_writable
 from sassched._errors import InputError
 from sassched.cli.console import err, out, waiting
 
-MANY_LOTS = 1000  # with more, reading, verifying and writing count against the time limit
-FINISHING_SECONDS = 25e-6  # for each lot: about what verifying and writing take
+MANY_LOTS = 5000  # with more, the time limit is for the whole command
+FINISHING_SECONDS = 20e-6, 35e-6  # for each lot: about what verifying and writing take, plain and coupled
+COMPILING_SECONDS = 10  # a longer wait for the solver is the compiler's, which never counts
 
 
 def _paper(help_text: str) -> object:
@@ -37,11 +38,13 @@ def solve(
     final_temperature: Annotated[float | None, _paper("The temperature that ends it; 0.1.")] = None,
 ) -> None:
     """Solve a problem file, with no database. Ctrl-C stops early and writes the best plan so far."""
+    began = time.perf_counter()
     from sassched import solver
     from sassched.problem import read_problem, verify, write_schedule
+    from sassched.problem.resources import is_coupled
     from sassched.problem.schedule import finishes
     from sassched.solver.api import search
-    from sassched.solver.methods import check_method, kernels_for
+    from sassched.solver.methods import warm_up_for
     from sassched.solver.options import checked_options
 
     given = {"acceptance": acceptance, "cooling": cooling, "epoch": epoch, "patience": patience}
@@ -49,14 +52,15 @@ def solve(
     paper = solver.PaperParameters(**{name: value for name, value in given.items() if value is not None})
     options = checked_options(method, seconds, iterations, seed, threads, paper)
     check_writable(output)
-    began = time.perf_counter()
     problem = read_problem(file)
-    on_files = time.perf_counter() - began + FINISHING_SECONDS * len(problem.lots)
     if output.is_file() and output.samefile(file):
         raise InputError(f"--output {output} is the problem file itself; choose another name")
-    check_method(method, problem)
+    read = time.perf_counter()
     with waiting("Loading the solver; the first run compiles it") as relabel:
-        solver.warm_up(method, *kernels_for(problem))
+        warm_up_for(method, problem)
+        loaded = time.perf_counter()
+        so_far = (loaded if loaded - read < COMPILING_SECONDS else read) - began
+        outside = so_far + FINISHING_SECONDS[is_coupled(problem)] * len(problem.lots)
         with _stop_on_signal() as stop:
             relabel("Searching")
             result = search(
@@ -64,7 +68,7 @@ def solve(
                 options,
                 progress=lambda at: relabel(f"Searching: {at.fraction:.0%}, best {at.best:,.12g}"),
                 stop=stop,
-                reserved=on_files if len(problem.lots) > MANY_LOTS else 0,
+                reserved=outside if len(problem.lots) > MANY_LOTS else 0,
             )
             cost = verify(problem, result.schedule)
             write_schedule(result.schedule, output, {"search": result.record})

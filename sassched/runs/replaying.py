@@ -32,8 +32,8 @@ def rebuild(
         settings = Settings(timezone="UTC").changed("Its setting {}", **_known(stored.settings))
         searches = recorded_searches(stored.search)
         show("Compiling or loading the search")
-        steps.warm_up(settings.method)
         week, request = searching.prepare(snapshot, settings, old, stored.searched_for)
+        steps.ready_for(request)
         result = repeat(request, searches, lambda share: show(f"Repeating the search: {share:.0%}"))
         plan = searching.plan_to_publish(week, result.schedule, settings)
         return _appraised_as(stored.plan, plan) if snapshot.first_release else plan

@@ -4,7 +4,6 @@ import logging
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sassched import solver
 from sassched._threads import start_thread
 from sassched.alerts.delivery import DeliveryReport, deliver
 from sassched.alerts.incidents import clear_after_plan
@@ -21,7 +20,8 @@ from sassched.shop.plan import wording
 from sassched.shop.plan.model import Plan, StoredPlan
 from sassched.shop.rerun.changes import change_from
 from sassched.shop.rerun.freezing import OldPlan
-from sassched.solver.methods import kernels_for
+from sassched.solver.methods import warm_up_ahead, warm_up_for
+from sassched.solver.spread import Request
 
 logger = logging.getLogger("sassched")
 
@@ -62,7 +62,7 @@ def solve(run: Run, inputs: Inputs) -> Solved:
     """Apply the shop's rules, search for the best schedule and verify it."""
     run.show("Searching")
     week, request = searching.prepare(inputs.snapshot, run.settings, inputs.old, run.trigger)
-    warm_up(run.settings.method, *kernels_for(week.problem))
+    ready_for(request)
     result = searching.search(run, request)
     plan = searching.plan_to_publish(week, result.schedule, run.settings)
     if current := inputs.current:
@@ -108,5 +108,10 @@ def alert(run: Run) -> DeliveryReport:
 
 
 def warm_up(method: str, rules: bool = False, coupled: bool = False) -> None:
-    """Compile or load the search. It has a thread of its own, as the compiler would swallow a Ctrl-C."""
-    start_thread("compile", solver.warm_up, method, rules, coupled).result()
+    """`warm_up_ahead` on a thread of its own, as the compiler would swallow a Ctrl-C."""
+    start_thread("compile", warm_up_ahead, method, rules, coupled).result()
+
+
+def ready_for(request: Request) -> None:
+    """Refuse a shop that its method cannot plan, or else compile what `warm_up` has not."""
+    start_thread("compile", warm_up_for, request.options.method, request.problem).result()

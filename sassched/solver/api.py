@@ -63,8 +63,7 @@ def search(
     reserved: float = 0,
 ) -> Result:
     """`solve` with checked options. The caller needs `reserved` seconds of the time limit for itself."""
-    methods.check_method(options.method, problem)
-    methods.warm_up(options.method, *methods.kernels_for(problem))
+    methods.warm_up_for(options.method, problem)
     limit = Limit(options.seconds, options.iterations, script)
     with closing(Budget(limit, options.threads, stop or threading.Event())) as budget:
         budget.reserve(reserved)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from sassched._errors import InputError
-from sassched.problem import Lot, Machine, Problem, Schedule
+from sassched.problem import Lot, Machine, Problem, Schedule, values
 from sassched.problem.model import has_rules
 from sassched.problem.objective import Previous, rank
 from sassched.problem.resources import coupling_of, is_coupled
@@ -24,11 +24,11 @@ from sassched.solver.initial.starts import carried_forward, start_of
 from sassched.solver.paper.annealing import PaperAnnealing
 from sassched.solver.paper.descent import Descent
 from sassched.solver.paper.parameters import PaperParameters
-from sassched.solver.paper.search import check_jobs
+from sassched.solver.paper.search import MOST_JOBS
 from sassched.solver.tuned import SHARED_LOTS, Tuned, TunedInParts
 
 METHODS = ("tuned", "paper", "job-sa", "descent")
-TIMING_SECONDS = 25e-6  # for each lot: about what it takes to time the result by the plain rules
+TIMING_SECONDS = 15e-6, 40e-6  # for each lot: about what timing the result takes, if plain and if coupled
 
 _compiling = threading.Lock()
 _compiled: set[tuple[str, bool] | str] = set()
@@ -61,7 +61,7 @@ def run(
     in_parts: bool = True,
 ) -> Schedule:
     if len(problem.lots) > SHARED_LOTS:
-        budget.reserve(TIMING_SECONDS * (3 if is_coupled(problem) else 1) * len(problem.lots))
+        budget.reserve(TIMING_SECONDS[is_coupled(problem)] * len(problem.lots))
     groups = groups_of(problem) if method == "tuned" else one_group(problem)
     searches = [
         _new(method, problem, group, stream_seed(seed, n), paper, previous, in_parts)
@@ -83,11 +83,26 @@ def run(
     return schedule
 
 
-def check_method(method: str, problem: Problem) -> None:
+def warm_up_for(method: str, problem: Problem) -> None:
+    """Compile or load all that the problem needs, and no more, unless the method refuses the problem."""
+    _check_method(method, problem)
+    coupled = is_coupled(problem)
+    warm_up(method, has_rules(problem) or (coupled and is_all_coupled(problem)), coupled)
+
+
+def warm_up_ahead(method: str, rules: bool = False, coupled: bool = False) -> None:
+    """`warm_up` before the problem is known. A method that may refuse it waits for `warm_up_for`."""
+    if method == "tuned":
+        warm_up(method, rules, coupled)
+
+
+def _check_method(method: str, problem: Problem) -> None:
     """Refuse a problem that has a rule which the method cannot keep, or that is too large for it."""
     if method == "tuned":
         return
-    check_jobs(sum(lot.quantity for lot in problem.lots))
+    values.at_most(
+        sum(lot.quantity for lot in problem.lots), "jobs for one of the paper's methods", MOST_JOBS
+    )
     crew, tools, firm = coupling_of(problem)
     shared = ["setup_crew"] * bool(crew) + [f"count of tool {name}" for name in tools]
     for rule in shared + [f"firm start of lot {lot.id}" for lot in firm]:
@@ -97,17 +112,11 @@ def check_method(method: str, problem: Problem) -> None:
         raise InputError(f"the method {method} cannot keep the {rule} of lot {lot.id}; use the method tuned")
 
 
-def kernels_for(problem: Problem) -> tuple[bool, bool]:
-    """The `rules` and `coupled` with which `warm_up` compiles all that the problem needs, and no more."""
-    coupled = is_coupled(problem)
-    return has_rules(problem) or (coupled and is_all_coupled(problem)), coupled
-
-
 def warm_up(method: str = "tuned", rules: bool = False, coupled: bool = False) -> None:
     """Compile the method's kernels, or load them from the cache, so that no search's time goes into it.
 
     There is one set of kernels for problems with `rules` (`model.has_rules`), and a leaner one for the rest.
-    A `coupled` group needs the first set and those of the list search. `kernels_for` gives both arguments.
+    A `coupled` group needs the first set and those of the list search.
     """
     if coupled and method == "tuned":
         warm_up(method, rules=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from sqlalchemy import text
 
+from sassched import InputError
 from sassched._settings import Settings
 from sassched.db import publishing
 from sassched.db.faults import DatabaseFault
@@ -164,3 +165,11 @@ def test_a_method_of_the_paper_can_be_chosen(replan, run):
     stored = load_plan(run.engine, replan(replace(run, settings=settings)).plan_id)
     assert (stored.search["method"], stored.settings["paper_cooling"]) == ("paper", 0.5)
     assert stored.search["paper"]["final_temperature"] == 6  # 0.1 minutes
+
+
+@pytest.mark.parametrize("method", ["paper", "descent"])
+def test_a_shop_too_large_for_a_method_of_the_paper_is_refused_before_it_compiles(run, method, monkeypatch):
+    monkeypatch.setattr("sassched.solver.methods.MOST_JOBS", 2)
+    monkeypatch.setattr("sassched.solver.methods.warm_up", lambda *_: pytest.fail("it compiled first"))
+    with pytest.raises(InputError, match="jobs for one of the paper's methods are past the limit of 2"):
+        replanning.replan(replace(run, settings=SETTINGS.changed(method=method)))

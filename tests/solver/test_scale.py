@@ -135,9 +135,10 @@ def test_a_run_whose_time_ends_among_many_groups_is_repeated_from_its_record():
     assert search(problem, options, script=first.record["rounds"]).schedule == first.schedule
 
 
-@pytest.mark.parametrize(("reserved", "elapsed", "over"), [(2, 7, False), (2, 9, True), (60, 4, False)])
-def test_time_is_reserved_out_of_the_limit_but_never_more_than_half(monkeypatch, reserved, elapsed, over):
+@pytest.mark.parametrize(("reserved", "elapsed", "over"), [(1, 7, False), (1, 9, True), (60, 3, False)])
+def test_time_is_reserved_out_of_the_limit_but_a_third_is_left(monkeypatch, reserved, elapsed, over):
     monkeypatch.setattr(Budget, "elapsed", elapsed)
     with closing(Budget(Limit(seconds=10), 1, threading.Event())) as budget:
+        budget.reserve(reserved)
         budget.reserve(reserved)
         assert budget.over is over

@@ -1,5 +1,6 @@
 """A problem as flat arrays, with lots and machines by number. Read-only, and shared by all threads."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -169,8 +170,8 @@ def _fastest_first(job_time: Array, lots: Array) -> Array:
     sorted once for each product, since its lots differ only in where they may run.
     """
     times = np.zeros((int(lots["product"].max(initial=0)) + 1, job_time.shape[1]), job_time.dtype)
-    _note_times(job_time, lots, times)
-    keys = np.ceil(1024.0 * times).astype(np.int64) << _MACHINE_BITS | np.arange(times.shape[1])
+    keys = np.zeros(times.shape, np.int64)
+    _fill_keys(job_time, lots, times, keys)
     keys.sort()
     choices = np.zeros(job_time.shape, np.uint16)
     _take_turns(job_time, lots, keys, choices)
@@ -178,20 +179,20 @@ def _fastest_first(job_time: Array, lots: Array) -> Array:
 
 
 @kernel
-def _note_times(job_time: Array, lots: Array, times: Array) -> None:
-    """Fill in `times` by [product, machine]. It stays 0 where no lot of the product may run."""
+def _fill_keys(job_time: Array, lots: Array, times: Array, keys: Array) -> None:
+    """Fill in `times` and `keys`, by [product, machine]. A key is the time, and then the machine's number."""
     for lot in range(len(lots)):
         own, row = times[lots[lot].product], job_time[lot]
         for machine in range(len(row)):
             own[machine] = max(own[machine], row[machine])
+    for product in range(len(keys)):
+        for machine in range(keys.shape[1]):
+            keys[product, machine] = math.ceil(1024.0 * times[product, machine]) << _MACHINE_BITS | machine
 
 
 @kernel
 def _take_turns(job_time: Array, lots: Array, keys: Array, choices: Array) -> None:
-    """Give each lot its machines in order, but equally fast ones by (machine + lot) modulo machines.
-
-    Each product's `keys` are sorted. A key is a job time, followed by the bits of the machine's number.
-    """
+    """Give each lot its machines by its product's sorted `keys`; ties go by (machine + lot) mod machines."""
     machines, mask = job_time.shape[1], (1 << _MACHINE_BITS) - 1
     for lot in range(len(lots)):
         order, row, own = keys[lots[lot].product], job_time[lot], choices[lot]

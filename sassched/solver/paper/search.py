@@ -2,25 +2,18 @@
 
 import numpy as np
 
-from sassched.problem import values
 from sassched.solver.batch.best import Best, best_batches, keep_if_best, new_best
 from sassched.solver.batch.state import TRANSFER, SearchState, new_state
 from sassched.solver.core.jit import Array, kernel, zeros
 from sassched.solver.core.packed import Packed
 from sassched.solver.paper.start import dealt_by_due_date
 
-MOST_JOBS = 1_000_000
-
-
-def check_jobs(jobs: int) -> None:
-    """Refuse more jobs than these methods, which place them one by one, have room for."""
-    values.at_most(jobs, "jobs for one of the paper's methods", MOST_JOBS)
+MOST_JOBS = 1_000_000  # these methods place jobs one by one, and have room for no more
 
 
 class PaperSearch:
     def __init__(self, packed: Packed) -> None:
         self._jobs = int(packed.lots["quantity"].sum(dtype=np.int64))
-        check_jobs(self._jobs)
         self._packed, self._start = packed, dealt_by_due_date(packed)
         # SA_J may give every job a batch of its own.
         room = min(self._jobs, max(2000, 4 * self._jobs // len(packed.machines)))
