@@ -3,6 +3,7 @@
 import io
 import posixpath
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
@@ -61,13 +62,20 @@ class Archive:
     def with_sheet(self, workbook: str, sheet: str, content: bytes) -> bytes:
         """An archive with what it takes to read one sheet, which has this new content."""
         folder, name = posixpath.split(workbook)
-        shared = [self.sibling(workbook, own) for own in ("styles.xml", "sharedStrings.xml")]
+        suffix = ".bin" if name.endswith(".bin") else ".xml"
+        shared = [self.sibling(workbook, own + suffix) for own in ("styles", "sharedStrings")]
+        return self.with_part(
+            sheet, content, ["_rels/.rels", workbook, f"{folder}/_rels/{name}.rels", *shared]
+        )
+
+    def with_part(self, name: str, content: bytes, kept: Sequence[str]) -> bytes:
+        """An archive of the parts `kept`, and of one with this new content."""
         packed = io.BytesIO()
         with ZipFile(packed, "w") as archive:
-            for own in ("_rels/.rels", workbook, f"{folder}/_rels/{name}.rels", *shared, sheet):
+            for own in (*kept, name):
                 if own in self:
                     archive.writestr(
-                        self._members[_key(own)].filename, content if own == sheet else self.part(own)
+                        self._members[_key(own)].filename, content if own == name else self.part(own)
                     )
         return packed.getvalue()
 

@@ -25,7 +25,7 @@ def workbook_stream(data: bytes) -> bytes:
     with OleFileIO(io.BytesIO(data)) as container:
         if container.exists("EncryptedPackage"):
             raise InputError(LOCKED)
-        name = "Workbook" if container.exists("Workbook") else "Book"
+        name = _stream_name(container)
         root, fat = container.root, container.fat
         entry = root.kids_dict[name.lower()]
         for start in (container.first_dir_sector, container.first_mini_fat_sector, root.isectStart):
@@ -34,6 +34,18 @@ def workbook_stream(data: bytes) -> bytes:
             container.loadminifat()
         _check_chain(container.minifat if entry.is_minifat else fat, entry.isectStart)
         return bytes(container.openstream(name).read())
+
+
+def with_stream(data: bytes, stream: bytes) -> bytes:
+    """The compound file with other records in place of its `workbook_stream`, which are just as long."""
+    changed = io.BytesIO(data)
+    with OleFileIO(changed, write_mode=True) as container:
+        container.write_stream(_stream_name(container), stream)
+        return changed.getvalue()
+
+
+def _stream_name(container: OleFileIO) -> str:
+    return "Workbook" if container.exists("Workbook") else "Book"
 
 
 def _check_chain(following: Sequence[int], sector: int) -> None:

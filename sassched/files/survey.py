@@ -11,13 +11,16 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from sassched.files import limits
-from sassched.files.sheet import EMPTY, Cell, Sheet, Shown, Unreadable
+from sassched.files.sheet import EMPTY, Cell, Sheet, Shown, Unreadable, error_cell
 
 Position = tuple[int, int]
 
 NO_VALUE = Unreadable("the formula has no stored value. Open the workbook in Excel and save it again")
 BUILT_IN_FORMATS = {14: "mm-dd-yy", 15: "d-mmm-yy", 16: "d-mmm", 31: "yyyy-mm-dd"}
 
+SMALL_AREA = 20_000  # a sheet that spans fewer cells is never closed up
+
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _NEVER_MOVED = 10  # the first rows and columns keep their places when a sheet is closed up
 _LONGEST_FORMAT = 255  # as in Excel
 _LITERAL = r'(?:"[^"]*"|\\.|-)'
@@ -47,6 +50,16 @@ class Survey:
             if self.rows > limits.ROWS or self.columns > limits.COLUMNS:
                 limits.check_extent(self.rows, self.columns)
 
+    @property
+    def is_sparse(self) -> bool:
+        """Whether the sheet spans far more cells than it has values, and so is worth closing up."""
+        area = self.rows * (self.columns + limits.ROW_CELLS)
+        return area > SMALL_AREA + limits.CELLS_PER_VALUE * self.values
+
+    def moved(self, at: Position) -> Position:
+        """Where a cell stands after `close_up`. One in a gap stands where the next that is kept does."""
+        return bisect_left(self.file_rows, at[0]), bisect_left(self.file_columns, at[1])
+
     def close_up(self, rows: set[int], columns: set[int]) -> None:
         """Shorten the gaps between the rows and columns in use. What stood apart still does, by one."""
         self.file_rows, self.file_columns = (
@@ -54,15 +67,11 @@ class Survey:
             for own in (rows, columns)
         )
         self.rows, self.columns = len(self.file_rows), len(self.file_columns)
-
-        def moved(at: Position) -> Position:
-            return bisect_left(self.file_rows, at[0]), bisect_left(self.file_columns, at[1])
-
-        self.unreadable = {moved(at): cell for at, cell in self.unreadable.items()}
-        self.formats = {moved(at): code for at, code in self.formats.items()}
+        self.unreadable = {self.moved(at): cell for at, cell in self.unreadable.items()}
+        self.formats = {self.moved(at): code for at, code in self.formats.items()}
         self.merged = [
             (
-                moved(first),
+                self.moved(first),
                 (bisect_right(self.file_rows, bottom) - 1, bisect_right(self.file_columns, right) - 1),
             )
             for first, (bottom, right) in self.merged
@@ -76,6 +85,7 @@ class Book:
 
     from_1904: bool
     survey: Callable[[int], Survey]  # by the sheet's place in the workbook
+    closed_up: bytes | None = None  # to be opened instead, where calamine reads all sheets on opening
 
 
 def meaningful_formats(format_ids: list[int], codes: dict[int, str]) -> dict[int, str]:
@@ -89,6 +99,17 @@ def meaningful_formats(format_ids: list[int], codes: dict[int, str]) -> dict[int
     }
     meaningful = {number: code for number, code in firsts.items() if _pads(code) or _shows_day_only(code)}
     return {style: meaningful[number] for style, number in enumerate(format_ids) if number in meaningful}
+
+
+def coded_error(code: int) -> Unreadable:
+    """The error that a binary workbook stores as this byte."""
+    return error_cell(_ERRORS.get(code, "#N/A"))
+
+
+def shared_letters(lengths: list[int], index: bytes) -> int:
+    """The letters in the shared text that a binary workbook's cell refers to."""
+    at = int.from_bytes(index, "little")
+    return lengths[at] if at < len(lengths) else 0
 
 
 def as_shown(cell: Cell, code: str) -> Cell:

@@ -1,10 +1,13 @@
 """The survey of an OpenDocument spreadsheet."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 from sassched.files import limits
+from sassched.files.archive import Archive
 from sassched.files.markup import ATTRIBUTES, attributes, elements, text, whole
 from sassched.files.sheet import error_cell
 from sassched.files.survey import NO_VALUE, Book, Survey
@@ -14,36 +17,104 @@ _TABLE_ROW_OR_CELL = re.compile(
     rb"<table:(?:(table|table-row)(?=[\s/>])(%(a)b)|(?:covered-)?table-cell(?=[\s/>])(%(a)b)>?"
     rb"((?<!/>)(?:[^<]++|<(?!/table:(?:covered-)?table-cell))*+)?)" % {b"a": ATTRIBUTES}
 )
+_REPEATS = re.compile(rb"""\stable:number-(?:rows|columns)-repeated\s*+=\s*+(?:"[^"]*+"|'[^']*+')""")
+_TAG_END, _ROW_END, _CELL_END = map(
+    re.compile, (rb">", rb"</table:table-row\s*>", rb"</table:(?:covered-)?table-cell\s*>")
+)
 _COMMENT = re.compile(rb"<office:annotation[\s>].*?(?:</office:annotation>|\Z)", re.DOTALL)
 _VALUES = {"value-type", "value", "string-value", "date-value", "time-value", "boolean-value"}
 _MARK_CELLS = 8  # noting a cell's format or error takes the memory of so many cells
 
 
-def ods_book(xml: bytes, budget: limits.Budget) -> Book:
+class _Element(NamedTuple):
+    """A table, row or cell as found, with its sheet's number and the rows and columns that it stands for."""
+
+    found: re.Match[bytes]
+    attributes: dict[str, str]
+    sheet: int
+    rows: range
+    columns: range
+
+    @property
+    def has_value(self) -> bool:
+        own = self.attributes
+        return bool(self.rows and self.columns) and ("formula" in own or not _VALUES.isdisjoint(own))
+
+
+def ods_book(archive: Archive, budget: limits.Budget) -> Book:
     """Every sheet is surveyed at once, since calamine reads them all on opening."""
+    xml = archive.xml("content.xml")
     surveys: list[Survey] = []
-    names, rows, columns = [], range(0), range(0)
-    parsed = lru_cache(1024)(attributes)
-    for found in _TABLE_ROW_OR_CELL.finditer(xml):
-        kind, of_line, of_cell, content = found.groups()
-        own = parsed(of_line if kind else of_cell)
-        if kind == b"table":
+    names = []
+    for element in _elements(xml):
+        found, own, sheet, rows, columns = element
+        if sheet == len(surveys):
             surveys.append(Survey())
             names.append(own.get("name", ""))
             limits.check_sheets(len(surveys))
-            rows = range(0)
-        elif kind:
-            rows, columns = _next(rows, own.get("number-rows-repeated")), range(0)
-        else:
-            columns = _next(columns, own.get("number-columns-repeated"))
-            if surveys and rows and columns and ("formula" in own or not _VALUES.isdisjoint(own)):
-                _cell(surveys[-1], rows, columns, own, content or b"", len(of_cell), budget)
+        elif element.has_value:
+            _cell(surveys[-1], rows, columns, own, found[4] or b"", len(found[3]), budget)
+    closed_up = None
+    if sparse := {sheet: survey for sheet, survey in enumerate(surveys) if survey.is_sparse}:
+        _close_up(xml, sparse, budget)
+        closed_up = archive.with_part(
+            "content.xml", _moved(xml, sparse), ["mimetype", "META-INF/manifest.xml"]
+        )
     for name, survey in zip(names, surveys, strict=True):
         budget.spend_area(survey.rows, survey.columns, name)
     from_1904 = b"null-date" in xml and any(
         own.get("date-value", "").startswith("1904") for own in elements(xml, b"null-date")
     )
-    return Book(from_1904, surveys.__getitem__)
+    return Book(from_1904, surveys.__getitem__, closed_up)
+
+
+def _elements(xml: bytes) -> Iterator[_Element]:
+    sheet, rows, columns = -1, range(0), range(0)
+    parsed = lru_cache(1024)(attributes)
+    for found in _TABLE_ROW_OR_CELL.finditer(xml):
+        kind = found[1]
+        own = parsed(found[2 if kind else 3])
+        if kind == b"table":
+            sheet, rows, columns = sheet + 1, range(0), range(0)
+        elif kind:
+            rows, columns = _next(rows, own.get("number-rows-repeated")), range(0)
+        else:
+            columns = _next(columns, own.get("number-columns-repeated"))
+        if sheet >= 0:
+            yield _Element(found, own, sheet, rows, columns)
+
+
+def _close_up(xml: bytes, surveys: dict[int, Survey], budget: limits.Budget) -> None:
+    """Close up these surveys, by the number of their sheet."""
+    used: dict[int, tuple[set[range], set[range]]] = {sheet: (set(), set()) for sheet in surveys}
+    for element in _elements(xml):
+        if element.sheet in used and element.has_value:
+            used[element.sheet][0].add(element.rows)
+            used[element.sheet][1].add(element.columns)
+    for sheet, (rows, columns) in used.items():
+        budget.spend(limits.ROW_CELLS * sum(map(len, rows)) + sum(map(len, columns)))
+        surveys[sheet].close_up(set().union(*rows), set().union(*columns))
+
+
+def _moved(xml: bytes, surveys: dict[int, Survey]) -> bytes:
+    """The content with only the rows and cells that these surveys have kept in closing up."""
+    pieces, done = [], 0
+    for found, _, sheet, rows, columns in _elements(xml):
+        if sheet not in surveys or found[1] == b"table" or found.start() < done:
+            continue
+        top, left = surveys[sheet].moved((rows.start, columns.start))
+        bottom, right = surveys[sheet].moved((rows.stop, columns.stop))
+        group, way, kept = (2, b"rows", bottom - top) if found[1] else (3, b"columns", right - left)
+        if kept:
+            repeats = b' table:number-%b-repeated="%d"' % (way, kept)
+            pieces += [xml[done : found.start(group)], repeats, _REPEATS.sub(b"", found[group])]
+            done = found.end(group)
+        else:
+            pieces.append(xml[done : found.start()])
+            end = _TAG_END if found[group].endswith(b"/") else _ROW_END if found[1] else _CELL_END
+            closed = end.search(xml, found.end(group))
+            done = closed.end() if closed else len(xml)
+    return b"".join([*pieces, xml[done:]])
 
 
 def _next(before: range, repeats: str | None) -> range:

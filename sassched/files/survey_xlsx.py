@@ -8,7 +8,7 @@ from sassched.files import limits
 from sassched.files.archive import Archive
 from sassched.files.markup import ATTRIBUTES, PREFIX, attributes, elements, inside, text, whole
 from sassched.files.sheet import error_cell, letters
-from sassched.files.survey import NO_VALUE, Book, Position, Survey, meaningful_formats
+from sassched.files.survey import NO_VALUE, SMALL_AREA, Book, Position, Survey, meaningful_formats
 
 # A row's start, or a cell: its address if that comes first, its other attributes, and what it holds.
 _ROW_OR_CELL = re.compile(
@@ -18,7 +18,6 @@ _ROW_OR_CELL = re.compile(
 _FORMULA, _INLINE, _VALUE = (re.compile(rb"<%b%b[\s/>]" % (PREFIX, own)) for own in (b"f", b"is", b"v"))
 _SHARED = re.compile(rb"""t\s*=\s*["']s["'][^<]*+<%bv(?:\s[^<>]*+)?>\s*0*(\d{1,10})""" % PREFIX)
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,7})\$?([0-9]{1,10})")
-_SMALL_AREA = 20_000  # a sheet that spans fewer cells is never closed up
 
 
 def xlsx_book(archive: Archive, main: str, budget: limits.Budget) -> Book:
@@ -55,7 +54,7 @@ def xlsx_book(archive: Archive, main: str, budget: limits.Budget) -> Book:
         if longest > limits.SHORT_TEXT:
             used = map(int, _SHARED.findall(xml))
             budget.spend_text(sum(lengths[own] for own in used if own < len(lengths)) - len(shared))
-        if found.rows * found.columns > _SMALL_AREA + limits.CELLS_PER_VALUE * found.values:
+        if found.is_sparse:
             found.close_up(*map(set, zip(*(own[:2] for own in _cells(xml)), strict=True)))
             found.closed_up = archive.with_sheet(main, sheets[index], _closed_up(xml, found))
             budget.spend(len(found.closed_up) // 256, "too many of its sheets have stray cells")
@@ -77,7 +76,7 @@ def _glance(xml: bytes, styles: dict[int, str]) -> Survey | None:
     values = xml.count(b"</c>")
     digits = str(max(10, min(values, xml.count(b"</row>")) + 100))
     rows = (int(digits[0]) + 1) * 10 ** (len(digits) - 1)
-    width = min(702, (_SMALL_AREA + limits.CELLS_PER_VALUE * values) // rows, limits.CELLS // rows)
+    width = min(702, (SMALL_AREA + limits.CELLS_PER_VALUE * values) // rows, limits.CELLS // rows)
     if not width or rows > limits.ROWS:
         return None
     column = (

@@ -13,8 +13,9 @@ from sassched.files.archive import Archive
 from sassched.files.markup import inside
 from sassched.files.sheet import Cell, Sheet, encode
 from sassched.files.survey import Book, Survey, as_shown, fill_merged
-from sassched.files.survey_binary import xls_book, xlsb_book
 from sassched.files.survey_ods import ods_book
+from sassched.files.survey_xls import xls_book
+from sassched.files.survey_xlsb import xlsb_book
 from sassched.files.survey_xlsx import xlsx_book
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -33,7 +34,7 @@ class Workbook:
         self._file, self._budget = file, limits.Budget()
         with _reporting_damage():
             self._book = (_zipped_book if data.startswith(_ZIP) else xls_book)(data, self._budget)
-            self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(self._book.closed_up or data))
         sheets = [own for own in self._calamine.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
         self.visible = [own.name for own in sheets if own.visible == SheetVisibleEnum.Visible]
         self.hidden = [own.name for own in sheets if own.visible != SheetVisibleEnum.Visible]
@@ -54,7 +55,8 @@ class Workbook:
                 file_rows=survey.file_rows,
                 file_columns=survey.file_columns,
             )
-            fill_merged(sheet, survey.merged or own.merged_cell_ranges or (), self._budget)
+            merged = survey.merged if survey.file_rows else survey.merged or own.merged_cell_ranges
+            fill_merged(sheet, merged or (), self._budget)
         return sheet
 
 
@@ -65,7 +67,7 @@ def _zipped_book(data: bytes, budget: limits.Budget) -> Book:
             raise InputError(_NO_WORKBOOK)
         return (xlsb_book if main.endswith(".bin") else xlsx_book)(archive, main, budget)
     if b"spreadsheet" in archive.part("mimetype"):
-        return ods_book(archive.xml("content.xml"), budget)
+        return ods_book(archive, budget)
     raise InputError(_NO_WORKBOOK)
 
 

@@ -47,11 +47,12 @@ def samples(folder):
         book.worksheets()[0].write_row("J90000", ["=1", date(2027, 3, 4)])
 
     repeated = ('office:value-type="float" office:value="7" table:number-columns-repeated="3"', "007")
+    gap = ('table:number-columns-repeated="3000"', "")
     for path in (
         workbook(folder / "plain", {"lot": TABLE}),
         workbook(folder / "rich", {"lot": TABLE}, more),
-        xlsb(folder / "binary", "lot", dict(enumerate(TABLE))),
-        ods(folder / "open", "lot", *TABLE, [repeated]),
+        xlsb(folder / "binary", "lot", {**dict(enumerate(TABLE)), 90_000: ["x"]}),
+        ods(folder / "open", "lot", *TABLE, [repeated], *[[]] * 9, [gap, "x"]),
     ):
         with zipfile.ZipFile(path) as archive:
             yield {own: archive.read(own) for own in archive.namelist() if not re.search("theme|Props", own)}

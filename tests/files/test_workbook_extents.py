@@ -61,7 +61,7 @@ def test_what_cannot_be_closed_up_is_refused_before_it_is_held(path):
     makers = [
         lambda: workbook(path, {"pin": PINS}, lambda own: [stray(f"{c}{n * 7}")(own) for n, c in diagonal]),
         lambda: workbook(path, {"pin": PINS + [["x" * 32_000] * 10] * 400}),
-        lambda: xlsb(path, "pin", {0: PINS[0], 999_999: ["x"] * 10}),
+        lambda: xlsb(path, "pin", {0: ["x"] * 4000, **{9 * n: ["x"] for n in range(1, 900)}}),
         lambda: repeated('office:value-type="float" office:value="7"', "007"),
         lambda: repeated(text, "x"),
         lambda: ods(path, "pin", [(f'{text} table:number-columns-repeated="4000"', "x" * 30_000)]),
@@ -77,11 +77,47 @@ def test_what_cannot_be_closed_up_is_refused_before_it_is_held(path):
         assert FEW_VALUES in said and peak < 20 * 2**20
 
 
-def test_a_far_cell_in_an_xls_is_refused_with_its_sheet(path):
-    data = Path(__file__).with_name("old.xls").read_bytes()
-    at = data.index(struct.pack("<HH", 0xFD, 10)) + 4  # the address of the first text cell
-    path.write_bytes(data[:at] + struct.pack("<HH", 39_000, 255) + data[at + 4 :])
-    assert f"the sheet 'lot' reaches row 39,001 and column 256, {FEW_VALUES}" in faults(path)
+def test_a_far_cell_in_an_xls(tmp_path):
+    clean = Path(__file__).with_name("old.xls")
+    data = clean.read_bytes()
+    at = data.rindex(struct.pack("<HH", 0xFD, 10)) + 4  # the address of the last text cell
+    near, far = tmp_path / "near.xls", tmp_path / "far.xls"
+    near.write_bytes(data[:at] + struct.pack("<HH", 20, 20) + data[at + 4 :])
+    far.write_bytes(data[:at] + struct.pack("<HH", 65_535, 255) + data[at + 4 :])
+
+    def cells(path):
+        book = Workbook("", path.read_bytes())
+        sheets = [book.sheet(name) for name in book.visible + book.hidden]
+        assert all(sheet.codes.size < 500 for sheet in sheets)
+        return {
+            own.place(int(row), int(column)): own.cell(row, column)
+            for own in sheets
+            for row, column in zip(*own.codes.nonzero(), strict=True)
+        }
+
+    moved = {
+        place.replace("row 21, column U", "row 65536, column IV"): own for place, own in cells(near).items()
+    }
+    assert cells(far) == moved != cells(near)
+
+
+def test_a_far_cell_in_an_xlsb(path):
+    xlsb(path, "pin", {5000: PINS[0], 5001: PINS[1], 999_999: ["", "", "x"]})
+    assert Workbook("", path.read_bytes()).sheet("pin").codes.size < 200
+    assert rows(path) == [("L1", "M1")]
+    assert "row 1000000: skipped" in notes(path)
+
+
+@pytest.mark.parametrize("gap", [[('table:number-columns-repeated="300"', "")], [("", "")] * 300])
+def test_a_far_cell_in_an_ods(path, gap):
+    merged = ('office:value-type="string" table:number-rows-spanned="2"', "M1")
+    table = [gap + row for row in (PINS[0], ["L1", merged], ["L2"])]
+    ods(path, "pin", *[[]] * 30, *table, [("far", "")], [*gap, *gap, "x"])
+    far = b"><table:table-cell far>"
+    rewritten(path, far, b' table:number-rows-repeated="900000"><table:table-cell>')
+    assert Workbook("", path.read_bytes()).sheet("pin").codes.size < 300
+    assert rows(path) == [("L1", "M1"), ("L2", "M1")]
+    assert "row 900034: skipped" in notes(path)
 
 
 def test_a_merged_range_ends_with_the_values(path):

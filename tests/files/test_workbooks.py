@@ -112,7 +112,7 @@ def test_xlsb(tmp_path):
     assert "row 3, column B: weight: the cell holds" in faults(
         xlsb(path, "lot", {0: ["lot", "weight"], 2: [7, b"\7"]})
     )
-    assert "past the limit" in faults(xlsb(path, "lot", {0: [1] * 100, 1_000_000: [1]}))
+    assert "past the limit" in faults(xlsb(path, "lot", {0: [1] * 100, 2_000_000: [1]}))
 
 
 def test_ods(tmp_path):

@@ -1,34 +1,14 @@
-"""Surveys of the binary workbooks, xlsb and xls. The record numbers are those of [MS-XLSB] and [MS-XLS]."""
+"""The survey of an xls workbook. The record numbers are those of [MS-XLS]."""
 
 from collections.abc import Iterator
 from enum import IntEnum
 from itertools import takewhile
-from struct import unpack_from
+from struct import iter_unpack, pack_into, unpack_from
 
 from sassched._errors import InputError
 from sassched.files import limits
-from sassched.files.archive import Archive
-from sassched.files.compound_file import LOCKED, workbook_stream
-from sassched.files.sheet import Unreadable, error_cell
-from sassched.files.survey import NO_VALUE, Book, Survey, meaningful_formats
-
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-
-
-class Xlsb(IntEnum):
-    ROW = 0
-    FIRST_VALUE = 2
-    ERROR = 3
-    SHARED_TEXT = 7
-    FORMULA_ERROR = 11
-    TEXT = 19
-    FORMAT = 44
-    STYLE = 47
-    PROPERTIES = 153
-    SHEET = 156
-    TEXTS = 159
-    MERGED = 176
-    CELL_STYLES = 617
+from sassched.files.compound_file import LOCKED, with_stream, workbook_stream
+from sassched.files.survey import NO_VALUE, Book, Survey, coded_error, meaningful_formats, shared_letters
 
 
 class Xls(IntEnum):
@@ -41,9 +21,11 @@ class Xls(IntEnum):
     NUMBERS = 0xBD
     RICH_TEXT = 0xD6
     STYLE = 0xE0
+    MERGED = 0xE5
     TEXTS = 0xFC
     SHARED_TEXT = 0xFD
     CALCULATED_BY = 0x1C1
+    EXTENT = 0x200
     NUMBER = 0x203
     TEXT = 0x204
     TRUTH_OR_ERROR = 0x205
@@ -62,101 +44,6 @@ _XLS_CELLS = {
     Xls.SHORT_NUMBER,
     Xls.RICH_TEXT,
 }
-
-
-def xlsb_book(archive: Archive, main: str, budget: limits.Budget) -> Book:
-    paths = archive.links(main)
-    workbook = list(_xlsb_records(archive.part(main)))
-    sheets = [
-        paths.get(_wide_text(body, 8), "")
-        for kind, body in workbook
-        if kind == Xlsb.SHEET and body[8:12] != b"\xff" * 4  # calamine lists no sheet without a part
-    ]
-    limits.check_sheets(len(sheets))
-    lengths = []
-    for kind, body in _xlsb_records(archive.part(archive.sibling(main, "sharedStrings.bin"))):
-        if kind == Xlsb.TEXT:
-            lengths.append(len(body) // 2)
-        elif kind == Xlsb.TEXTS:
-            limits.check_declared(unpack_from("<I", body, 4)[0])
-    format_ids: list[int] = []
-    codes = {}
-    for kind, body in _xlsb_records(archive.part(archive.sibling(main, "styles.bin"))):
-        if kind == Xlsb.FORMAT:
-            codes[unpack_from("<H", body)[0]] = _wide_text(body, 2)
-        elif kind == Xlsb.CELL_STYLES:
-            format_ids.clear()  # those before it are of named styles
-        elif kind == Xlsb.STYLE:
-            format_ids += unpack_from("<H", body, 2)
-    styles = meaningful_formats(format_ids, codes)
-    from_1904 = any(kind == Xlsb.PROPERTIES and body[0] & 1 for kind, body in workbook)
-    surveyed = set()
-
-    def survey(index: int) -> Survey:
-        data = archive.part(sheets[index])
-        found, letters = _xlsb_sheet(data, styles, lengths)
-        if sheets[index] in surveyed:
-            budget.spend(len(data), "several of its sheets are one and the same")
-        else:
-            budget.earn(found.values)
-        surveyed.add(sheets[index])
-        budget.spend_text(letters)
-        budget.spend_area(found.rows, found.columns)
-        return found
-
-    return Book(from_1904, survey)
-
-
-def _xlsb_sheet(data: bytes, styles: dict[int, str], lengths: list[int]) -> tuple[Survey, int]:
-    """The survey, and the letters in its shared texts, whose `lengths` are given."""
-    survey, row, letters = Survey(), 0, 0
-    for kind, body in _xlsb_records(data):
-        if kind == Xlsb.ROW:
-            (row,) = unpack_from("<I", body)
-        elif Xlsb.FIRST_VALUE <= kind <= Xlsb.FORMULA_ERROR:
-            column, style = unpack_from("<IH", body)
-            survey.reach(row, column)
-            if kind == Xlsb.SHARED_TEXT:
-                letters += _length(lengths, body[8:12])
-            elif kind in (Xlsb.ERROR, Xlsb.FORMULA_ERROR):
-                survey.unreadable[row, column] = _error(body[8])
-            elif style in styles:
-                survey.formats[row, column] = styles[style]
-        elif kind == Xlsb.MERGED:
-            top, bottom, left, right = unpack_from("<4I", body)
-            survey.merged.append(((top, left), (bottom, right)))
-    return survey, letters
-
-
-def _length(lengths: list[int], index: bytes) -> int:
-    at = int.from_bytes(index, "little")
-    return lengths[at] if at < len(lengths) else 0
-
-
-def _xlsb_records(data: bytes) -> Iterator[tuple[int, bytes]]:
-    at = 0
-    while at < len(data):
-        try:
-            kind, at = _short_number(data, at)
-            size, at = _short_number(data, at)
-        except IndexError:  # padding after the last record
-            return
-        yield kind, data[at : at + size]
-        at += size
-
-
-def _short_number(data: bytes, at: int) -> tuple[int, int]:
-    """A number written seven bits to a byte, and where it ends."""
-    number = 0
-    for length in range(4):
-        number |= (data[at + length] & 0x7F) << 7 * length
-        if data[at + length] < 0x80:
-            break
-    return number, at + length + 1
-
-
-def _wide_text(body: bytes, at: int) -> str:
-    return body[at + 4 : at + 4 + 2 * unpack_from("<I", body, at)[0]].decode("utf-16-le", "replace")
 
 
 def xls_book(data: bytes, budget: limits.Budget) -> Book:
@@ -182,15 +69,43 @@ def xls_book(data: bytes, budget: limits.Budget) -> Book:
     lengths, calculated = _text_lengths(records), bool(bodies(Xls.CALCULATED_BY))
     budget.earn(len(stream) // _CELL_BYTES)  # by its size, since several sheets may share their records
     surveys, longest = [], max(lengths, default=0)
+    changed = bytearray(stream)
     for body in bodies(Xls.SHEET):
-        own = list(_xls_records(stream, unpack_from("<I", body)[0]))
+        (start,) = unpack_from("<I", body)
+        own = list(_xls_records(stream, start))
         budget.spend(len(own), "several of its sheets are one and the same")
         if longest > limits.SHORT_TEXT:
-            budget.spend_text(sum(_length(lengths, cell[6:10]) for kind, cell in own if kind == _SHARED_TEXT))
+            budget.spend_text(
+                sum(shared_letters(lengths, cell[6:10]) for kind, cell in own if kind == _SHARED_TEXT)
+            )
         surveys.append(survey := _xls_sheet(own, styles, calculated))
+        if survey.is_sparse:
+            _close_up(survey, own, changed, start)
         name = body[8:].decode("utf-16-le" if body[7:8] == b"\1" else "latin-1", "replace")
         budget.spend_area(survey.rows, survey.columns, name)
-    return Book(any(body[0] for body in bodies(Xls.DATE_1904)), surveys.__getitem__)
+    closed_up = None if changed == stream else with_stream(data, bytes(changed))
+    return Book(any(body[0] for body in bodies(Xls.DATE_1904)), surveys.__getitem__, closed_up)
+
+
+def _close_up(survey: Survey, records: list[tuple[int, bytes]], stream: bytearray, at: int) -> None:
+    """Close up the survey, and move the cells likewise in the stream, where their records start `at`."""
+    cells = []  # each record's kind, where its body starts and ends, its row and its columns
+    for kind, body in records:
+        start, at = at + 4, at + 4 + len(body)
+        if (kind in _XLS_CELLS or kind == Xls.NUMBERS) and len(body) >= 8:
+            row, first = unpack_from("<HH", body)
+            count = len(range(4, len(body) - 2, 6)) if kind == Xls.NUMBERS else 1
+            cells.append((kind, start, at, row, range(first, first + count)))
+        elif kind == Xls.MERGED:
+            ranges = iter_unpack("<4H", body[2 : 2 + max(0, len(body) - 2) // 8 * 8])
+            survey.merged += [((top, left), (bottom, right)) for top, bottom, left, right in ranges]
+        elif kind == Xls.EXTENT:  # calamine sets memory aside for it
+            stream[start:at] = bytes(len(body))
+    survey.close_up({own[3] for own in cells}, {column for own in cells for column in own[4]})
+    for kind, start, end, row, columns in cells:
+        pack_into("<HH", stream, start, *survey.moved((row, columns[0])))
+        if kind == Xls.NUMBERS:
+            pack_into("<H", stream, end - 2, survey.moved((row, columns[-1]))[1])
 
 
 def _text_lengths(records: list[tuple[int, bytes]]) -> list[int]:
@@ -235,10 +150,10 @@ def _xls_sheet(records: list[tuple[int, bytes]], styles: dict[int, str], calcula
             if code := styles.get(unpack_from("<H", body, at)[0]):
                 survey.formats[row, column] = code
         if kind == Xls.TRUTH_OR_ERROR and body[7]:
-            survey.unreadable[row, first] = _error(body[6])
+            survey.unreadable[row, first] = coded_error(body[6])
         elif kind == Xls.FORMULA and body[12:14] == b"\xff\xff":  # its result is not a number
             if body[6] == 2:
-                survey.unreadable[row, first] = _error(body[8])
+                survey.unreadable[row, first] = coded_error(body[8])
             elif body[6] == 3 and not calculated:  # empty text, as libraries store for every formula
                 survey.unreadable[row, first] = NO_VALUE
     return survey
@@ -251,7 +166,3 @@ def _xls_records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
             return
         yield kind, stream[at + 4 : at + 4 + size]
         at += 4 + size
-
-
-def _error(code: int) -> Unreadable:
-    return error_cell(_ERRORS.get(code, "#N/A"))
