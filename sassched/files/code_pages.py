@@ -29,13 +29,14 @@ _LEAST_SCORE, _GOOD_SCORE = 0.006, 0.05
 # No code page here has a byte below 0x30 as the second of a character, so words can be cut there.
 _WORD = re.compile(rb"(?<![\x30-\xff])[\x30-\x7f]*+[\x80-\xff][\x30-\xff]*")
 _SIGNS = "€°‘’“”„–—…«»\xa0№"  # those that stand next to accented letters
-_UNIT_SIGNS = set("℃㎜㎝㎡㎏㎛㈜±×°Φφμ")
-_NOT_WESTERN = re.compile(r"[ìòù][a-z]|õ(?!e)|œ[^ui]|è[aeiouy]")  # how Czech, Hungarian and Polish come out
+_UNIT_SIGNS = set("℃㎜㎝㎡㎏㎛㈜±×°ΦφμØΩαβ·→")
+# How Czech, Hungarian and Polish come out.
+_NOT_WESTERN = re.compile(r"[ìù][a-z]|ò[aeiouáí]|õ(?!e)|œ[^ui]|è[aeiouy]")
 _RARE_SIGN = re.compile(r"[¢¤¥¦§¨ª¬¯¶¸¹¼¾][^\W\d]")
 _SIGN_IN_A_WORD = re.compile(r"[^\W\d][£¥¹³¾¿¡¯„‚†‡ˆ‰‹›¤¦¨¬±¶¸¼]+[a-z]|[a-z]{3}[¹¿¡¯†‡]|[£¥¯][a-zó]{3}")
 _NOT_KATAKANA = re.compile("[｡｢｣､ｦ]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ|(?<![ｷｼﾁﾆﾋﾐﾘﾞﾟﾃﾌ])[ｬｭｮ]|(?<![ｱ-ﾟ])[ｧ-ｫ]")
 _LANGUAGES = {
-    WESTERN: "äöüßé àâçéèêëîïôùûœ áéíóúñü áàâãçéêíóôõú àèéìòù åäöé åæøé éëïö áéíóúý",
+    WESTERN: "äöüßé àâçéèêëîïôùûœ áéíóúñü áàâãçéêíóôõú àèéìòù àçèéíïòóúü åäöé åæøé éëïö áéíóúý",
     "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áéíóöőúüű ăâîşţ",
     "cp1254": "âçğıöşü",
 }
@@ -141,10 +142,14 @@ def _if_western(sample: bytes, ranked: dict[str, float]) -> list[str]:
     """The candidates for a sample that is sound as Western text, unless another reading is far better."""
     first, best = next(iter(ranked.items()))
     near = best <= _WIDE_LEAD * ranked[WESTERN]
-    if _is_one_language(sample, WESTERN):
+    if is_one_language(sample, WESTERN):
         return [WESTERN] if near or best <= _GOOD_SCORE else []
-    if fitting := [own for own in ranked if own in LATIN and _is_one_language(sample, own)]:
-        return [first] if first in fitting else [WESTERN, *fitting]
+    if fitting := [own for own in ranked if own in LATIN and is_one_language(sample, own)]:
+        if not _has_western_words(sample):
+            return [first] if first in fitting else [WESTERN, *fitting]
+        if first not in fitting or best <= _CLEAR_LEAD * ranked[WESTERN]:
+            return [WESTERN]
+        return [first, WESTERN] if near else [first]
     return [WESTERN] if near and not _RARE_SIGN.search(sample.decode(WESTERN)) else []
 
 
@@ -158,14 +163,15 @@ def _closest(sample: bytes, ranked: dict[str, float]) -> list[str]:
         close += [own for own in _CHINESE if own in ranked and own not in close]  # any bytes spell Thai
     if KOREAN not in ranked:
         return close
-    if WESTERN in ranked and (first != KOREAN or best < _GOOD_SCORE or _is_one_language(sample, WESTERN)):
+    if WESTERN in ranked and (first != KOREAN or best < _GOOD_SCORE or is_one_language(sample, WESTERN)):
         return list(dict.fromkeys([*close, KOREAN, WESTERN]))
     # Every Korean syllable is also a common Chinese character, so its spelling has to help.
     korean = sample.decode(KOREAN)
     usual = is_usual(korean)
     if first == KOREAN:
         chinese = [own for own in ranked if own in _CHINESE]
-        return [KOREAN] if usual or korean_lead(korean) > 0.5 or not chinese else [*chinese, KOREAN]
+        far = all(_WIDE_LEAD * ranked[own] < best for own in chinese) and korean_lead(korean) > _NOT_KOREAN
+        return [KOREAN] if usual or far or korean_lead(korean) > 0.5 or not chinese else [*chinese, KOREAN]
     if usual and _CLEAR_LEAD * ranked[KOREAN] >= best:
         return [KOREAN]
     return list(dict.fromkeys([*close, KOREAN])) if usual and few else close
@@ -184,13 +190,18 @@ def _score(sample: bytes, encoding: str) -> float:
     return max((own["confidence"] for own in results if own["encoding"] not in (None, "ascii")), default=0.0)
 
 
-def _is_one_language(sample: bytes, encoding: str) -> bool:
+def is_one_language(sample: bytes, encoding: str) -> bool:
     """Whether one language of a Latin code page has all the accented letters in the sample's words."""
     words = " ".join(re.findall(r"[^\W\d]{2,}", sample.decode(encoding).replace("İ", "i").lower()))
     if _NOT_WESTERN.search(words) or _RARE_SIGN.search(sample.decode(encoding)):
         return False
     letters = set(re.findall(r"[ß-ž]", words))
     return any(letters <= set(own) for own in _LANGUAGES[encoding].split())
+
+
+def _has_western_words(sample: bytes) -> bool:
+    """Whether each word is in some Western language, as in a list of names from several countries."""
+    return all(is_one_language(word, WESTERN) for word in sample.split())
 
 
 def _is_latin(text: str) -> bool:

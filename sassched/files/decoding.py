@@ -8,6 +8,7 @@ from sassched.files import code_pages
 from sassched.files.code_pages import decoded
 from sassched.files.options import how_to_set
 from sassched.files.sheet import quoted
+from sassched.files.toss_ups import chosen
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, which it starts with
@@ -19,13 +20,15 @@ _MARKS = {
 _ADVICE = f"Save it as CSV UTF-8, or {how_to_set('encoding', 'cp949', 'cp1252')} or another code page."
 
 
-def decode(data: bytes, setting: str | None, declared: str | None = None) -> tuple[str, str | None]:
+def decode(
+    data: bytes, setting: str | None, declared: str | None = None, zone: str = ""
+) -> tuple[str, str | None]:
     """The text of a file, and a note for the user if its encoding was not certain.
 
     `setting` is the configured encoding, and `declared` the one that a web page names for itself. They are
-    used, in that order, unless the data is recognisably Unicode.
+    used, in that order, unless the data is recognisably Unicode. The plant's time `zone` settles a toss-up.
     """
-    encoding, doubt = _encoding(data, setting, declared)
+    encoding, doubt = _encoding(data, setting, declared, zone)
     try:
         text = data.decode(code_pages.codec(encoding))
     except LookupError:
@@ -40,7 +43,7 @@ def decode(data: bytes, setting: str | None, declared: str | None = None) -> tup
     return text.lstrip("\ufeff").rstrip("\x1a"), note
 
 
-def _encoding(data: bytes, setting: str | None, declared: str | None) -> tuple[str, str | None]:
+def _encoding(data: bytes, setting: str | None, declared: str | None, zone: str) -> tuple[str, str | None]:
     """The encoding to read the data in, and what there is to say about that choice."""
     if marked := _marked(data):
         return marked, None
@@ -58,7 +61,7 @@ def _encoding(data: bytes, setting: str | None, declared: str | None) -> tuple[s
     # Many programs declare Latin-1 whatever they write.
     if own and decoded(data, own) and (own != code_pages.WESTERN or code_pages.is_sound(data, own)):
         return own, None
-    return _code_page(data), garbled
+    return _code_page(data, zone), garbled
 
 
 def _marked(data: bytes) -> str | None:
@@ -83,14 +86,17 @@ def _is_utf8_by_chance(text: str) -> bool:
     return all(len(letters.encode(own, "ignore")) < len(letters) for own in alphabets)
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes, zone: str) -> str:
     if b"\0" in data:
         raise InputError("it holds NUL bytes, so it is damaged or is not text.")
-    letters = re.findall(r"[^\0-\x7f]", code_pages.sample_of(data).decode(errors="replace"))
-    mostly_utf8 = 4 * letters.count("\ufffd") <= len(letters)
+    words = code_pages.sample_of(data).decode(errors="replace")
+    letters = re.findall(r"[^\0-\x7f]", words)
+    mostly_utf8 = 4 * letters.count("\ufffd") <= len(letters) and not _is_utf8_by_chance(
+        words.replace("\ufffd", "")
+    )
     found = [] if mostly_utf8 else code_pages.candidates(data)
-    if len(found) == 1:
-        return found[0]
+    if encoding := chosen(found, data, zone):
+        return encoding
     valid = data.decode(errors="surrogateescape")
     line = _last_line(re.split("[\udc80-\udcff]", valid, maxsplit=1)[0])
     if not found:

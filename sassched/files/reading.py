@@ -113,7 +113,7 @@ class _Reader:
                 f"The setting headings names {listed(unknown)}; the tables are {', '.join(COLUMNS)}."
             )
         self._headings = {name: Headings(name, options.headings.get(name, {})) for name in COLUMNS}
-        self._encoding, self._table, self._remarks = options.encoding, table, remarks
+        self._options, self._table, self._remarks = options, table, remarks
         self._choice = SheetChoice(sheets)
 
     def check_sheets(self) -> None:
@@ -136,7 +136,7 @@ class _Reader:
         if is_workbook(data):
             return self._of_workbook(str(path), Workbook(str(path), data), table, stem, asked_for)
         if is_excel_xml(data):
-            book = ExcelXml(str(path), data, self._encoding)
+            book = ExcelXml(str(path), data, self._options.encoding)
             if book.note:
                 self._remarks.note(str(path), book.note)
             return self._of_workbook(str(path), book, table, stem, asked_for)
@@ -145,7 +145,7 @@ class _Reader:
                 raise InputError(f"its name does not say which table it holds. {_NAMING}.")
             self._remarks.note(str(path), f"skipped. {_NAMING}")
             return []
-        sheet = read_text(str(path), data, self._encoding, table, self._headings[table].column, self._remarks)
+        sheet = read_text(str(path), data, self._options, table, self._headings[table].column, self._remarks)
         if not sheet.codes.any():
             raise InputError("it is empty, without even headings.")
         part = self._part(sheet, table, [stem], self._remarks)

@@ -2,6 +2,7 @@
 
 from sassched.files.decoding import decode
 from sassched.files.delimited import ColumnOf, read_delimited
+from sassched.files.options import FileOptions
 from sassched.files.printed import leave_out_totals_and_titles, read_printed
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Sheet
@@ -9,13 +10,13 @@ from sassched.files.web_pages import documents, is_page, read_pages
 
 
 def read_text(
-    file: str, data: bytes, encoding: str | None, table: str, column_of: ColumnOf, remarks: Remarks
+    file: str, data: bytes, options: FileOptions, table: str, column_of: ColumnOf, remarks: Remarks
 ) -> Sheet:
     """The cells of a file that should hold `table`. Its content tells its form, since its name often lies."""
     texts = []
     parts = documents(data)
     for part, declared in parts:
-        text, note = decode(part, encoding, declared)
+        text, note = decode(part, options.encoding, declared, options.zone.key)
         texts.append(text)
         if note:
             remarks.note(file, note)

@@ -44,9 +44,36 @@ def test_a_code_page_is_detected_and_named(lot, encoding, names):
 
 
 def test_a_toss_up_is_refused_with_each_reading(lot):
-    path = lot(products("螺絲"), "big5")
-    assert all(words in faults(path) for words in ("line 2", "big5 ('螺絲')", " or ", "set encoding"))
-    assert rows(path, encoding="big5") == [("W0", "螺絲")]
+    path = lot(products("標籤"), "big5")
+    assert all(words in faults(path) for words in ("line 2", "big5 ('標籤')", " or ", "set encoding"))
+    assert rows(path, encoding="big5") == [("W0", "標籤")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names", "zone"),
+    [
+        *(
+            ("cp949", own, "UTC")
+            for own in ("그룹", "채널", "팝업", "받아드릴", "ㄱ자", "Ø10", "축 캐비티 ●")
+        ),
+        *(("cp949", own, "Asia/Seoul") for own in ("몸체", "탐색", "A→B", "쐐기 小 수리")),
+        *(("cp1252", own, "UTC") for own in ("Mòduls", "León récupère")),
+        ("cp1252", "Rør Válvula Škoda", "Europe/Berlin"),
+        ("cp1252", "Võrdlus", "Europe/Tallinn"),
+        ("cp1252", "Aðgerð", "Atlantic/Reykjavik"),
+        ("cp1250", "obecný", "Europe/Prague"),
+        ("big5", "標籤", "Asia/Taipei"),
+        ("big5", "螺絲", "Asia/Seoul"),
+        ("big5", "模具", "UTC"),
+        ("gbk", "磨床", "UTC"),
+        ("gbk", "轴承 齿轮", "Asia/Seoul"),
+        ("cp1250", "Hřídel Těleso", "Europe/Berlin"),
+    ],
+)
+def test_a_few_words_are_read_as_is_usual_where_the_plant_is(lot, encoding, names, zone):
+    path = lot(products(*names.split()), encoding)
+    assert [name for _, name in rows(path, zone=zone)] == names.split()
+    assert f"read as {encoding}" in notes(path, zone=zone)
 
 
 def test_the_setting_holds_for_bytes_that_are_utf8_by_chance(lot):
