@@ -10,6 +10,7 @@ from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import EMPTY, Indices, Sheet, quoted, text_of
 from sassched.files.vocabulary import heads_machines, is_aside, names_a_shift_or_holiday
 from sassched.shop.inputs.cell_rules import WILDCARD, wildcard_columns
+from sassched.shop.inputs.own_values import OwnValues, Values
 from sassched.shop.inputs.snapshot import KEYS
 
 _SAMPLE = 200  # distinct cells that say what a column holds
@@ -17,6 +18,10 @@ _DATE_OR_AMOUNT = re.compile(r"\d+[-./]\d+[-./]\d+.*|\d+:\d\d.*|\d+[.,]\d+|(?i:y
 _CODE = re.compile(r"[^\W\d_]+([-_][^\W\d_]+)*[-_ #]?\d+([-_.]?\w{1,3})?")
 _NUMBER_AS_ID = re.compile(r"(?!20[2-9]\d$)\d{3,}|0\d+")
 _NUMBERING = re.compile(r"(?i)id|no\.?|nr\.?|#|번호|序号|")
+_WORD_FOR_ALL = re.compile(
+    r"(?i)[(<]?((all|any|every)( machines?| products?| others?)?|alle|tous|todos|default|plant|"
+    r"전체|全部)[)>]?"
+)
 _EVERY = {"", WILDCARD, "all", "alle", "-", "전체", "全部"}
 
 
@@ -38,7 +43,7 @@ def check_unknown_columns(
         if not heads_machines(heading):
             if all(map(_DATE_OR_AMOUNT.fullmatch, cells)) or all(map(names_a_shift_or_holiday, cells)):
                 continue
-            ids = _has_ids(cells, heading)
+            ids = has_ids(cells, heading)
             if is_aside(heading) and not ids:
                 continue
             if is_aside(heading) or not ids:
@@ -89,7 +94,17 @@ def warn_of_cells_written_once(part: Part, remarks: Remarks) -> None:
             )
 
 
-def _has_ids(cells: list[str], heading: str) -> bool:
+def warn_of_words_for_all(part: Part, values: Values, remarks: Remarks) -> None:
+    """Warn of a machine or product such as "All", which is read as a name. One that is mapped is not."""
+    for column in sorted(wildcard_columns(part.table) & part.cells.keys()):
+        own = OwnValues(part.table, column, values)
+        for code in np.unique(part.sheet.codes[part.cells[column]]):
+            if _WORD_FOR_ALL.fullmatch(text := text_of(part.sheet.values[code])) and own.get(text) is None:
+                advice = f'If it means all, write * or map it to "*" under {own.section}'
+                remarks.warn(part.sheet.place(), f"{column}: {quoted(text)} is read as a name. {advice}")
+
+
+def has_ids(cells: list[str], heading: str) -> bool:
     """Whether cells are written as machines' ids are: S1, CNC-04 or 4100. Under "No", numbers count rows."""
     cells = [cell for cell in cells if not names_a_shift_or_holiday(cell)]
     numbers = not _NUMBERING.fullmatch(heading) and any(map(_NUMBER_AS_ID.fullmatch, cells))

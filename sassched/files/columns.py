@@ -16,17 +16,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sassched.files.conventions import MEANINGS, Value, narrowed, shared
-from sassched.files.dates import Moment, date_readings, order_in
+from sassched.files.dates import Moment, date_readings, is_last_day, order_in
 from sassched.files.ids import id_text, unescaped
-from sassched.files.instants import Dated, Instants
+from sassched.files.instants import Dated, Instants, no_date_fault
 from sassched.files.numbers import number_readings, without_pieces
 from sassched.files.options import FileOptions, how_to_set
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import Cell, Unreadable, quoted, text_of
-from sassched.files.times import Duration, minute_readings, time_of_day
-from sassched.shop.inputs.cell_rules import CellRule, has_fraction, is_blank, plain, shift_end
-from sassched.shop.inputs.cells import DAY
+from sassched.files.shift_times import ShiftTimes
+from sassched.files.times import Duration, minute_readings
+from sassched.shop.inputs.cell_rules import CellRule, has_fraction, is_blank, plain
 from sassched.shop.inputs.own_values import OwnValues
 from sassched.shop.inputs.snapshot import COLUMNS, DTYPES
 from sassched.shop.inputs.weekdays import common_weekdays, weekday_readings, weekdays
@@ -169,6 +169,11 @@ class Column:
         return value
 
     def _is_empty(self, cell: Cell) -> bool:
+        if self._rule.content == "instant" and is_last_day(cell):
+            if self._rule.required or self.name == "release_at":
+                raise ValueError(no_date_fault(cell, self.part.table, self.name))
+            self._notes.setdefault("{} is read as no date", cell)
+            return True
         if not isinstance(cell, str):
             return False
         if is_blank(cell):
@@ -196,13 +201,7 @@ class Column:
             case "weekday":
                 return {"": text_of(cell)}
             case "time":
-                seconds = time_of_day(cell)
-                if seconds == DAY and self.name == "start_time":
-                    raise ValueError("a shift cannot start at 24:00. Write 00:00 on the next weekday")
-                if self.name == "end_time" and shift_end(seconds) != seconds:
-                    self._notes.setdefault("{} is read as the full minute, a second later", cell)
-                    seconds = shift_end(seconds)
-                return {"": seconds % DAY}
+                return {"": self._shift_times.of(cell)}
             case "word":
                 return {"": self._status(cell)}
             case "boolean":
@@ -261,6 +260,12 @@ class Column:
         if not self.setting:
             return value
         if isinstance(value, Duration):
+            if value.unit and self.part.table != "process_time":
+                raise ValueError(
+                    f"{quoted(cell)} is a rate or a time for each job, which a setup does not have"
+                )
+            if value.unit:
+                self._notes.setdefault(f"{{}} is read as {value.unit.name}, and converted to minutes", cell)
             return _apply(self._rule.duration, value.seconds, cell)
         return _apply(self._rule.number, value, cell)
 
@@ -269,6 +274,10 @@ class Column:
         """Whether a comma-separated file has a cell such as 12.000, which is 12 there. So 7.250 is 7.25."""
         cells = (text_of(self.part.sheet.values[code]) for code in self.readings)
         return self.part.sheet.delimiter == "," and any(re.fullmatch(r"\d+\.000", text) for text in cells)
+
+    @cached_property
+    def _shift_times(self) -> ShiftTimes:
+        return ShiftTimes(self.part, self.name, self._notes.setdefault)
 
     @cached_property
     def _languages(self) -> set[str]:

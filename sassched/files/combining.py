@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from sassched.files.all_machines import warn_of_cells_written_once
+from sassched.files.all_machines import warn_of_cells_written_once, warn_of_words_for_all
 from sassched.files.columns import Column
 from sassched.files.conventions import shared
 from sassched.files.dates import date_readings
@@ -44,6 +44,7 @@ def frames_of_file(parts: Sequence[Part], options: FileOptions, remarks: Remarks
         _keep_finished(frame, {column.name: column for column in own})
         _check_rows(part, frame, remarks)
         warn_of_cells_written_once(part, remarks)
+        warn_of_words_for_all(part, options.values, remarks)
         faulty = np.logical_or.reduce([column.faulty for column in own])
         frames[part] = frame.loc[~faulty, [name for name in COLUMNS[part.table] if name in frame]]
         if "weekday" in frame:  # a row for each day that a cell names
@@ -136,6 +137,15 @@ def _check_rows(part: Part, frame: pd.DataFrame, remarks: Remarks) -> None:
         if zeros.any() and not whole.all():
             text = "00:00 to 00:00 is read as 24 hours of work. Delete the row if it is a day off"
             remarks.warn(part.sheet.place(int(part.anchors()[0][zeros][0])), text)
+        start, end = (
+            frame[column].to_numpy(float, na_value=np.nan) / 3600 for column in ("start_time", "end_time")
+        )
+        long = (start <= 12) & (end >= 1) & (end < start) & (start - end < 8)
+        if long.any():
+            first = int(long.argmax())
+            text = f"the shift is read as {24 - start[first] + end[first]:.3g} hours, to the next morning"
+            advice = "If it ends in the afternoon, write 17:00 or 5:00 PM"
+            remarks.warn(part.sheet.place(int(part.anchors()[0][first])), f"{text}. {advice}")
     elif part.table == "setup_time" and len(frame) > 3:
         rows, columns = part.anchors()
         minutes = frame["minutes"].to_numpy()

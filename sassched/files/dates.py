@@ -8,7 +8,7 @@ from functools import cache
 from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from sassched.files.sheet import Cell, Shown, quoted
+from sassched.files.sheet import Cell, Shown, quoted, text_of
 from sassched.files.times import CLOCK, clock_seconds, folded
 from sassched.shop.inputs.calendar_words import WEEKDAYS, bare, month_named, weekdays_by_language
 from sassched.shop.inputs.cell_rules import WINDOW, could_be_window
@@ -34,8 +34,13 @@ _MOMENT = re.compile(rf"(?P<day>.+?)(?:(?P<gap>{_BEFORE_CLOCK}){CLOCK} ?{_ZONE})
 _DB2 = re.compile(r"(?<=^\d{4}-\d\d-\d\d)-(?=\d\d\.\d\d\.)")
 _DOTTED_CLOCK = re.compile(r"(?:(?<=[-/.]\d{4} )|(?<=klo )|(?<=kl\. )|(?<=-\d\d-\d\d ))(\d\d?)\.(\d\d)$")
 _SPAN = re.compile(rf"\d ?(?:[ap]m)? ?(?:[-–—~〜]|to|bis) ?{CLOCK}$")
+_YEAR_LAST = re.compile(r"^([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})$")  # as Java and C write
 _REGION = re.compile(r" ([a-z]{4,}/[a-z_/-]+)$")
 _CJK_DAY = re.compile(rf"({'|'.join(_ERAS)})? ?(\d+) ?[년年] ?(\d+) ?[월月] ?(\d+) ?[일日号號]?")
+_LAST_DAY = re.compile(
+    r"(?i)(9999[-./]?12[-./]?31|31[-./ ](12|de[cz])[-./ ]9999|12[-./]31[-./]9999|2958465)"
+    r"([ t.][-+:.\d apmz]*)?"
+)
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?![\d.,])")
 
 
@@ -93,6 +98,12 @@ def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
         )
         for order, day in days.items()
     }
+
+
+def is_last_day(cell: Cell) -> bool:
+    """Whether the cell is 9999-12-31, which many systems write for no date, in any notation."""
+    text = text_of(cell)
+    return ("9999" in text or text.startswith("2958465")) and _LAST_DAY.fullmatch(text) is not None
 
 
 def order_in(heading: str) -> set[str]:
@@ -161,6 +172,7 @@ def _spelled_out(compact: re.Match[str]) -> str:
 
 def _with_plain_clock(text: str) -> tuple[str, ZoneInfo | None]:
     """The text with the rarer notations of its time made usual, and the zone that it names, if any."""
+    text = _YEAR_LAST.sub(r"\1 \3 \2", text)
     named = _REGION.search(text)
     key = _zone_keys().get(named[1]) if named else None
     if named and key:

@@ -16,6 +16,8 @@ from sassched.files.sheet import Sheet, encode
 
 DELIMITERS = "\t;|,"  # the comma is last: it also stands in numbers, dates and titles
 
+_QUOTED_LINE = re.compile(r'(?<![^\r\n])"((?:[^"\r\n]|"")*+)"(?![^\r\n])')
+
 ColumnOf = Callable[[str], str | None]  # the table's column that a heading means
 
 
@@ -30,8 +32,12 @@ def read_delimited(file: str, text: str, column_of: ColumnOf, remarks: Remarks) 
     """The cells of a text file. The headings that are expected help to find its delimiter."""
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t ]*(\r\n|\r|\n)', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
+    text = _unwrapped(file, text, column_of, remarks)
     delimiter, headings = _delimiter(text[:100_000], declared[1] if declared else DELIMITERS, column_of)
     limits.check_text(text, delimiter)
+    if all(re.fullmatch(r"'.+'", own.strip()) for own in headings):
+        remarks.note(file, "apostrophes around a cell are read as quotation marks")
+        text = _double_quoted(text, delimiter)
     layout = _Layout(delimiter, list(map(column_of, headings)), 2 if declared else 1)
     try:
         return _parse(file, text, layout, remarks, mend=False)
@@ -39,6 +45,23 @@ def read_delimited(file: str, text: str, column_of: ColumnOf, remarks: Remarks) 
         # Columns that are lined up by hand have spaces after their closing quotes.
         tight = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|\Z)', '"', text)
         return _parse(file, tight, layout, remarks, mend=True)
+
+
+def _unwrapped(file: str, text: str, column_of: ColumnOf, remarks: Remarks) -> str:
+    """The text without the quotation marks that a spreadsheet puts around lines which it has not split."""
+    if not (first := _QUOTED_LINE.match(text)) or column_of(first[1]):
+        return text
+    if sum(bool(column_of(own)) for own in re.split(f"[{DELIMITERS}]", first[1])) < 2:
+        return text
+    remarks.note(file, "the quotation marks around each whole line are dropped")
+    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+
+
+def _double_quoted(text: str, delimiter: str) -> str:
+    """The text with each cell that is between apostrophes quoted as CSV does it."""
+    apart = rf"[^{re.escape(delimiter)}\r\n]"
+    cell = re.compile(rf"(?<!{apart}) *+'((?:[^'\r\n]|'')*+)' *+(?!{apart})")
+    return cell.sub(lambda own: '"' + own[1].replace("''", "'").replace('"', '""') + '"', text)
 
 
 def _parse(file: str, text: str, layout: _Layout, remarks: Remarks, *, mend: bool) -> Sheet:

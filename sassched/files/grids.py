@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from sassched.files.grid_totals import last_is_computed, margin_word, statistics
+from sassched.files.grid_units import column_of_units, in_grid_units, row_of_units
 from sassched.files.names import Headings
 from sassched.files.part import (
     HEADING_ROWS,
@@ -19,13 +20,18 @@ from sassched.files.part import (
 )
 from sassched.files.remarks import Remarks, listed
 from sassched.files.sheet import Cell, Indices, Sheet, quoted
-from sassched.files.time_units import Stated, agreed, stated_around, stated_in
+from sassched.files.time_units import Stated
 from sassched.files.times import minute_readings
-from sassched.files.vocabulary import could_name_a_machine, heads_a_list, is_machine_word, likely_column
+from sassched.files.vocabulary import (
+    could_name_a_machine,
+    heads_a_list,
+    is_machine_word,
+    is_product_fact,
+    likely_column,
+)
 from sassched.shop.inputs.cell_rules import plain
 from sassched.shop.inputs.headings import IGNORE
 from sassched.shop.inputs.units import (
-    MINUTES,
     heads_times_with_unit,
     is_a_unit_alone,
     names_a_time,
@@ -55,6 +61,8 @@ class Grid:
     labels: dict[int, str]  # of the columns that hold times
     ignored: dict[int, str]  # of the columns of totals and comments
     total_rows: list[int]  # that their labels alone don't show to be totals
+    units: int | None  # the row of units under the labels
+    units_at: int | None  # the column with each row's unit
 
 
 def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | None:
@@ -98,10 +106,27 @@ def find_grid(sheet: Sheet, headings: Headings, could_be_list: bool) -> Grid | N
         or text == margin
         or _BLANK.fullmatch(text)
     }
+    if sum(map(_has_digit, labels.values())) > 1:  # the others are plainly machines or products
+        ignored |= {at: text for at, text in labels.items() if is_product_fact(text) and text not in products}
     labels = {at: text for at, text in labels.items() if at not in ignored}
+    units_at = column_of_units(sheet, rows, labels)
+    labels = {at: text for at, text in labels.items() if at != units_at}
+    units = row_of_units(sheet, top, places.values(), labels)
+    if units is not None:
+        rows = rows[rows != units]
+        products = texts_down(sheet, rows, place)
     extra_rows, extra_columns = statistics(sheet, rows[:-1] if margin else rows, place, labels)
     ignored |= {at: labels.pop(at) for at in extra_columns}
-    grid = Grid(top, places, across, labels, ignored, [*extra_rows, *(rows[-1:].tolist() if margin else ())])
+    grid = Grid(
+        top,
+        places,
+        across,
+        labels,
+        ignored,
+        [*extra_rows, *(rows[-1:].tolist() if margin else ())],
+        units,
+        units_at,
+    )
     ours = {text for text in grid.labels.values() if headings.column(text)}
     if not (len(rows) and grid.labels):
         return None
@@ -134,13 +159,16 @@ def grid_part(
     table, filled = headings.table, filled_rows(sheet)
     remarks.skipped(sheet, filled[filled < grid.top], "above the headings")
     remarks.skipped(sheet, grid.total_rows, "as a total")
-    filled = filled[~np.isin(filled, grid.total_rows)]
+    of_units = [] if grid.units is None else [grid.units]
+    remarks.skipped(sheet, of_units, "as units")
+    filled = filled[~np.isin(filled, grid.total_rows + of_units)]
     rows = without_totals(sheet, filled[filled > grid.top], remarks, list(grid.down.values()))
     if grid.ignored:
         remarks.note(sheet.place(grid.top), f"ignored the columns {listed(grid.ignored.values())}")
 
     first = max(grid.down.values()) + 1
-    columns = np.array([at for at in range(first, sheet.codes.shape[1]) if at not in grid.ignored])
+    untimed = {*grid.ignored, grid.units_at}
+    columns = np.array([at for at in range(first, sheet.codes.shape[1]) if at not in untimed])
     no_time = np.array([isinstance(cell, str) and bool(_NO_TIME.fullmatch(cell)) for cell in sheet.values])
     timed = ~no_time[sheet.codes[np.ix_(rows, columns)]]
     if table == "setup_time":  # people cross out the diagonal. Elsewhere a cross may forbid the change
@@ -180,27 +208,10 @@ def grid_part(
         remarks.warn(
             sheet.place(grid.top, max(grid.labels)), f"{quoted(grid.labels[max(grid.labels)])} {text}"
         )
-    return _in_units(Part(table, sheet, cells | {"minutes": (rows, columns)}), grid, of_name, remarks)
-
-
-def _in_units(part: Part, grid: Grid, of_name: Sequence[Stated], remarks: Remarks) -> Part:
-    """The grid in the unit of its corner, name or title. A label such as "M1 (sec)" has its own."""
-    sheet, columns = part.sheet, part.cells["minutes"][1]
-    corners = [
-        text for at, text in sheet.texts(grid.top).items() if at in grid.down.values() and len(text) > 1
-    ]
-    stated = [*stated_in(corners, sheet, grid.top, remarks), *of_name]
-    unit = agreed(stated or stated_around(sheet, grid.top, remarks), part, remarks)
-    units = [unit] * sheet.codes.shape[1]
-    for at, label in grid.labels.items():
-        if (bracket := re.fullmatch(r"(.+?) ?([(\[]([^A-Z]|..+)[)\]])", label)) and without_unit(
-            label
-        ) != label:
-            units[at] = agreed(stated_in([bracket[2]], sheet, grid.top, remarks), part, remarks)
-            sheet = replace(sheet, codes=sheet.codes.copy(), values=[*sheet.values, bracket[1]])
-            sheet.codes[grid.top, at] = len(sheet.values) - 1
-    additions = [None if own == MINUTES else own for own in units]
-    return replace(part, sheet=sheet).with_additions("minutes", additions, columns)
+    part = Part(table, sheet, cells | {"minutes": (rows, columns)})
+    return in_grid_units(
+        part, grid.top, grid.down.values(), grid.labels, grid.units, grid.units_at, of_name, remarks
+    )
 
 
 def _is_list(sheet: Sheet, rows: Indices, grid: Grid, products: set[str], ours: set[str]) -> bool:

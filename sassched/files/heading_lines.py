@@ -13,7 +13,8 @@ from sassched.shop.inputs.headings import clock_stem, date_stem, time_column
 from sassched.shop.inputs.snapshot import COLUMNS
 from sassched.shop.inputs.units import counts_pieces, heads_base_quantities, heads_times, unit_named
 
-_UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea")
+_UNIT = re.compile(r"[-=+_: ]+|\(.*\)|\[.*]|min(ute)?s?|pcs|ea|(?i:hh:mm(:ss)?)")
+_DATE_FORM = re.compile(r"(?i)[(\[]?((?:[dmyjt]{2,4}[-./]){2}[dmyjt]{2,4}(?: hh:mm(?::ss)?)?)[)\]]?")
 _FIGURE = re.compile(r"[-+]?\d[\d\W]*")
 
 
@@ -52,6 +53,10 @@ def find_headings(sheet: Sheet, headings: Headings) -> HeadingLines:
         with_units = {at: f"{text} {rows[after].get(at, '')}".strip() for at, text in texts.items()}
         known = {at: text for at, text in with_units.items() if headings.meaning(text)}
         texts = {at: text if headings.meaning(text) else known.get(at, text) for at, text in texts.items()}
+        for at in texts.keys() & rows[after].keys():
+            if (form := _DATE_FORM.fullmatch(rows[after][at])) and (column := headings.column(texts[at])):
+                hinted = f"{texts[at]} ({form[1]})"
+                texts[at] = hinted if headings.column(hinted) == column else texts[at]
         return HeadingLines(top, bottom, texts, after)
     return HeadingLines(top, bottom, texts)
 
@@ -152,7 +157,11 @@ def _is_units(row: Mapping[int, str], texts: Mapping[int, str], headings: Headin
     def fits(at: int, text: str) -> bool:
         heading = texts.get(at, "")
         column = headings.column(heading)
-        if _UNIT.fullmatch(text) or (column in ("quantity", "quantity_done") and counts_pieces(text)):
+        if (
+            _UNIT.fullmatch(text)
+            or _DATE_FORM.fullmatch(text)
+            or (column in ("quantity", "quantity_done") and counts_pieces(text))
+        ):
             return True
         times = column == time_column(headings.table) if column else heads_times(heading, headings.table)
         try:

@@ -6,6 +6,7 @@ from datetime import date, time, timedelta
 from sassched.files.sheet import Cell, Shown, quoted, text_of
 
 _LIKE_A_FORMULA = re.compile(r"'*(?:[=+\-@\t\r]|\s*=)")
+_DITTOS = {"〃", "″", "”", "„", '"', "''", '-"-', "同上", "상동", "ditto"}
 
 
 def escaped(text: str) -> str:
@@ -29,6 +30,8 @@ def id_text(cell: Cell) -> tuple[str, str | None]:
             raise ValueError(f"{quoted(cell)} is a number too long for Excel to keep its digits. {retype}")
         shown = isinstance(cell, Shown)
         return text_of(cell), "numbers are read as their format shows them, such as {}" if shown else None
+    if cell in _DITTOS:
+        raise ValueError(f"{quoted(cell)} stands for the cell above. Write the id in each row")
     if cell.startswith("'"):
         if (text := unescaped(cell)) != cell:
             return text.strip(), "{} is read without the apostrophe that keeps it from being a formula"

@@ -112,5 +112,19 @@ class Instants:
         return not _timed(self.starts()) and (not typed or self.same_as_start())
 
 
+def no_date_fault(cell: Cell, table: str, column: str) -> str:
+    """Why 9999-12-31 is refused in a column where it cannot be taken as empty, and the way out."""
+    where = f"under [values.{table}.{column}] in sassched.toml"
+    if column == "release_at":
+        return (
+            f"{quoted(cell)} stands for no date, so the lot may be free to start or not yet released. "
+            f'If it is free, write "{text_of(cell)}" = "" {where}; if not, put the lot on hold'
+        )
+    advice = f'Give a date, or write "{text_of(cell)}" = "a date" {where}'
+    if (table, column) == ("downtime", "ends_at"):
+        advice += ". A machine that is down with no end has the status down"
+    return f"{quoted(cell)} stands for no date, but the row needs one. {advice}"
+
+
 def _timed(cells: Dated) -> bool:
     return any(moment.kind == "time" for _, moment in cells)

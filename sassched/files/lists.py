@@ -9,7 +9,9 @@ from sassched.files.all_machines import check_unknown_columns
 from sassched.files.base_quantities import base_place, for_one_job, warn_of_cavities
 from sassched.files.closed_days import day_of_closure, without_days_off
 from sassched.files.conventions import shared
+from sassched.files.group_titles import without_group_titles
 from sassched.files.heading_lines import HeadingLines, as_two_lines
+from sassched.files.ignored_columns import warn_of_ignored
 from sassched.files.names import Headings
 from sassched.files.numbers import number_readings
 from sassched.files.part import Part, filled_rows, texts_down, without_totals
@@ -22,7 +24,7 @@ from sassched.files.vocabulary import likely_column
 from sassched.shop.inputs.cell_rules import wildcard_columns
 from sassched.shop.inputs.headings import IGNORE, UNDECIDED, time_column
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS
-from sassched.shop.inputs.units import heads_times
+from sassched.shop.inputs.units import heads_times, names_a_rate
 
 _PROSE = re.compile(
     r"\W+$|[#*]+ |※|//|--|\(.*\)$|.*: |end of |\d+ (records?|rows?|items?|lines)\b|"
@@ -30,6 +32,14 @@ _PROSE = re.compile(
     re.IGNORECASE,
 )
 _MAPPING = "the plant's own headings can be mapped in sassched.toml"
+_GRID = ". If it is a grid, write Product \\ Machine in its corner"
+_HINTS = {  # by the table and the columns that it lacks, where a mapping may not help
+    ("process_time", "machine_id", "minutes"): _GRID,
+    ("process_time", "machine_id", "product", "minutes"): _GRID,
+    ("downtime", "ends_at"): ". A duration cannot stand for the end",
+    ("shift", "start_time", "end_time"): ". A span such as 06:00-14:00 needs a column for each end",
+    ("shift", "weekday", "start_time", "end_time"): ". Each shift needs a row, with its weekdays in one cell",
+}
 
 
 class ListLayout:
@@ -46,6 +56,12 @@ class ListLayout:
         unknown = {at: text for at, text in lines.texts.items() if not headings.meaning(text)}
         if times := time_column(table):
             bare = [at for at, text in unknown.items() if heads_times(text, table)]
+            if table == "process_time" and not bare:
+                bare = [
+                    at
+                    for at, text in unknown.items()
+                    if names_a_rate(text) and states_own_units(sheet, self.rows, at)
+                ]
             if times in self.found or len(bare) == 1:
                 self.units_at = unit_place(sheet, self.found.get(times, bare)[0], self.rows, lines, headings)
             if len(bare) == 1 and (  # "Time" will do once its unit is known
@@ -86,8 +102,7 @@ def list_part(layout: ListLayout, named_machine: bool, remarks: Remarks) -> Part
     table, texts, top, unknown = headings.table, lines.texts, lines.top, layout.unused()
     if missing := layout.missing():
         lack = f"no heading for {', '.join(missing)} of {table} among {listed(texts.values())}"
-        grid = table == "process_time" and {"machine_id", "minutes"} <= {*missing}
-        hint = ". If it is a grid, write Product \\ Machine in its corner" if grid else ""
+        hint = _HINTS.get((table, *missing), "")
         remarks.fault(sheet, f"{lack}; {_MAPPING}{hint}", top)
         two_lines = as_two_lines(sheet, lines)
         known = texts.keys() - unknown.keys()
@@ -111,6 +126,7 @@ def list_part(layout: ListLayout, named_machine: bool, remarks: Remarks) -> Part
         )
     if unknown:
         remarks.note(sheet.place(top), f"ignored the unknown columns {listed(unknown.values())}; {_MAPPING}")
+        warn_of_ignored(sheet, top, unknown, rows, table, places, remarks)
         _propose(layout, unknown, remarks, machine=suspects[0] if len(suspects) == 1 else None)
         if table == "lot" and len(places) == 1:
             remarks.fault(
@@ -142,14 +158,14 @@ def _data_rows(layout: ListLayout, places: Mapping[str, int], remarks: Remarks) 
     again = np.zeros(len(known), bool)
     for row in range(lines.top, lines.bottom + 1):
         again |= (known == known[row]).all(axis=1) & known[row].any()
-    for unwanted, why in (
-        (again, "as the headings again"),
-        (np.asarray(~known.any(axis=1)), f"with nothing in the columns of {table}"),
-    ):
-        remarks.skipped(sheet, rows[unwanted[rows]], why)
-        rows = rows[~unwanted[rows]]
+    remarks.skipped(sheet, rows[again[rows]], "as the headings again")
+    rows, filled_in = rows[~again[rows]], np.asarray(known.any(axis=1))
     labels = [places[key] for key in KEYS[table] if key in places] if "minutes" in places else []
-    rows = _without_bare_sum(sheet, without_totals(sheet, rows, remarks, labels), places, remarks)
+    kept = ~filled_in  # for now, since a title may stand outside the table's columns
+    kept[without_totals(sheet, rows[filled_in[rows]], remarks, labels)] = True
+    rows = without_group_titles(sheet, rows[kept[rows]], table, places, remarks)
+    remarks.skipped(sheet, rows[~filled_in[rows]], f"with nothing in the columns of {table}")
+    rows = _without_bare_sum(sheet, rows[filled_in[rows]], places, remarks)
     if table == "shift":
         rows = without_days_off(sheet, rows, places, remarks)
     return _without_footnotes(sheet, rows, table, remarks)

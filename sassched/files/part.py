@@ -92,6 +92,10 @@ class Part:
 def _shares(readings: Mapping[str, Any], share: Share) -> dict[str, Duration]:
     if not (marks := [mark for mark in readings if mark in share.jobs]):
         raise ValueError("and its base quantity have different decimal marks")
+    if any(
+        isinstance(own := readings[mark], Duration) and own.unit and share.jobs[mark] != 1 for mark in marks
+    ):
+        raise ValueError("says how many jobs it is for, and so does its base quantity")
     return {mark: Duration(_in_unit(readings[mark], share.unit).seconds / share.jobs[mark]) for mark in marks}
 
 

@@ -11,6 +11,7 @@ from sassched.files import limits
 from sassched.files.combining import combined, frames_of_file
 from sassched.files.excel_xml import ExcelXml, is_excel_xml
 from sassched.files.grids import find_grid, grid_part
+from sassched.files.group_titles import check_machine_in_titles
 from sassched.files.heading_lines import find_headings
 from sassched.files.lists import ListLayout, list_part
 from sassched.files.names import Headings, machine_named, table_named, unit_of_name
@@ -23,6 +24,7 @@ from sassched.files.tables import READ_ME
 from sassched.files.texts import read_text
 from sassched.files.time_units import Stated
 from sassched.files.workbooks import Workbook, is_workbook
+from sassched.shop.inputs.cell_rules import wildcard_columns
 from sassched.shop.inputs.snapshot import COLUMNS
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".htm", ".html", ".mht", ".mhtml")
@@ -227,6 +229,9 @@ class _Reader:
             part: Part | None = grid_part(sheet, grid, headings, of_name, remarks)
         else:
             part = list_part(layout, machine is not None, remarks)
+        unnamed = part and machine is None and "machine_id" not in part.cells
+        if part and unnamed and "machine_id" in wildcard_columns(table) and len(part.anchors()[0]):
+            check_machine_in_titles(part, remarks)
         if part is None or machine is None:
             return part
         if "machine_id" in part.cells:

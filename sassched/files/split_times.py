@@ -13,7 +13,7 @@ from sassched.files.names import Headings
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import EMPTY, Cell, Indices, Sheet, quoted, text_of
-from sassched.files.times import folded, time_of_day
+from sassched.files.times import dotted_hour, dotted_time, folded, time_of_day
 from sassched.shop.inputs.cell_rules import CellRule, plain
 from sassched.shop.inputs.cells import DAY
 from sassched.shop.inputs.headings import DATE, SPANS, clock_stem, date_stem
@@ -77,7 +77,7 @@ def find_splits(
 def with_clocks(part: Part, splits: Mapping[str, Split], texts: Mapping[int, str], remarks: Remarks) -> Part:
     """The part with the time of day added to each of these dates. With no time, a date stands alone."""
     start, end = SPANS.get(part.table, ("", ""))
-    seconds = {column: _seconds(part, column, split, remarks) for column, split in splits.items()}
+    seconds = {column: _seconds(part, column, splits, remarks) for column in splits}
     for column, split in splits.items():
         sheet, rows, own = part.sheet, part.cells[column][0], seconds[column]
         remarks.note(
@@ -126,7 +126,8 @@ def _holds_clocks(sheet: Sheet, rows: Indices, at: int, heading: str) -> bool:
         return False  # a bare "Time" of 12 may as well be a length of time
     named = clock_stem(heading) is not None and date_stem(heading) is None
     digits = 6 if named and _has_seconds(cells) else 0
-    clocks = sum(_clock(cell, digits) >= 0 or has_span_of_hours(folded(cell)) for cell in cells)
+    dotted = not heading and any((dotted_hour(cell) or 0) > 1 for cell in cells)  # a start or an end
+    clocks = sum(_clock(cell, digits, dotted) >= 0 or has_span_of_hours(folded(cell)) for cell in cells)
     return 2 * clocks > len(cells) if cells else named
 
 
@@ -152,13 +153,15 @@ def holds_days(sheet: Sheet, rows: Indices, at: int) -> bool:
     return clocks == {time()}
 
 
-def _seconds(part: Part, column: str, split: Split, remarks: Remarks) -> NDArray[np.int64]:
+def _seconds(part: Part, column: str, splits: Mapping[str, Split], remarks: Remarks) -> NDArray[np.int64]:
     """Each row's time of day in seconds, or a negative number. Cells that are no times are faults."""
-    sheet, rows = part.sheet, part.cells[column][0]
+    sheet, rows, split = part.sheet, part.cells[column][0], splits[column]
     codes, which = np.unique(sheet.codes[rows, split.clock], return_inverse=True)
     cells = [sheet.values[code] for code in codes]
     digits = 6 if _has_seconds(cells) else 0
-    seconds = np.array([_clock(cell, digits) for cell in cells], np.int64)[which]
+    others = sheet.codes[rows[:1000]][:, [own.clock for own in splits.values()]]
+    dotted = any((dotted_hour(sheet.values[code]) or 0) > 1 for code in np.unique(others))
+    seconds = np.array([_clock(cell, digits, dotted) for cell in cells], np.int64)[which]
     undated = (seconds > 0) & (sheet.codes[rows, split.date] == EMPTY)
     undated &= not CellRule(part.table, column).required  # else the empty date is the fault
     for faulty, why in ((seconds == _BAD, "is not a time of day such as 14:30"), (undated, "has no date")):
@@ -177,7 +180,8 @@ def _has_seconds(cells: list[Cell]) -> bool:
     return any(re.fullmatch(r"\d{5,6}", text_of(cell)) for cell in cells)
 
 
-def _clock(cell: Cell, digits: int) -> int:
+def _clock(cell: Cell, digits: int, dotted: bool = False) -> int:
+    """The cell's seconds. `dotted` says that the list has times such as 6.30, so 0.30 is no part of a day."""
     text = text_of(cell)
     if text.lower() in ("", "-", "null", "n/a"):
         return _NO_TIME
@@ -187,9 +191,9 @@ def _clock(cell: Cell, digits: int) -> int:
         isinstance(cell, str | datetime) and not text.startswith("1900-01-01 00:00") and _DAY_ZERO.match(text)
     ):
         cell = _DAY_ZERO.sub("", text)
-    elif re.fullmatch(r"\d\d?\.[0-5]\d", text) and isinstance(cell, str) and not text.startswith("0."):
+    elif re.fullmatch(r"\d\d?\.[0-5]\d", text) and isinstance(cell, str) and (dotted or text[:2] != "0."):
         cell = text.replace(".", ":")
     try:
-        return time_of_day(cell)
+        return dotted_time(cell) if dotted and dotted_hour(cell) is not None else time_of_day(cell)
     except (ValueError, OverflowError):
         return _BAD

@@ -121,7 +121,7 @@ def _unit_cells(sheet: Sheet, rows: Indices, at: int) -> tuple[list[str], list[s
     """The column's distinct cells, as far as they are needed to know it, and those that name a unit."""
     codes = np.unique(sheet.codes[rows, at])
     cells = [text_of(sheet.values[code]) for code in codes[codes != EMPTY][:_MOST_UNITS]]
-    return cells, [cell for cell in cells if _names_a_unit(cell)]
+    return cells, [cell for cell in cells if names_a_unit(cell)]
 
 
 def _warn_of_ignored(
@@ -168,7 +168,9 @@ def in_list_units(
     unit = agreed(stated, part, remarks)
     _warn_of_ignored(part, column, lines, units_at, headings, remarks)
     if units_at is not None:
-        return _by_row(part, column, units_at, lines.texts[units_at], stated[0] if stated else None, remarks)
+        return in_row_units(
+            part, column, units_at, lines.texts[units_at], stated[0] if stated else None, remarks
+        )
     first = [sheet.cell(row, at) for row in rows[:100]]
     if clock := _CLOCK_FORM.search(heading):
         part = _in_full(part, column, 60 if clock["hours"] else 1)
@@ -185,7 +187,7 @@ def states_own_units(sheet: Sheet, rows: Indices, at: int) -> bool:
     """Whether the column's first cells are all durations such as 0:42:30 or 40 s, and none a bare number."""
     first = texts_down(sheet, without_totals(sheet, rows[:100], Remarks()), at)
     cells = [cell for cell in first if re.search(r"\d", cell)]  # without repeated headings
-    return bool(cells) and all(re.match(r"\d+:\d\d|[\d.,]+ ?[^\W\deE]", cell) for cell in cells)
+    return bool(cells) and all(re.match(r"\d+:\d\d|[\d.,]+ ?(/|[^\W\deE])", cell) for cell in cells)
 
 
 def _in_full(part: Part, column: str, seconds: int) -> Part:
@@ -217,7 +219,9 @@ def _note_minutes(sheet: Sheet, lines: HeadingLines, at: int, column: str, remar
         say(sheet.place(lines.top, at), f"{quoted(heading)} is read as minutes. {advice}")
 
 
-def _by_row(part: Part, column: str, at: int, heading: str, stated: Stated | None, remarks: Remarks) -> Part:
+def in_row_units(
+    part: Part, column: str, at: int, heading: str, stated: Stated | None, remarks: Remarks
+) -> Part:
     """The part with each time in the unit that its row has in the column `at`."""
     sheet, (rows, places) = part.sheet, part.cells[column]
     codes, which = np.unique(sheet.codes[rows, at], return_inverse=True)
@@ -255,7 +259,8 @@ def _of_cell(text: str, stated: Stated | None, table: str) -> Unit:
     return unit
 
 
-def _names_a_unit(text: str) -> bool:
+def names_a_unit(text: str) -> bool:
+    """Whether the text is a unit, even one that cannot be converted."""
     try:
         return unit_named(text) is not None
     except ValueError:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sassched.files.numbers import MARKS, number_readings
 from sassched.files.sheet import Cell, quoted, text_of
 from sassched.shop.inputs.cells import DAY
+from sassched.shop.inputs.units import Unit, unit_after_number
 
 _AFTERNOON = "오후|午後|下午|晚上|中午"
 _HALF = rf"[ap]\.? ?m\.?|오전|午前|上午|早上|凌晨|{_AFTERNOON}"
@@ -30,12 +31,14 @@ _WITH_UNITS = re.compile(
     "(?:pt)?"
     + "".join(rf"(?:(\d+(?:[.,](?:\d\d?|\d{{4,}}))?) ?(?:{names})\.? ?)?" for names in _UNITS.values())
 )
+_DOTTED = re.compile(r"([01]?\d|2[0-4])[.,]\d\d?", re.ASCII)
 
 
 class Duration(NamedTuple):
     """A cell that states its own unit, such as 0:42:30 or 1.5 h."""
 
     seconds: float
+    unit: Unit | None = None  # if that is a rate or for a number of jobs, as in 240/h and 5 min/100
 
 
 def folded(cell: Cell) -> str:
@@ -68,8 +71,9 @@ def time_of_day(cell: Cell) -> int:
     if seconds is None:
         if re.fullmatch(r"\d{3,4}", text):
             text = f"{text[:-2]}:{text[-2:]}"
-        elif re.fullmatch(r"\d\d?", text) and text != "1":  # 1 is also Excel's 24:00
-            text += ":00"
+        elif re.fullmatch(r"\d\d?( ?h)?", text) and text != "1":  # 1 is also Excel's 24:00
+            text = text.rstrip(" h") + ":00"
+        text = "12:00" if text == "noon" else text
         if match := re.fullmatch(CLOCK, text):
             seconds = clock_seconds(match)
         elif re.fullmatch(r"0[.,]\d+", text):
@@ -79,6 +83,28 @@ def time_of_day(cell: Cell) -> int:
     if seconds is None or not 0 <= round(seconds) <= DAY:
         raise ValueError(f"{quoted(cell)} is not a time of day such as 06:00, 2:30 PM or 24:00")
     return round(seconds)
+
+
+def dotted_hour(cell: Cell) -> int | None:
+    """The hour of a time such as 6.30 or 14,45, or None for another cell."""
+    match = _DOTTED.fullmatch(folded(cell))
+    return int(match[1]) if match else None
+
+
+def dotted_time(cell: Cell) -> int:
+    """The seconds after midnight of a cell with a `dotted_hour`, unless it may be in decimal hours.
+
+    Those are quarters or tenths. A spreadsheet drops the zero of 6.30, and 06:18 is no likely time.
+    """
+    hour, digits = re.split("[.,]", folded(cell))
+    minute = int(digits.ljust(2, "0"))
+    if minute % 5 or minute in (25, 50) or minute > 59 or (len(digits) == 1 and digits not in "03"):
+        decimal = f"{int(hour):02}:{round(minute * 0.6):02}"
+        either = (
+            f"{int(hour):02}:{minute:02} or, in decimal hours, {decimal}" if minute < 60 else f"{decimal}"
+        )
+        raise ValueError(f"{quoted(cell)} could be {either}. Write the time with a colon")
+    return time_of_day(f"{hour}:{minute:02}")
 
 
 def minute_readings(cell: Cell) -> Mapping[str, float | Duration]:
@@ -94,8 +120,26 @@ def minute_readings(cell: Cell) -> Mapping[str, float | Duration]:
                 "Write it as h:mm:ss or as a number of minutes"
             )
         else:
-            seconds = _with_units(text)
+            seconds = _with_units(text + " min" * bool(re.fullmatch(r"\d+ ?h ?[0-5]\d", text)))
+            if seconds is None and (readings := _for_each_job(cell, text)):
+                return readings
+            if seconds is None and re.fullmatch(r"\d[\d.,]* ?[^\W\de].*|\d.*/.*[^\W\d]", text):
+                raise ValueError(
+                    f"{quoted(cell)} is not a number, a time such as 90 s, or a rate such as 240 pcs/h"
+                )
     return number_readings(cell) if seconds is None else dict.fromkeys(MARKS, Duration(seconds))
+
+
+def _for_each_job(cell: Cell, text: str) -> dict[str, Duration]:
+    """The readings of a text such as "240/h" or "30 s/pc". Empty for any other."""
+    if not (match := re.fullmatch(r"(\d(?:[\d.,' ]{0,20}\d)?) ?([^\d\s.,].{0,40})", text)):
+        return {}
+    numbers = number_readings(match[1])
+    try:
+        unit = unit_after_number(match[2])
+        return {mark: Duration(unit.to_seconds(own), unit) for mark, own in numbers.items()} if unit else {}
+    except ValueError as fault:
+        raise ValueError(f"{quoted(cell)} {fault}") from None
 
 
 def _with_units(text: str) -> float | None:

@@ -61,6 +61,10 @@ _ASIDE = re.compile(
     r"비고|설명|메모|사유|담당|교대|근무조|작성|휴일|备注|備考|備註|说明|原因|理由|班次|"
     r"^(text|info|extra|source|event|label|title|row|index|unnamed\d*|plant|site|werk|why|who|rev|days|wo)$"
 )
+_PRODUCT_FACT = re.compile(
+    r"(product|annual|yearly|monthly|weekly|unit|std)?(family|group|volume|demand|qty|quantity|price|cost)|"
+    r"(lot|batch)size|rev(ision)?|customer|jahresbedarf|losgrösse|preis"
+)
 _SHIFT_OR_HOLIDAY = re.compile(
     r"(?i)shift|schicht|turno|holiday|christmas|easter|new year|교대|班|"
     r"^(days?|nights?|early|late|morning|afternoon|evening|früh|spät|nacht|주간|야간)\b"
@@ -101,6 +105,11 @@ def heads_machines(heading: str) -> bool:
     word = plain(heading)
     mentions = _MACHINE.search(word) or any(map(is_machine_word, re.split(r"[\W_]+", heading)))
     return bool(mentions) and not _ASIDE.search(_NAMING.sub("", word))
+
+
+def is_product_fact(label: str) -> bool:
+    """Whether a label across a grid heads a fact about each product, such as its family or price."""
+    return _PRODUCT_FACT.fullmatch(plain(label)) is not None
 
 
 def is_aside(heading: str) -> bool:

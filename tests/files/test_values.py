@@ -145,7 +145,7 @@ def test_shifts(tmp_path):
         (None, 7, 21600, 64800),
         ("M1", 5, 79200, 21600),
     ]
-    assert "4 faults" in faults(text_file(path, "day,start,end\n0,24:00,6.30\nMon-Fry,6:00,7:00\n"))
+    assert "4 faults" in faults(text_file(path, "day,start,end\n0,24:00,6.50\nMon-Fry,6:00,7:00\n"))
 
 
 def test_a_star_and_an_empty_cell_are_the_same_setup_rule(tmp_path):

@@ -115,6 +115,16 @@ def unit_named(text: str) -> Unit | None:
     return _stated(["(", *words, ")"], strict=True)
 
 
+def unit_after_number(text: str) -> Unit | None:
+    """The unit in the rest of a cell such as "240/h" or "30 s/pc". What it counts must be pieces, not kg."""
+    words = _words(text)
+    times = [word for word in words if word in _SECONDS or _PERIODS.fullmatch(word)]
+    others = [word for word in words if word not in times and word not in _PER and not _count(word)]
+    if len(times) != 1 or not all(map(counts_pieces, others)) or _PER.isdisjoint(words):
+        return None
+    return None if times == ["m"] else unit_named(text)  # it may be metres
+
+
 def unit_in(heading: str, *, strict: bool = False) -> Unit | None:
     """The unit that a heading states, as in "Cycle time (sec)", "run_hrs" or "UPH".
 
