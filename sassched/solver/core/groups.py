@@ -1,5 +1,6 @@
 """Machines that share no lot, tool or crew, directly or through others, are planned apart."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ class Group(NamedTuple):
 def groups_of(problem: Problem) -> list[Group]:
     """The groups that have lots, smallest first."""
     job_time = job_times(problem, problem.lots)
-    labels, lot_labels, coupled = _labelled(problem)
+    labels, lot_labels, coupled = _labelled(problem, lambda numbers: job_time[numbers])
     groups = []
     for label in np.unique(lot_labels):
         machines, lots = np.flatnonzero(labels == label), np.flatnonzero(lot_labels == label)
@@ -36,18 +37,23 @@ def groups_of(problem: Problem) -> list[Group]:
 
 def is_all_coupled(problem: Problem) -> bool:
     """Whether every group is coupled."""
-    _, lot_labels, coupled = _labelled(problem)
+    _, lot_labels, coupled = _labelled(
+        problem, lambda numbers: job_times(problem, [problem.lots[n] for n in numbers])
+    )
     return coupled.issuperset(lot_labels.tolist())
 
 
-def _labelled(problem: Problem) -> tuple[Array, Array, set[int]]:
-    """The label of each machine's group and of each lot's, and the labels of the coupled groups."""
+def _labelled(problem: Problem, times_of: Callable[[list[int]], Array]) -> tuple[Array, Array, set[int]]:
+    """The label of each machine's group and of each lot's, and the labels of the coupled groups.
+
+    `times_of` gives the `job_times` of the lots with these numbers. One lot of each kind is enough.
+    """
     labels = np.arange(len(problem.machines))
     crew, tools, firm = coupling_of(problem)
     numbers = {machine.id: number for number, machine in enumerate(problem.machines)}
     users = [[numbers[name] for name in it.machines] for it in (crew, *tools.values()) if it]
-    kinds = {(lot.product, lot.machines): lot for lot in problem.lots}
-    may_run = job_times(problem, list(kinds.values())) > 0
+    kinds = {(lot.product, lot.machines): number for number, lot in enumerate(problem.lots)}
+    may_run = times_of(list(kinds.values())) > 0
     for allowed in [*{row.tobytes(): row for row in may_run}.values(), *users]:
         joined = labels[allowed]
         if (joined != joined[0]).any():

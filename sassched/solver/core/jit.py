@@ -5,6 +5,7 @@ than a move. Their arrays travel in named tuples, and inlining makes passing tho
 """
 
 import hashlib
+import math
 import re
 from collections.abc import Callable
 from functools import cache
@@ -83,7 +84,7 @@ def record(**fields: DTypeLike) -> np.dtype[np.void]:
 
 def zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     """An array on cache lines of its own, so that threads that write to neighbours don't slow it."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape if isinstance(shape, tuple) else (shape,)) * np.dtype(dtype).itemsize
     padded = np.zeros(size + 2 * _CACHE_LINE, np.uint8)
     start = _CACHE_LINE - padded.ctypes.data % _CACHE_LINE
     return padded[start : start + size].view(dtype).reshape(shape)

@@ -1,8 +1,6 @@
 """A problem as flat arrays, with lots and machines by number. Read-only, and shared by all threads."""
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -148,10 +146,11 @@ def sizes(packed: Packed) -> Sizes:
     )
 
 
-def lots_by_product(products: Array) -> list[Array]:
-    """The lots of each product, given each lot's `product`."""
-    order, ends = np.argsort(products, kind="stable"), np.cumsum(np.bincount(products)).tolist()
-    return [order[first:end] for first, end in pairwise([0, *ends])]
+def times_by_product(job_time: Array, lots: Array) -> Array:
+    """The time of one job by [`product` of these LOT records, machine]; 0 where none of them may run."""
+    times = np.zeros((int(lots["product"].max(initial=0)) + 1, job_time.shape[1]), job_time.dtype)
+    _fill_times(job_time, lots, times)
+    return times
 
 
 def _pack_calendars(machines: Sequence[Machine], packed: Array) -> list[Calendar]:
@@ -169,9 +168,10 @@ def _fastest_first(job_time: Array, lots: Array) -> Array:
     Equally fast machines come in a different order for each lot, so that none is favoured. The machines are
     sorted once for each product, since its lots differ only in where they may run.
     """
-    times = np.zeros((int(lots["product"].max(initial=0)) + 1, job_time.shape[1]), job_time.dtype)
-    keys = np.zeros(times.shape, np.int64)
-    _fill_keys(job_time, lots, times, keys)
+    scaled = 1024.0 * times_by_product(job_time, lots)
+    keys = np.ceil(scaled, out=scaled).astype(np.int64)
+    keys <<= _MACHINE_BITS
+    keys |= np.arange(job_time.shape[1])
     keys.sort()
     choices = np.zeros(job_time.shape, np.uint16)
     _take_turns(job_time, lots, keys, choices)
@@ -179,20 +179,19 @@ def _fastest_first(job_time: Array, lots: Array) -> Array:
 
 
 @kernel
-def _fill_keys(job_time: Array, lots: Array, times: Array, keys: Array) -> None:
-    """Fill in `times` and `keys`, by [product, machine]. A key is the time, and then the machine's number."""
+def _fill_times(job_time: Array, lots: Array, times: Array) -> None:
     for lot in range(len(lots)):
         own, row = times[lots[lot].product], job_time[lot]
         for machine in range(len(row)):
             own[machine] = max(own[machine], row[machine])
-    for product in range(len(keys)):
-        for machine in range(keys.shape[1]):
-            keys[product, machine] = math.ceil(1024.0 * times[product, machine]) << _MACHINE_BITS | machine
 
 
 @kernel
 def _take_turns(job_time: Array, lots: Array, keys: Array, choices: Array) -> None:
-    """Give each lot its machines by its product's sorted `keys`; ties go by (machine + lot) mod machines."""
+    """Give each lot its machines in order, but equally fast ones by (machine + lot) modulo machines.
+
+    Each product's `keys` are sorted. A key is a job time, followed by the bits of the machine's number.
+    """
     machines, mask = job_time.shape[1], (1 << _MACHINE_BITS) - 1
     for lot in range(len(lots)):
         order, row, own = keys[lots[lot].product], job_time[lot], choices[lot]

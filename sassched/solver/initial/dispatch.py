@@ -8,7 +8,7 @@ import numpy as np
 from sassched.problem import Problem, Schedule
 from sassched.solver.core.clock import NEVER
 from sassched.solver.core.jit import Array, inlined, kernel, record
-from sassched.solver.core.packed import BATCH, Packed, lots_by_product, pack, schedule_of, sizes
+from sassched.solver.core.packed import BATCH, Packed, pack, schedule_of, sizes, times_by_product
 from sassched.solver.core.timing import batch_end, batch_start, end_time, row_after, run_time, setup_before
 
 # `free` is the first working moment behind the machine's last batch, in real time.
@@ -107,7 +107,7 @@ def by_shortlisted_atcs(packed: Packed, length: int = SHORTLIST) -> Array:
 
 def _ratios_by_product(packed: Packed) -> _Ratios:
     products = np.ascontiguousarray(packed.lots["product"])
-    times = np.array([packed.job_time[lots].max(axis=0) for lots in lots_by_product(products)])
+    times = times_by_product(packed.job_time, packed.lots)
     table = -np.log(np.where(times > 0, times, np.inf).T, dtype=np.float32)
     of_lot = np.log(np.maximum(packed.lots["weight"], 1e-30) / packed.lots["quantity"])
     return _Ratios(of_lot, np.ascontiguousarray(table), products)

@@ -50,9 +50,11 @@ class OrderChain:
         """Lots by the work ahead of them in `batches`, each on the machines that it has there."""
         state = new_order_state(self._packed)
         state.order[:] = np.argsort(_work_ahead(self._packed, batches), kind="stable")
-        for lot, machine in sorted(set(batches[["lot", "machine"]].tolist())):
-            state.members[lot, state.lots["size"][lot]] = machine
-            state.lots["size"][lot] += 1
+        width = len(self._packed.machines)
+        pairs = np.sort(batches["lot"] * width + batches["machine"])
+        lots, machines = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], width)
+        state.members[lots, np.arange(len(lots)) - lots.searchsorted(lots)] = machines
+        state.lots["size"] = np.bincount(lots, minlength=len(state.lots))
         _adopt(self._packed, self._arrays, state, self._setup_weight)
 
     def follow(self, other: "OrderChain") -> None:
@@ -77,11 +79,17 @@ class OrderChain:
 
 def _work_ahead(packed: Packed, batches: Array) -> Array:
     """For each lot, the least run time in front of any of its batches."""
-    ahead, loads = np.full(len(packed.lots), math.inf), [0.0] * len(packed.machines)
-    for machine, lot, quantity in batches.tolist():
-        ahead[lot] = min(ahead[lot], loads[machine])
-        loads[machine] += quantity * float(packed.job_time[lot, machine])
+    ahead, loads = np.full(len(packed.lots), math.inf), np.zeros(len(packed.machines))
+    _fill_work_ahead(packed.job_time, batches, loads, ahead)
     return ahead
+
+
+@kernel
+def _fill_work_ahead(job_time: Array, batches: Array, loads: Array, ahead: Array) -> None:
+    for row in range(len(batches)):
+        machine, lot = batches[row].machine, batches[row].lot
+        ahead[lot] = min(ahead[lot], loads[machine])
+        loads[machine] += batches[row].quantity * float(job_time[lot, machine])
 
 
 @kernel
