@@ -1,6 +1,7 @@
 """How quality, speed and memory hold up as problems grow, and how promptly the command acts."""
 
 import time
+from dataclasses import replace
 from statistics import fmean, median
 from typing import Annotated, NamedTuple
 
@@ -10,7 +11,7 @@ from benchmarks.command import time_solve
 from benchmarks.output import print_hardware, print_table
 from benchmarks.processes import fill_cache, fresh_process, peak_megabytes
 from benchmarks.solvers import best_atcs
-from benchmarks.weeks import centre_weeks, linked_plant, shift_week
+from benchmarks.weeks import centre_weeks, large_week, linked_plant, shift_week
 from sassched import Problem, solve, verify
 from sassched.problem.generate import paper_week
 from sassched.solver.methods import warm_up
@@ -21,6 +22,10 @@ app = Typer(help=__doc__, add_completion=False, no_args_is_help=True)
 CORES = cores()
 Seconds = Annotated[float, Option(min=0.001)]
 Count = Annotated[int, Option(min=1)]
+ManyLots = Annotated[int, Option(min=5000)]
+LARGE_WEEKS = [
+    (kind, machines) for kind in ("shifts", "products", "rules", "tools") for machines in (10, 200, 1000)
+]
 
 
 class _Size(NamedTuple):
@@ -133,19 +138,35 @@ def linked(
 
 
 @app.command()
-def start(lots: Annotated[int, Option(min=1000)] = 20_000, seconds: Seconds = 3, repeats: Count = 3) -> None:
-    """The time before the search at so many lots and at a tenth of them, and how the limit is kept."""
-    warm_up()
+def start(lots: ManyLots = 20_000, repeats: Count = 3) -> None:
+    """The time before the search at so many lots, against a tenth of them and a tenth of the machines too."""
+    warm_up(coupled=True)
     rows = []
-    for machines in 10, 200, 1000:
-        small, large = _Size(lots // 10, machines, 20), _Size(lots, machines, 20)
-        before = min(_time_call(small, 0.001)[0] for _ in range(repeats))
-        calls = [_time_call(large, seconds) for _ in range(repeats)]
-        after, longest = min(call[0] for call in calls), max(call[1] for call in calls)
-        whole = time_solve(shift_week(large.lots, large.machines, products=large.products), seconds).whole
-        rows.append([small, large, *(f"{it:.2f}" for it in (before, after, after / before, longest, whole))])
+    for kind, machines in LARGE_WEEKS:
+        sizes = [(lots, machines), (lots // 10, machines), (lots // 10, machines // 10)]
+        weeks = [large_week(kind, *size) for size in sizes if size[1] >= 10]
+        runs = [[_until_search(week) for week in weeks] for _ in range(repeats)]
+        large, *smaller = map(min, zip(*runs, strict=True))
+        ratios = [f"{large / small:.1f}" for small in smaller]
+        rows.append([kind, _Size(lots, machines), f"{large:.2f}", *ratios, ""][:5])
     print_hardware()
-    print_table(["Small", "Large", "Small, before", "Large, before", "Ratio", "`solve`", "Command"], rows)
+    print_table(
+        ["Week", "Lots × machines", "Seconds", "Over a tenth of the lots", "And of the machines"], rows
+    )
+
+
+@app.command()
+def limit(lots: ManyLots = 20_000, seconds: Seconds = 3, repeats: Count = 1) -> None:
+    """How a time limit is kept at so many lots: the longest `solve` from Python, and the longest command."""
+    warm_up(coupled=True)
+    rows = []
+    for kind, machines in LARGE_WEEKS:
+        week = large_week(kind, lots, machines)
+        call = max(_whole_call(week, seconds) for _ in range(repeats))
+        whole = max(time_solve(week, seconds).whole for _ in range(repeats))
+        rows.append([kind, _Size(lots, machines), f"{call:.2f}", f"{whole:.2f}"])
+    print_hardware()
+    print_table(["Week", "Lots × machines", "`solve`", "Command"], rows)
 
 
 @app.command()
@@ -206,12 +227,24 @@ def _search(size: _Size, seconds: float, threads: int, seed: int) -> _Search:
     )
 
 
-def _time_call(size: _Size, seconds: float) -> tuple[float, float]:
-    """The seconds until `solve` first reports progress, and until it returns."""
-    week, reports = shift_week(size.lots, size.machines, products=size.products), []
+def _until_search(week: Problem) -> float:
+    """The seconds until `solve` first reports progress. A longer search would prepare more chains."""
+    week, reports = _unused(week), []
     began = time.perf_counter()
-    solve(week, seconds=seconds, progress=lambda _: reports.append(time.perf_counter()))
-    return reports[0] - began, time.perf_counter() - began
+    solve(week, iterations=1, progress=lambda _: reports.append(time.perf_counter()))
+    return reports[0] - began
+
+
+def _whole_call(week: Problem, seconds: float) -> float:
+    week = _unused(week)
+    began = time.perf_counter()
+    solve(week, seconds=seconds)
+    return time.perf_counter() - began
+
+
+def _unused(week: Problem) -> Problem:
+    """A copy, without what an earlier search has worked out about the week."""
+    return replace(week, machines=[replace(machine) for machine in week.machines])
 
 
 def _whole(*numbers: float) -> list[str]:

@@ -82,6 +82,27 @@ def with_tools(week: Problem, setters: int = 1) -> Problem:
     )
 
 
+def large_week(kind: str, lots: int, machines: int) -> Problem:
+    """A week with `shifts` and 20 products; or one that also has 200 `products`, `rules` or `tools`.
+
+    With `rules`, every lot has limits on splitting and a lot setup, and a third may not pause.
+    """
+    if kind == "products":  # the machines share a setup matrix, or 1,000 would be past the limit
+        week, drawn = shift_week(lots, machines, products=1), paper_week(lots, products=200)
+        times = np.random.default_rng(0).integers(*JOB_MINUTES, (machines, 200), endpoint=True).tolist()
+        setup = drawn.machines[0].setup
+        return Problem(
+            drawn.products,
+            [replace(it, process=own, setup=setup) for it, own in zip(week.machines, times, strict=True)],
+            [replace(lot, product=other.product) for lot, other in zip(week.lots, drawn.lots, strict=True)],
+        )
+    week = shift_week(lots, machines, products=20)
+    if kind == "rules":
+        limited = (replace(lot, min_batch=4, max_machines=2, lot_setup=10) for lot in week.lots)
+        return replace(week, lots=[replace(lot, unbroken=not n % 3) for n, lot in enumerate(limited)])
+    return with_tools(week, 1 + machines // 16) if kind == "tools" else week
+
+
 def plant_snapshot(lots: int = 5000, machines: int = 200, products: int = 200, seed: int = 0) -> Snapshot:
     """The input tables of a plant with about a week and a half of work, all due within the week.
 

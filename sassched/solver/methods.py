@@ -28,7 +28,7 @@ from sassched.solver.paper.search import MOST_JOBS
 from sassched.solver.tuned import SHARED_LOTS, Tuned, TunedInParts
 
 METHODS = ("tuned", "paper", "job-sa", "descent")
-TIMING_SECONDS = 15e-6, 40e-6  # for each lot: about what timing the result takes, if plain and if coupled
+TIMING_SECONDS = 22e-6, 40e-6  # for each lot: about what timing the result takes, if plain and if coupled
 
 _compiling = threading.Lock()
 _compiled: set[tuple[str, bool] | str] = set()

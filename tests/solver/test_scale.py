@@ -135,8 +135,8 @@ def test_a_run_whose_time_ends_among_many_groups_is_repeated_from_its_record():
     assert search(problem, options, script=first.record["rounds"]).schedule == first.schedule
 
 
-@pytest.mark.parametrize(("reserved", "elapsed", "over"), [(1, 7, False), (1, 9, True), (60, 3, False)])
-def test_time_is_reserved_out_of_the_limit_but_a_third_is_left(monkeypatch, reserved, elapsed, over):
+@pytest.mark.parametrize(("reserved", "elapsed", "over"), [(1, 7, False), (1, 9, True), (60, 2, False)])
+def test_time_is_reserved_out_of_the_limit_but_a_quarter_is_left(monkeypatch, reserved, elapsed, over):
     monkeypatch.setattr(Budget, "elapsed", elapsed)
     with closing(Budget(Limit(seconds=10), 1, threading.Event())) as budget:
         budget.reserve(reserved)

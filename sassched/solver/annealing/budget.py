@@ -43,12 +43,12 @@ class Budget:
         self.spent = 0.0  # share of the whole
         self._stop, self._closed = stop, False
         self._seconds = limit.seconds if limit.seconds and limit.script is None else math.inf
-        self._least_seconds = self._seconds / 3
+        self._least_seconds = self._seconds / 4
         self._started = time.perf_counter()
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="sassched-search")
 
     def reserve(self, seconds: float) -> None:
-        """Keep so much of the time limit for work outside the search, which keeps a third of it at least."""
+        """Keep so much of the time limit for work outside the search, which keeps a quarter at least."""
         self._seconds = max(self._seconds - seconds, self._least_seconds)
 
     def close(self) -> None:
