@@ -41,6 +41,7 @@ _LAST_DAY = re.compile(
     r"(?i)(9999[-./]?12[-./]?31|31[-./ ](12|de[cz])[-./ ]9999|12[-./]31[-./]9999|2958465)"
     r"([ t.][-+:.\d apmz]*)?"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]([01]\d|2[0-3]):\d\d(:\d\d)?", re.ASCII)
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?![\d.,])")
 
 
@@ -66,6 +67,10 @@ def date_readings(cell: Cell, from_1904: bool) -> dict[str, Moment]:
         return dict.fromkeys(ORDERS, Moment(_start_of(cell.value), "day"))
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, _of_date_cell(cell if isinstance(cell, datetime) else _start_of(cell)))
+    if isinstance(cell, str) and _ISO.fullmatch(cell):  # most cells, which need none of the work below
+        with suppress(ValueError):
+            clock = datetime.fromisoformat(cell)
+            return dict.fromkeys(ORDERS, Moment(clock, "midnight" if clock.time() == time() else "time"))
     text = folded(cell)
     if SERIAL.fullmatch(text):
         zero = _start_of(date(1904, 1, 1) if from_1904 else date(1899, 12, 30))

@@ -33,13 +33,14 @@ def without_group_titles(
     cells of its column in a list that starts with a title. Any other lone cell is a row that lacks the rest.
     """
     lone = np.count_nonzero(sheet.codes[rows], axis=1) == 1
-    full = rows[~lone]
+    records = ~lone & sheet.codes[np.ix_(rows, np.fromiter(places.values(), np.intp))].any(axis=1)
+    full = rows[records]
     if not len(full) or len(places) < 2 or not len(above := np.flatnonzero(lone & (rows < full[-1]))):
         return rows
     shapes = {column: set(map(_shape, texts_down(sheet, full, column))) for column in places.values()}
     titles, refused = [], []
     for at, end in zip(above.tolist(), [*above[1:].tolist(), len(rows)], strict=True):
-        row, group = int(rows[at]), rows[at + 1 : end][~lone[at + 1 : end]]
+        row, group = int(rows[at]), rows[at + 1 : end][records[at + 1 : end]]
         ((column, text),) = sheet.texts(row).items()
         known = column in shapes
         if not isinstance(sheet.cell(row, column), str) or TOTAL.fullmatch(text):
@@ -89,7 +90,9 @@ def check_machine_in_titles(part: Part, remarks: Remarks) -> None:
         text = (
             f"{quoted(title)} may name the machine, but with no column for it the rows hold for every machine"
         )
-        if len({own for own, _ in named.values()}) > 1 and max(named.values())[0] > part.anchors()[0].min():
+        first, last = part.anchors()[0].min(), part.anchors()[0].max()
+        titles = {own for own, _ in named.values() if own < last}
+        if len(titles) > 1 and max(titles) > first:
             remarks.fault(sheet, f"{text}. Add a column headed machine", row)
         else:
             remarks.warn(sheet.place(row), f"{text}. If they should not, add a column headed machine")

@@ -6,7 +6,7 @@ import numpy as np
 
 from sassched.files.part import Part
 from sassched.files.sheet import Cell
-from sassched.files.times import dotted_hour, dotted_time, time_of_day
+from sassched.files.times import DOTTED_NOTE, dotted_hour, dotted_time, time_of_day
 from sassched.shop.inputs.cell_rules import shift_end
 from sassched.shop.inputs.cells import DAY
 
@@ -23,7 +23,7 @@ class ShiftTimes:
         """Seconds after midnight. 0.30 is a part of a day, as in Excel, unless others are such as 6.30."""
         if self._dotted and dotted_hour(cell) is not None:
             seconds = dotted_time(cell)
-            self._note("a time such as {} is read as hours and minutes, not as decimal hours", cell)
+            self._note(DOTTED_NOTE, cell)
         else:
             seconds = time_of_day(cell)
         if seconds == DAY and self._column == "start_time":

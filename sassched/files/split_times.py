@@ -13,7 +13,7 @@ from sassched.files.names import Headings
 from sassched.files.part import Part
 from sassched.files.remarks import Remarks
 from sassched.files.sheet import EMPTY, Cell, Indices, Sheet, quoted, text_of
-from sassched.files.times import dotted_hour, dotted_time, folded, time_of_day
+from sassched.files.times import DOTTED_NOTE, dotted_hour, dotted_time, folded, time_of_day
 from sassched.shop.inputs.cell_rules import CellRule, plain
 from sassched.shop.inputs.cells import DAY
 from sassched.shop.inputs.headings import DATE, SPANS, clock_stem, date_stem
@@ -162,6 +162,8 @@ def _seconds(part: Part, column: str, splits: Mapping[str, Split], remarks: Rema
     others = sheet.codes[rows[:1000]][:, [own.clock for own in splits.values()]]
     dotted = any((dotted_hour(sheet.values[code]) or 0) > 1 for code in np.unique(others))
     seconds = np.array([_clock(cell, digits, dotted) for cell in cells], np.int64)[which]
+    for cell in [own for own in cells if dotted and dotted_hour(own) is not None][:1]:
+        remarks.note(sheet.place(), f"{column}: {DOTTED_NOTE.format(quoted(cell))}")
     undated = (seconds > 0) & (sheet.codes[rows, split.date] == EMPTY)
     undated &= not CellRule(part.table, column).required  # else the empty date is the fault
     for faulty, why in ((seconds == _BAD, "is not a time of day such as 14:30"), (undated, "has no date")):

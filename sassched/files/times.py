@@ -31,6 +31,7 @@ _WITH_UNITS = re.compile(
     "(?:pt)?"
     + "".join(rf"(?:(\d+(?:[.,](?:\d\d?|\d{{4,}}))?) ?(?:{names})\.? ?)?" for names in _UNITS.values())
 )
+DOTTED_NOTE = "a time such as {} is read as hours and minutes, not as decimal hours"
 _DOTTED = re.compile(r"([01]?\d|2[0-4])[.,]\d\d?", re.ASCII)
 
 
@@ -110,7 +111,7 @@ def dotted_time(cell: Cell) -> int:
 def minute_readings(cell: Cell) -> Mapping[str, float | Duration]:
     """The number or duration in a cell of minutes, for each decimal mark that makes sense of it."""
     seconds = _elapsed(cell)
-    if isinstance(cell, str):
+    if isinstance(cell, str) and cell.strip("0123456789.,"):
         text = folded(cell)
         if match := re.fullmatch(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", text):
             seconds = 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3].replace(",", "."))

@@ -81,6 +81,11 @@ def test_an_id_that_stands_alone_is_no_title(file):
     assert len(rows(file("machine", "machine,status\nEast: Saw 1\nEast: Saw 2,up"))) == 2
 
 
+def test_notes_under_a_table_are_no_titles(file):
+    assert len(rows(file("lot", f"lot,product,qty,due,by,on\n{W1}Checked by Kim\n,,,,Kim,Monday"))) == 1
+    assert len(rows(file("downtime", f"Line 1 and 2\nstart,end\n{SPAN}\nAsk the crew of line 3"))) == 1
+
+
 def test_the_last_day_of_the_calendar(file):
     path = file("machine", "machine,down_until\nS1,9999-12-31\nS2,31.12.9999 23:59:59\nS3,99991231")
     assert last(path) == [None] * 3 and "is read as no date" in notes(path)
@@ -96,6 +101,7 @@ def test_times_of_day_with_a_dot(file):
     assert last(file("shift", "day,start,end\nMon,0.25,0.30")) == [25920]  # parts of a day
     path = file("downtime", "machine,date,from,to\nS1,2027-06-07,22.30,0.30")
     assert rows(path) == [("S1", "2027-06-07 22:30", "2027-06-08 00:30")]
+    assert "as hours and minutes" in notes(path)
 
 
 @pytest.mark.parametrize(
