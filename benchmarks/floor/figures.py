@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
-from benchmarks.floor.clock import HOUR, instant
+from benchmarks.floor.clock import DAY, HOUR, instant
 from benchmarks.floor.simulation import Floor
 from sassched.shop.plan.model import Forecast, Plan
 
@@ -18,6 +18,7 @@ class Chance(NamedTuple):
     late_chance: float
     ended_late: bool
     at_notice: bool  # the plan was current `NOTICE` before the lot was due
+    far_ahead: bool  # it was made more than a day before the lot was due
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Figures:
     warned: int = 0  # late or at risk in the plan that was current `NOTICE` before they were due
     warned_and_late: int = 0
     ever_warned: int = 0  # in any plan
+    unseen_and_late: int = 0  # not in the plan that was current then, having come in after it
     chances: tuple[Chance, ...] = ()
 
     def __add__(self, other: "Figures") -> "Figures":
@@ -61,9 +63,16 @@ def figures_of(floor: Floor, plans: Sequence[Plan] = ()) -> Figures:
         warned=len(warned),
         warned_and_late=len(warned & late.keys()),
         ever_warned=len({lot.lot_id for lot, _ in forecasts if _warns(lot)}),
+        unseen_and_late=len(late.keys() - {lot.lot_id for lot, at_notice in forecasts if at_notice}),
         chances=tuple(
-            Chance(lot.late_chance, lot.lot_id in late, at_notice)
-            for lot, at_notice in forecasts
+            Chance(
+                lot.late_chance,
+                lot.lot_id in late,
+                number == current[lot.lot_id],
+                plan.planned_from < instant(lots[lot.lot_id].due - DAY),
+            )
+            for number, plan in enumerate(plans)
+            for lot in plan.forecasts
             if lot.late_chance is not None
         ),
     )

@@ -40,7 +40,13 @@ def print_results(results: Sequence[ShopResult]) -> None:
     )
     print("ATCS's scales: " + "; ".join(f"{each.shop} {each.scales}" for each in results) + "\n")
     print_table(
-        ["Shop", "Late lots warned of 8 h ahead", "Warned of then, for each late lot", "In any plan"],
+        [
+            "Shop",
+            "Late lots warned of 8 h ahead",
+            "Of those in that plan",
+            "Warned of then, for each late lot",
+            "In any plan",
+        ],
         ([name, *_warnings(figures)] for name, figures in ours.items()),
     )
     if chances := [chance for each in busy or results for run in each.sassched for chance in run.chances]:
@@ -76,9 +82,9 @@ def _against(ours: Figures, atcs: Figures) -> list[str]:
 
 
 def _warnings(figures: Figures) -> list[str]:
-    late = figures.late_lots
+    late, hits = figures.late_lots, figures.warned_and_late
     return [
-        f"{figures.warned_and_late} of {late}, {_ratio(figures.warned_and_late, late, '.0%')}",
+        *(f"{hits} of {own}, {_ratio(hits, own, '.0%')}" for own in (late, late - figures.unseen_and_late)),
         _ratio(figures.warned, late),
         _ratio(figures.ever_warned, late),
     ]
@@ -95,9 +101,13 @@ def _print_calibration(chances: Sequence[Chance]) -> None:
     for chance in chances:
         bins[bisect_right(CHANCE_BOUNDS[1:-1], chance.late_chance)].append(chance)
     print_table(
-        ["Chance", "Forecasts 8 h ahead", "Mean", "Ended late", "All forecasts", "Mean", "Ended late"],
+        ["Chance", "Forecasts 8 h ahead", "Mean", "Ended late", "Over a day ahead", "Mean", "Ended late"],
         (
-            [f"{low:.0%} to {high:.0%}", *cells([each for each in own if each.at_notice]), *cells(own)]
+            [
+                f"{low:.0%} to {high:.0%}",
+                *cells([each for each in own if each.at_notice]),
+                *cells([each for each in own if each.far_ahead]),
+            ]
             for (low, high), own in zip(pairwise(CHANCE_BOUNDS), bins, strict=True)
         ),
     )

@@ -1,6 +1,7 @@
 """What reruns make good of a simulated delay.
 
-A machine that has fallen behind hands jobs to others, and a lot with time to spare lets the next one pass.
+A machine that has fallen behind hands jobs to others, one that is back from repair takes jobs from the rest,
+and a lot with time to spare lets the next one pass.
 Delays are working seconds behind the plan, one for each run.
 """
 
@@ -11,10 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sassched.analysis.lanes import Lane
+from sassched.analysis.returns import Returns
 from sassched.problem import Lot, Machine
 from sassched.problem.model import calendar_of, job_time
 from sassched.problem.splitting import smallest_batch
 from sassched.shop.build.week import Week
+from sassched.shop.inputs.variability import Variability
+from sassched.shop.plan.model import Assignment
 
 _HELPERS = 2  # the most machines that take jobs of one batch
 
@@ -24,8 +28,11 @@ Seconds = NDArray[np.float64]
 class Repairs:
     """Each machine's delay, while the plan's batches are simulated in the order of their planned ends."""
 
-    def __init__(self, week: Week, lanes: Sequence[Lane], runs: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, week: Week, lanes: Sequence[Lane], floor: Variability, runs: int, rng: np.random.Generator
+    ) -> None:
         self._problem, self._rng = week.problem, rng
+        self._returns = Returns(week, floor, runs, rng)
         self._lots = {lot.id: lot for lot in week.problem.lots}
         self._dues = {lot.id: lot.due for lot in week.lots}
         self._most_helpers = {
@@ -54,7 +61,7 @@ class Repairs:
             left = delay = self._shared(lane, index, lot, delay, run)
             if machine in self._passing:
                 gain, slack = self._passing[machine]
-                left = delay - (slack > end - free + self._setup) * np.minimum(gain, delay).clip(min=0)
+                left = delay - (slack > end - free + self._setup) * np.maximum(np.minimum(gain, delay), 0)
         # Passing this batch can make good only a delay that is known before it starts.
         gain = np.minimum(self.delays[machine], 0 if batch.running else lane.runs[index])
         self._passing[machine] = gain, lane.calendar.clock(self._dues.get(batch.lot_id, 0)) - end - delay
@@ -62,19 +69,24 @@ class Repairs:
         return left
 
     def _shared(self, lane: Lane, index: int, lot: Lot, delay: Seconds, run: Seconds) -> Seconds:
-        """Move work of the batch to other machines, until they would be as far behind after a setup."""
+        """Move jobs of the batch to other machines, until they would be as far behind after a setup."""
         batch = lane.batches[index]
         start, end = lane.time(batch.starts_at), lane.time(batch.ends_at)
         for helper, each in self._helpers(lane.machine, lot, start, end):
-            slower = each * batch.quantity / max(1, batch.run_seconds)
-            behind = (self.delays[helper] - self._idle.get(helper, math.inf)).clip(min=0)
-            moved = np.minimum((delay - behind - self._setup).clip(min=0) / (1 + slower), run)
-            if (smallest := smallest_batch(lot)) > 1:  # both parts must be large enough
-                least = smallest * batch.run_seconds / batch.quantity
-                moved = np.minimum(moved, run - least)
-                moved = np.where(moved >= least, moved, 0)
-            delay, run = delay - moved, run - moved
-            self.delays[helper] = self.delays[helper] + slower * moved
+            behind = np.maximum(self.delays[helper] - self._idle.get(helper, math.inf), 0)
+            saved, spent = _moved(lot, batch, run, each, delay - behind - self._setup)
+            delay, run = delay - saved, run - saved
+            self.delays[helper] = self.delays[helper] + spent
+        if self._most_helpers[lot.id] and (found := self._returns.helper(lot)):
+            machine, each = found
+            late, clock = end > self._dues[lot.id], machine.calendar.clock
+            free = machine.free_for_late if late else machine.free
+            ready = np.maximum(free + self._setup, clock(lot.release))
+            saved, spent = _moved(lot, batch, run, each, clock(end) + delay - ready)
+            taken = (saved > 0) * (ready - free + spent)
+            delay, machine.free = delay - saved, machine.free + taken
+            if late:
+                machine.free_for_late = free + taken
         return delay
 
     def _helpers(self, own: str, lot: Lot, start: int, end: int) -> list[tuple[str, float]]:
@@ -99,6 +111,22 @@ class Repairs:
                 if len(found) == most:
                     break
         return found
+
+
+def _moved(lot: Lot, batch: Assignment, run: Seconds, each: float, lead: Seconds) -> tuple[Seconds, Seconds]:
+    """The time that the batch saves by sharing whole jobs of its `run`, and the time that the helper spends.
+
+    The helper takes `each` for a job, and could begin `lead` before the batch would end.
+    """
+    own = max(1, batch.run_seconds) / batch.quantity
+    jobs = np.maximum(np.floor(lead / (own + each)), 0)
+    # With one job more, it is the helper that ends last.
+    saved = np.minimum(np.maximum(jobs * own, lead - (jobs + 1) * each), run)
+    if (smallest := smallest_batch(lot)) > 1:  # both parts must be large enough
+        least = smallest * own
+        saved = np.minimum(saved, run - least)
+        saved = np.where(saved >= least, saved, 0)
+    return saved, saved * (each / own)
 
 
 def _idle_before(lane: Lane, index: int) -> float:

@@ -15,6 +15,7 @@ from sassched.shop.inputs.variability import Variability
 
 RUNS = 1000
 _HOUR = 3600
+_FEW_STOPS = 0.5  # in one run; up to so many, it is quicker to draw all runs' stops and deal them out
 _LEAST_SPREAD = 1e-12  # a smaller one changes no time by a second, and its square may vanish
 
 
@@ -27,7 +28,7 @@ def simulated_finishes(
     plan's mean length. Batches are timed on their machine's working clock, where its pauses take no time.
     """
     rng = np.random.default_rng(seed)
-    repairs = Repairs(week, lanes, RUNS, rng)
+    repairs = Repairs(week, lanes, floor, RUNS, rng)
     batches = [(lane, index) for lane in lanes for index in range(len(lane.batches))]
     contention = Contention(lanes[0].resources) if lanes and lanes[0].resources.uses else None
     planned = attrgetter("setup_starts_at" if contention else "ends_at")
@@ -93,6 +94,12 @@ def _factors(spread: float, rng: np.random.Generator) -> Seconds:
 
 def _stops(expected: float | Seconds, mean_length: float, rng: np.random.Generator) -> Seconds:
     """The total of a Poisson number of exponential stops, which is a gamma time."""
-    if not np.any(expected):
+    most = expected.max() if isinstance(expected, np.ndarray) else expected
+    if most > _FEW_STOPS:
+        return rng.gamma(rng.poisson(expected, RUNS), mean_length)
+    if not (count := rng.poisson(most * RUNS)):
         return np.zeros(RUNS)
-    return rng.gamma(rng.poisson(expected, RUNS), mean_length)
+    runs, lengths = (RUNS * rng.random(count)).astype(np.intp), rng.exponential(mean_length, count)
+    if isinstance(expected, np.ndarray):  # thinning: a run keeps its share of the stops
+        lengths *= most * rng.random(count) < expected[runs]
+    return np.bincount(runs, lengths, RUNS).astype(np.float64, copy=False)

@@ -9,6 +9,9 @@ from sassched._settings import Settings
 from sassched.analysis.appraisal import appraised
 from sassched.analysis.risk import Risk, risks
 from sassched.analysis.simulation import RUNS
+from sassched.shop.build.week import build_week
+from sassched.shop.inputs.history import Stop
+from sassched.shop.inputs.snapshot import snapshot_of
 from sassched.shop.inputs.variability import Variability
 from sassched.shop.rerun.freezing import OldPlan, continued
 from tests.analysis.shops import any_plan, random_shop
@@ -63,6 +66,13 @@ def test_breakdowns_match_the_compound_poisson_distribution():
     found = forecast(week, hours_between_breakdowns=5, repair_hours=0.5)
     assert found.late_chance == share(delayed(3))
     assert delayed((minutes(found.finishes_p90_at) - 600) / 30) == share(0.1)
+
+
+def test_rare_breakdowns_match_the_poisson_distribution():
+    # Ten hours of work meet a breakdown with a chance of 1 - exp(-0.2). Hardly any repair is over in time.
+    week = week_of(lot=[lot(quantity=10, due=900)])
+    found = forecast(week, job_time_spread=0.3, hours_between_breakdowns=50, repair_hours=1000)
+    assert found.late_chance == share(1 - math.exp(-0.2))
 
 
 def test_shifts_hold_long_after_the_plan_ends():
@@ -123,6 +133,32 @@ def test_another_machine_rescues_a_lot_only_if_it_may_run_it_and_works():
     assert chance(machine("M2")) == halved
     assert chance(machine("M2"), pin=[{"lot_id": "L1", "machine_id": "M1"}]) == alone
     assert chance(machine("M2", status="down", down_until=at(5000))) == alone
+
+
+def test_a_machine_hands_over_only_whole_jobs():
+    # M2 would end a job an hour after the planned finish, which is too late. So it is of no help.
+    week = week_of(
+        machine=[machine(), machine("M2")], lot=[lot(quantity=4, due=270)], process_time=[job(), job("M2")]
+    )
+    assert forecast(week, job_time_spread=0.5).late_chance == share(erlang_tail(16, 18))
+
+
+def test_a_machine_with_no_return_time_comes_back_the_later_the_longer_it_has_been_down():
+    def chance(hours_down, *, breakdowns=10**6, **tables):
+        tables = {"lot": [lot(quantity=10, due=481)], "process_time": [job(), job("M2")]} | tables
+        snapshot = snapshot_of(at(0), machine=[machine(), machine("M2", status="down")], **tables)
+        stops = (Stop("M2", at(-60 * hours_down)),)
+        week = build_week(replace(snapshot, stops=stops), timezone=DEFAULT.zone)
+        found = forecast(week, job_time_spread=0.001, hours_between_breakdowns=breakdowns, repair_hours=2)
+        assert (found.state, found.finishes_at) == ("late", at(600))
+        return found.late_chance
+
+    # With a little more than 8 hours, M1 makes eight jobs. M2 makes the other two if it is back in 6.
+    assert chance(0) == share(math.exp(-6 / 2))
+    assert chance(60) == share(math.exp(-6 / 60))
+    assert chance(0, pin=[{"lot_id": "L1", "machine_id": "M1"}]) == 1
+    assert chance(0, process_time=[job(), job("M2", "B")]) == 1
+    assert chance(0, breakdowns=None) == 1
 
 
 def test_nothing_rescues_a_running_job():

@@ -72,7 +72,9 @@ def test_the_figures_of_a_run_worked_out_by_hand():
     early, too_late = figures_of(floor, [plan(2, 0.5)]), figures_of(floor, [plan(0, 0.1), plan(3, 0.5)])
     assert (early.weighted_hours_late, early.late_lots, early.setup_hours) == (12, 1, 1)
     assert (early.warned_and_late, too_late.warned_and_late, too_late.ever_warned) == (1, 0, 1)
-    assert too_late.chances == (Chance(0.1, True, at_notice=True), Chance(0.5, True, at_notice=False))
+    assert too_late.chances == (Chance(0.1, True, True, False), Chance(0.5, True, False, False))
+    assert (early.unseen_and_late, figures_of(floor, [plan(3, 0.5)]).unseen_and_late) == (0, 1)
+    assert figures_of(floor, [plan(-15, 0.5)]).chances[0].far_ahead
 
 
 def test_work_stops_for_the_weekend():

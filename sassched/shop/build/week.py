@@ -21,6 +21,7 @@ from sassched.shop.build.obstacles import coming_obstacles, obstacle, where_it_f
 from sassched.shop.build.resources import Shared, overused, with_resources_taken
 from sassched.shop.build.setups_under_way import machines_set_up, setups_under_way, with_lots_set_up
 from sassched.shop.build.started import with_started
+from sassched.shop.build.stopped import StoppedMachine, stopped_machines
 from sassched.shop.inputs import checks
 from sassched.shop.inputs.cells import DAY, FAR, YEARS, records
 from sassched.shop.inputs.findings import Finding
@@ -61,6 +62,7 @@ class Week:
     carried_order: Order = ()  # and the order in which they had tools and setters
     shared: Shared = field(default_factory=Shared)
     firm: Mapping[str, int] = field(default_factory=dict)  # by lot, the start of its next job if that is firm
+    stopped: tuple[StoppedMachine, ...] = ()
 
     @cached_property
     def unbroken(self) -> frozenset[str]:
@@ -174,6 +176,7 @@ def build_week(
         setups_under_way=shop.setups_under_way,
         shared=shared,
         firm={lot.id: lot.start for lot in problem.lots if lot.start is not None},
+        stopped=stopped_machines(snapshot, shop),
     )
 
 
