@@ -6,17 +6,23 @@ from datetime import timedelta
 from functools import cache
 
 from sassched._settings import Settings
+from sassched.analysis.lanes import last_batches
 from sassched.analysis.risk import Risk, risks
 from sassched.problem import Calendar
+from sassched.shop.build.calendars import further
 from sassched.shop.build.week import Week
 from sassched.shop.inputs.cells import FAR
 from sassched.shop.plan.model import Plan
 
 # Shares of `risk_threshold`. A real run searches for longer than a trial and finds another plan, so a date is
 # chosen for a lower chance than the threshold, and must pass its trial with room to spare.
-_AIM, _PASS = 0.5, 0.75
-# After each failed trial, how much of the way to the date of going last is given up.
-_STEPS = 0.25, 0.5, 1, 1, 1
+_AIM, _PASS = 0.5, 0.6
+_NEAR = 0.75  # from which another lot is well on the way to being at risk
+# A date that harms another lot is put off in small steps, as a trial may also fail by luck. A step is this
+# share of the working time from the lot's release to its first date, or half of the steps so far if that is
+# more. It stays between these shares of the way to the date of going last, which ten steps therefore reach.
+_STEP, _LEAST_STEP, _MOST_STEP = 0.1, 0.02, 0.25
+_MOST_DATES = 13
 # Runs with other seeds find other plans, so one trial may pass by luck. A date must pass this many.
 TRIALS = 3
 _SECOND = timedelta(seconds=1)
@@ -31,7 +37,7 @@ def latest_safe_ends(week: Week, plan: Plan, ends: Mapping[str, int], settings: 
     working time by which it may stray in that plan, scaled up since delays grow like a random walk.
     """
     dues = {lot.id: min(lot.due, FAR) for lot in week.lots}
-    last_machines = {b.lot_id: b.machine_id for b in sorted(plan.assignments, key=lambda b: b.ends_at)}
+    last_batch = last_batches(plan)
     risk_of, until = risks(week, plan, settings), max([1, *dues.values()])
 
     @cache
@@ -39,7 +45,7 @@ def latest_safe_ends(week: Week, plan: Plan, ends: Mapping[str, int], settings: 
         return Calendar(week.calendars.down(machine, 0, until))
 
     def latest(lot_id: str, end: int) -> int:
-        own = calendar(last_machines[lot_id])
+        own = calendar(last_batch[lot_id].machine_id)
         planned, due = own.clock(end), own.clock(dues[lot_id])
         if due <= planned:
             return end
@@ -71,8 +77,7 @@ def safe_date(
 
     def date_for(risk: Risk, plan: Plan) -> int:
         planned = next(lot.finishes_at for lot in plan.forecasts if lot.lot_id == lot_id) or week.now
-        date = max(risk.safe_due(_AIM * threshold), (planned - week.now) // _SECOND)
-        return min(FAR, date + -(date + week.now.second) % 60)  # dates are shown to the minute
+        return _to_the_minute(week, max(risk.safe_due(_AIM * threshold), (planned - week.now) // _SECOND))
 
     before = risks(*without, settings)
 
@@ -83,16 +88,17 @@ def safe_date(
         for lot in week.lots:
             if lot.id in risk_of and lot.id in before:
                 halfway = (before[lot.id].late_chance(lot.due) + threshold) / 2
-                if risk_of[lot.id].late_chance(lot.due) >= min(threshold, max(halfway, _PASS * threshold)):
+                if risk_of[lot.id].late_chance(lot.due) >= min(threshold, max(halfway, _NEAR * threshold)):
                     risky.add(lot.id)
         return len(late), len(late | risky)
 
     risk = risks(week, earliest, settings)[lot_id]
     date, date_if_last = date_for(risk, earliest), date_for(risks(week, last, settings)[lot_id], last)
     allowed = troubled(*without, before)
-    for step in _STEPS:
-        for number in range(TRIALS):
-            own = settings.changed(seed=settings.seed ^ number)
+    put_off = putting_off(lot_id, week, earliest, date, date_if_last)
+    runs = [settings.changed(seed=settings.seed ^ number) for number in range(TRIALS)]
+    for _ in range(_MOST_DATES):
+        for own in runs:
             tried, plan = trial(date, own)
             risk_of = risks(tried, plan, own)
             if lot_id not in risk_of:
@@ -104,7 +110,29 @@ def safe_date(
                 break
         else:
             break
+        runs = [own, *(other for other in runs if other is not own)]  # it is the likeliest to fail again
         if harms:
-            date += 60 * math.ceil(step * (date_if_last - date) / 60)
+            date = put_off(date)
         date = max(date, date_for(risk, plan))
     return date, risk.late_chance(date)
+
+
+def putting_off(lot_id: str, week: Week, plan: Plan, first: int, last: int) -> Callable[[int], int]:
+    """Return a function from a date to the next one to try, on the way from `first` to `last`.
+
+    Steps are working time of the machine that ends the lot in `plan`, so that none is lost in a weekend.
+    """
+    calendar = Calendar(week.calendars.down(last_batches(plan)[lot_id].machine_id, 0, further(last)))
+    release = next(lot.release for lot in week.lots if lot.id == lot_id)
+    lead, way = calendar.working_between(release, first), calendar.working_between(first, last)
+
+    def put_off(date: int) -> int:
+        step = max(_STEP * lead, calendar.working_between(first, date) / 2, _LEAST_STEP * way)
+        return min(last, _to_the_minute(week, calendar.after(date, int(min(step, _MOST_STEP * way)) + 1)))
+
+    return put_off
+
+
+def _to_the_minute(week: Week, date: int) -> int:
+    """The date, rounded up to the minute in which it is shown."""
+    return min(FAR, date + -(date + week.now.second) % 60)

@@ -8,6 +8,7 @@ import pytest
 
 from sassched._errors import InputError
 from sassched.questions.present import with_new_lot
+from sassched.questions.promise import putting_off
 from sassched.questions.quote import quote
 from sassched.questions.scenario import without_running_jobs
 from sassched.runs import searching
@@ -16,7 +17,7 @@ from sassched.shop.inputs.snapshot import snapshot_of, table
 from tests.hand_shop import BEST_SEQUENCES, NOW, hand_shop
 from tests.questions import asking
 from tests.questions.asking import at, drawn
-from tests.shop.building import job, lot, machine
+from tests.shop.building import job, lot, machine, shifts, simple_plan, week_of
 
 DAY = 24 * 60
 # With exact job times, a safe date is the planned finish.
@@ -169,6 +170,21 @@ def test_a_lot_entered_for_the_safe_date_is_not_at_risk_and_puts_no_other_at_ris
     assert after.pop("NEW").late_chance < threshold
     harmed = [name for name, it in after.items() if before[name].late_chance < threshold <= it.late_chance]
     assert harmed == []
+
+
+def test_a_date_is_put_off_in_small_steps_of_working_time():
+    def hours(first, last, **tables):
+        week = week_of(**tables)
+        put_off, dates = putting_off("L1", week, simple_plan(week), 3600 * first, 3600 * last), [3600 * first]
+        while dates[-1] < 3600 * last:
+            dates.append(put_off(dates[-1]))
+        return pytest.approx([date / 3600 for date in dates[1:]], abs=0.2)
+
+    # A tenth of 20 h, then half of the steps so far, and at most a quarter of the 80 h.
+    assert hours(20, 100) == [22, 24, 26, 29, 33.5, 40.3, 50.4, 65.6, 85.6, 100]
+    assert hours(100, 120) == [105, 110, 115, 120]
+    # From Monday 08:00, with shifts from 08:00 to 16:00: Friday 15:00 and a quarter of 8 h end on Monday.
+    assert hours(103, 175, shift=shifts(8, 16)) == [169, 171, 173, 175]
 
 
 def test_a_quote_leaves_another_lot_the_slack_that_it_needs():
