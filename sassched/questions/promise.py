@@ -128,7 +128,9 @@ def putting_off(lot_id: str, week: Week, plan: Plan, first: int, last: int) -> C
 
     def put_off(date: int) -> int:
         step = max(_STEP * lead, calendar.working_between(first, date) / 2, _LEAST_STEP * way)
-        return min(last, _to_the_minute(week, calendar.after(date, int(min(step, _MOST_STEP * way)) + 1)))
+        return min(
+            last, _to_the_minute(week, calendar.after(date, math.ceil(min(step, _MOST_STEP * way)) or 1))
+        )
 
     return put_off
 

@@ -184,7 +184,7 @@ def test_a_date_is_put_off_in_small_steps_of_working_time():
     assert hours(20, 100) == [22, 24, 26, 29, 33.5, 40.3, 50.4, 65.6, 85.6, 100]
     assert hours(100, 120) == [105, 110, 115, 120]
     # From Monday 08:00, with shifts from 08:00 to 16:00: Friday 15:00 and a quarter of 8 h end on Monday.
-    assert hours(103, 175, shift=shifts(8, 16)) == [169, 171, 173, 175]
+    assert hours(103, 175, shift=shifts(8, 16, range(1, 6))) == [169, 171, 173, 175]
 
 
 def test_a_quote_leaves_another_lot_the_slack_that_it_needs():
