@@ -20,11 +20,12 @@ _AIM, _PASS = 0.5, 0.6
 _NEAR = 0.75  # from which another lot is well on the way to being at risk
 # A date that harms another lot is put off in small steps, as a trial may also fail by luck. A step is this
 # share of the working time from the lot's release to its first date, or half of the steps so far if that is
-# more. It stays between these shares of the way to the date of going last, which ten steps therefore reach.
-_STEP, _LEAST_STEP, _MOST_STEP = 0.1, 0.02, 0.25
-_MOST_DATES = 13
-# Runs with other seeds find other plans, so one trial may pass by luck. A date must pass this many.
-TRIALS = 3
+# more. It stays between these shares of the way to the date of going last, which nine steps therefore reach.
+_STEP, _LEAST_STEP, _MOST_STEP = 0.1, 0.04, 0.25
+_MOST_DATES = 12
+# Runs with other seeds find other plans, so one trial may pass by luck. A date must pass this many, and
+# more once an earlier one has harmed another lot, since every date that is tried has its chance of such luck.
+TRIALS, _TRIALS_AFTER_HARM = 3, 5
 _SECOND = timedelta(seconds=1)
 
 Trial = Callable[[int, Settings], tuple[Week, Plan]]
@@ -96,9 +97,10 @@ def safe_date(
     date, date_if_last = date_for(risk, earliest), date_for(risks(week, last, settings)[lot_id], last)
     allowed = troubled(*without, before)
     put_off = putting_off(lot_id, week, earliest, date, date_if_last)
-    runs = [settings.changed(seed=settings.seed ^ number) for number in range(TRIALS)]
+    runs = [settings.changed(seed=settings.seed ^ number) for number in range(_TRIALS_AFTER_HARM)]
+    needed = TRIALS
     for _ in range(_MOST_DATES):
-        for own in runs:
+        for own in runs[: needed if date < date_if_last else TRIALS]:
             tried, plan = trial(date, own)
             risk_of = risks(tried, plan, own)
             if lot_id not in risk_of:
@@ -112,7 +114,7 @@ def safe_date(
             break
         runs = [own, *(other for other in runs if other is not own)]  # it is the likeliest to fail again
         if harms:
-            date = put_off(date)
+            date, needed = put_off(date), _TRIALS_AFTER_HARM
         date = max(date, date_for(risk, plan))
     return date, risk.late_chance(date)
 

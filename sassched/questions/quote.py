@@ -28,7 +28,7 @@ from sassched.solver.spread import Request
 WEIGHT_SERIES = (0.5, 0.15, 0.001), (0.25, 0.05, 0.001)
 RUSH_WEIGHT_FACTOR = 10_000  # a rush lot's weight against the heaviest other
 
-_TRIALS = TRIALS + 4  # about how many runs are tried out to check the safe date
+_TRIALS = TRIALS + 6  # about how many runs are tried out to check the safe date
 _SECOND = timedelta(seconds=1)
 
 

@@ -180,8 +180,8 @@ def test_a_date_is_put_off_in_small_steps_of_working_time():
             dates.append(put_off(dates[-1]))
         return pytest.approx([date / 3600 for date in dates[1:]], abs=0.2)
 
-    # A tenth of 20 h, then half of the steps so far, and at most a quarter of the 80 h.
-    assert hours(20, 100) == [22, 24, 26, 29, 33.5, 40.3, 50.4, 65.6, 85.6, 100]
+    # A tenth of 40 h, then half of the steps so far, and at most a quarter of the 80 h.
+    assert hours(40, 120) == [44, 48, 52, 58, 67, 80.5, 100.5, 120]
     assert hours(100, 120) == [105, 110, 115, 120]
     # From Monday 08:00, with shifts from 08:00 to 16:00: Friday 15:00 and a quarter of 8 h end on Monday.
     assert hours(103, 175, shift=shifts(8, 16, range(1, 6))) == [169, 171, 173, 175]
