@@ -151,7 +151,7 @@ def start(lots: ManyLots = 20_000, repeats: Count = 3) -> None:
         rows.append([kind, _Size(lots, machines), f"{large:.2f}", *ratios, ""][:5])
     print_hardware()
     print_table(
-        ["Week", "Lots × machines", "Seconds", "Over a tenth of the lots", "And of the machines"], rows
+        ["Week", "Lots × machines", "CPU seconds", "Over a tenth of the lots", "And of the machines"], rows
     )
 
 
@@ -228,10 +228,10 @@ def _search(size: _Size, seconds: float, threads: int, seed: int) -> _Search:
 
 
 def _until_search(week: Problem) -> float:
-    """The seconds until `solve` first reports progress. A longer search would prepare more chains."""
+    """The CPU time until `solve` first reports progress. A longer search would prepare more chains."""
     week, reports = _unused(week), []
-    began = time.perf_counter()
-    solve(week, iterations=1, progress=lambda _: reports.append(time.perf_counter()))
+    began = time.process_time()
+    solve(week, iterations=1, progress=lambda _: reports.append(time.process_time()))
     return reports[0] - began
 
 

@@ -13,7 +13,7 @@ from sassched.solver.core.timing import batch_end, batch_start, end_time, row_af
 
 # `free` is the first working moment behind the machine's last batch, in real time.
 _FRONT = record(clock="i8", free="i8", row="i8", closed="?")
-SHORTLIST = 1024  # lots
+SHORTLIST = 512  # lots
 FULL_REVIEW = 8  # one shortlist in so many is drawn from all lots
 
 _Scales = tuple[float, float, float]  # of the slack, the setup and the wait in the index of ATCS
