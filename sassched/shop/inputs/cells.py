@@ -1,7 +1,9 @@
 """A snapshot's tables as plain values for the checks, and findings about many rows at once."""
 
+from collections import namedtuple
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -40,7 +42,10 @@ def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
 
 def records(frame: pd.DataFrame) -> list[Any]:
     """The rows, with an attribute for each column."""
-    return list(frame.itertuples(index=False))
+    if frame.empty:
+        return []
+    columns = (column.tolist() for _, column in frame.items())
+    return list(map(_row_type(*frame.columns), *columns))
 
 
 def shown_instant(seconds: float, now: datetime) -> str:
@@ -72,6 +77,12 @@ def about_rows(
     if len(keys) > LISTED:
         findings.append(Finding(severity, table, None, column, f"{len(keys) - LISTED:,} more: {message}"))
     return findings
+
+
+@cache
+def _row_type(*columns: str) -> Any:
+    """Kept, since making the class takes longer than filling it from a small table."""
+    return namedtuple("Row", columns)
 
 
 def _texts(table: str, column: str, texts: Iterable[str]) -> list[str]:

@@ -46,7 +46,7 @@ class _RowFilter:
             self.rows = self.rows[~bad]
 
     def drop_empty(self, *columns: str) -> None:
-        for column in columns:
+        for column in () if self.rows.empty else columns:
             self.drop(self.rows[column].isna() | (self.rows[column] == ANY), column, f"{column} is empty")
 
     def drop_unknown(self, machines: Collection[str]) -> None:
@@ -160,6 +160,8 @@ def firm_starts(
 
     A part of a second is dropped.
     """
+    if snapshot.pin["starts_at"].isna().all() and not snapshot.findings:
+        return {}
     unreadable = {
         found.row: found.message
         for found in snapshot.findings

@@ -59,6 +59,8 @@ def checked_products(
     So is a tool that cannot be used. `tools` are the snapshot's, if they have been checked already.
     """
     tools = checked_tools(snapshot, findings) if tools is None else tools
+    if snapshot.product.empty:
+        return {}
     frame = cells(snapshot, "product")
     if nameless := int((frame["product"] == ANY).sum()):
         message = f"rows with no product are not used: {nameless:,}"
@@ -100,6 +102,8 @@ def doubtful_names(
 
     `made` are the products that have job times.
     """
+    if not products:
+        return []
     frame, families = cells(snapshot, "product"), families_of(products)
     without_row = {loosely(name): name for name in sorted(made) if name not in products}
     findings = [

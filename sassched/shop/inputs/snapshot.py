@@ -110,6 +110,7 @@ DTYPES: dict[Kind, str] = {
     "time": "Int64",
     "boolean": "boolean",
 }
+_TYPES = {kind: pd.api.types.pandas_dtype(name) for kind, name in DTYPES.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,10 +151,11 @@ def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> p
     """The frame of one input table, with all its columns, their types and their defaults."""
     frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), dtype=object)
     frame = frame.reindex(columns=list(COLUMNS[name])).reset_index(drop=True)
-    for column, kind in COLUMNS[name].items():
-        cells = pd.to_datetime(frame[column], utc=True) if kind == "instant" else frame[column]
-        frame[column] = cells.astype(pd.api.types.pandas_dtype(DTYPES[kind]))
-    return frame.fillna(DEFAULTS.get(name, {}))
+    for (column, kind), given in zip(COLUMNS[name].items(), frame.dtypes, strict=True):
+        if given != _TYPES[kind]:
+            cells = pd.to_datetime(frame[column], utc=True) if kind == "instant" else frame[column]
+            frame[column] = cells.astype(_TYPES[kind])
+    return frame.fillna(DEFAULTS[name]) if name in DEFAULTS else frame
 
 
 def snapshot_of(now: datetime, **tables: pd.DataFrame | Iterable[Mapping[str, Any]]) -> Snapshot:

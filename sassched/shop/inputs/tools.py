@@ -29,6 +29,8 @@ class Tools(NamedTuple):
 
 def checked_tools(snapshot: Snapshot, findings: list[Finding]) -> Tools:
     """The snapshot's tools. A bad row adds an error to `findings`, and a count of 0 a warning."""
+    if snapshot.tool.empty:
+        return Tools({}, {})
     frame = cells(snapshot, "tool")
     if nameless := int((frame["tool_id"] == ANY).sum()):
         findings.append(
