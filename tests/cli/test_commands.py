@@ -1,5 +1,6 @@
 """The commands as a person runs them, in a process of their own where that can make a difference."""
 
+import logging
 import os
 import re
 import shlex
@@ -17,6 +18,7 @@ from sqlalchemy import text
 from typer.testing import CliRunner
 
 from sassched import __version__, solver
+from sassched._errors import InputError, SasschedError
 from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_old_plan, load_plan
@@ -62,9 +64,19 @@ def sassched(*arguments, code=0):
 
 def in_process(*arguments, code=0):
     """Saves the seconds that a new process spends on imports."""
-    done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(logging.getLogger("sassched"), "handlers", [])  # each command adds its own
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
     assert done.exit_code == code, done.output
     return done
+
+
+def refusal(*arguments, bad_input):
+    """The message of a command that fails in this process. `failure` tests how messages are printed."""
+    with pytest.raises(SasschedError) as raised:
+        in_process(*arguments)
+    assert isinstance(raised.value, InputError) == bad_input
+    return str(raised.value)
 
 
 def failure(*arguments, code):
@@ -110,7 +122,7 @@ def test_a_rerun_says_what_changed(plant):
 
 def test_replay(plant, closed_port, monkeypatch):
     monkeypatch.setenv("SASSCHED_DASK_ADDRESS", f"tcp://127.0.0.1:{closed_port}")
-    assert "--direct does not use dask_address" in sassched(*REPLAN, "--direct").stderr
+    assert "--direct does not use dask_address" in in_process(*REPLAN, "--direct").stderr
     monkeypatch.setenv("SASSCHED_HORIZON_DAYS", "30")
     assert in_process("replay", "1").stdout == "Plan 1 matches its replay (batches: 3, forecasts: 3).\n"
     with plant.begin() as connection:
@@ -118,7 +130,7 @@ def test_replay(plant, closed_port, monkeypatch):
     report = in_process("replay", "1", code=1).stdout
     assert "Batch 1 on M2: quantity stored 5, rebuilt 2" in report
     assert "edited after it was published" in report
-    assert failure("replay", "9" * 30, code=2).endswith("The current plan is 1.")
+    assert refusal("replay", "9" * 30, bad_input=True).endswith("The current plan is 1.")
 
 
 def test_replan_through_the_configured_server_is_quiet_and_warns(plant, prefect_client):
@@ -160,14 +172,14 @@ def test_an_unreachable_database(closed_port, monkeypatch):
 def test_a_missing_schema_is_found_before_prefect_starts(empty_database_url, monkeypatch):
     monkeypatch.setenv("SASSCHED_DATABASE_URL", empty_database_url)
     assert re.fullmatch(r"Error: .* Run `sassched db upgrade`.\n", sassched("replan", code=1).stderr)
-    sassched("db", "upgrade")
+    in_process("db", "upgrade")
     assert "No plan has been published yet" in in_process("status").stdout
 
 
 def test_a_newer_schema(plant):
     with plant.begin() as connection:
         connection.execute(text("UPDATE sassched.alembic_version SET version_num = '9999'"))
-    assert "newer" in failure("status", code=1)
+    assert "newer" in refusal("status", bad_input=False)
 
 
 @pytest.mark.parametrize(
@@ -215,11 +227,11 @@ def test_the_demo_keeps_to_itself_and_can_be_run_twice(plant, prefect_server, mo
         assert "Plan 2 · sassched" in Path(done.stdout.splitlines()[-3].strip()).read_text("utf-8")
     with running(shlex.split(second.stdout.splitlines()[-1]), tmp_path) as printed:
         assert "Late lots" in httpx.get(board_address(printed), trust_env=False).text
-    assert "SAW-10" in sassched("status", "--demo").stdout
-    assert "Plan 2 matches its replay" in sassched("replay", "2", "--demo").stdout
+    assert "SAW-10" in in_process("status", "--demo").stdout
+    assert "Plan 2 matches its replay" in in_process("replay", "2", "--demo").stdout
 
     monkeypatch.delenv("SASSCHED_DATABASE_URL")
-    embedded = sassched("status")
+    embedded = in_process("status")
     assert "Using the embedded database" in embedded.stderr
     assert "No plan has been published yet" in embedded.stdout
 
