@@ -13,6 +13,8 @@ _NOT_A_TIME = np.iinfo(np.int64).min
 
 def frame_of(name: str, columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
     """The frame of an input table. Numbers may be given as text."""
+    if not any(map(len, columns.values())):
+        return table(name)
     kinds = COLUMNS[name]
     series = {column: _series(kinds[column], cells) for column, cells in columns.items() if column in kinds}
     return table(name, pd.DataFrame(series))

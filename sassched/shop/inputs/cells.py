@@ -24,6 +24,8 @@ ANY = ""  # a missing text cell; where a table allows one, it matches anything
 def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
     """The table with plain values: text or "", else floats or NaN. Instants are seconds from now."""
     frame: pd.DataFrame = getattr(snapshot, table)
+    if frame.empty:
+        return _no_cells(table).copy(deep=False)
     plain: dict[str, Any] = {}
     for column, kind in COLUMNS[table].items():
         if kind == "text":
@@ -46,6 +48,22 @@ def records(frame: pd.DataFrame) -> list[Any]:
         return []
     columns = (column.tolist() for _, column in frame.items())
     return list(map(_row_type(*frame.columns), *columns))
+
+
+def without_repeats(
+    frame: pd.DataFrame, table: str, findings: list[Finding]
+) -> tuple[pd.DataFrame, set[str]]:
+    """The distinct rows of a table that has one key column, sorted, and the ids that still have several.
+
+    A row that is listed again adds a warning to `findings`.
+    """
+    (key,) = KEYS[table]
+    if frame[key].is_unique:
+        return frame.sort_values(key), set()
+    message = "the same row is listed more than once"
+    findings += [Finding("warning", table, name, key, message) for name in frame[key][frame.duplicated()]]
+    frame = frame.drop_duplicates().sort_values(list(frame.columns))
+    return frame, set(frame[key][frame[key].duplicated()])
 
 
 def shown_instant(seconds: float, now: datetime) -> str:
@@ -77,6 +95,12 @@ def about_rows(
     if len(keys) > LISTED:
         findings.append(Finding(severity, table, None, column, f"{len(keys) - LISTED:,} more: {message}"))
     return findings
+
+
+@cache
+def _no_cells(table: str) -> pd.DataFrame:
+    types = {column: object if kind == "text" else np.float64 for column, kind in COLUMNS[table].items()}
+    return pd.DataFrame({column: pd.Series([], dtype=own) for column, own in types.items()})
 
 
 @cache

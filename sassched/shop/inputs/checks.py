@@ -46,7 +46,7 @@ class _RowFilter:
             self.rows = self.rows[~bad]
 
     def drop_empty(self, *columns: str) -> None:
-        for column in () if self.rows.empty else columns:
+        for column in columns:
             self.drop(self.rows[column].isna() | (self.rows[column] == ANY), column, f"{column} is empty")
 
     def drop_unknown(self, machines: Collection[str]) -> None:
@@ -119,6 +119,8 @@ def overtimes(snapshot: Snapshot, machines: Collection[str], findings: list[Find
 
 
 def _windows(usable: _RowFilter, machines: Collection[str]) -> pd.DataFrame:
+    if usable.rows.empty:
+        return usable.rows
     usable.drop_unknown(machines)
     usable.drop_empty("starts_at", "ends_at")
     usable.drop(usable.rows["ends_at"] < usable.rows["starts_at"], "ends_at", "it ends before it starts")
@@ -128,6 +130,8 @@ def _windows(usable: _RowFilter, machines: Collection[str]) -> pd.DataFrame:
 def shifts(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> pd.DataFrame:
     """The usable shifts, with their times in seconds after midnight."""
     usable = _row_filter(snapshot, "shift", findings)
+    if usable.rows.empty:
+        return usable.rows
     usable.drop_unknown(machines)
     usable.drop_empty("weekday", "start_time", "end_time")
     usable.drop(~usable.rows["weekday"].between(1, 7), "weekday", "weekday must be 1 (Monday) to 7 (Sunday)")
@@ -140,6 +144,8 @@ def shifts(snapshot: Snapshot, machines: Collection[str], findings: list[Finding
 
 def pins(snapshot: Snapshot, machines: Collection[str], findings: list[Finding]) -> dict[str, list[str]]:
     """The machines of each pinned lot. A pin to an unknown machine still keeps its lot off the others."""
+    if snapshot.pin.empty:
+        return {}
     usable = _row_filter(snapshot, "pin", findings)
     usable.drop_empty("lot_id", "machine_id")
     usable.drop(

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from sassched.problem import limits
 from sassched.shop.inputs.cell_rules import LEAST, status_choices
-from sassched.shop.inputs.cells import ANY, FAR, YEARS, cells, records, shown_instant
+from sassched.shop.inputs.cells import ANY, FAR, YEARS, cells, records, shown_instant, without_repeats
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.products import LotRules, Product, checked_products
 from sassched.shop.inputs.snapshot import STATUSES, Snapshot
@@ -47,16 +47,13 @@ def live_lots(
     """
     products = checked_products(snapshot, findings) if products is None else products
     frame = cells(snapshot, "lot")
-    frame = frame[~frame["status"].isin(OVER).groupby(frame["lot_id"]).transform("all")]
+    frame = frame[frame["lot_id"].isin(frame["lot_id"][~frame["status"].isin(OVER)])]
     if nameless := int((frame["lot_id"] == ANY).sum()):
         findings.append(
             Finding("error", "lot", None, "lot_id", f"rows with no id are not used: {nameless:,}")
         )
     frame = frame[frame["lot_id"] != ANY].drop(columns="completed_at")
-    for lot_id in frame["lot_id"][frame.duplicated()]:
-        findings.append(Finding("warning", "lot", lot_id, "lot_id", "the same row is listed more than once"))
-    frame = frame.drop_duplicates().sort_values(list(frame.columns))
-    clashing = set(frame["lot_id"][frame["lot_id"].duplicated()])
+    frame, clashing = without_repeats(frame, "lot", findings)
 
     unreadable: dict[str, dict[str, str]] = {}
     for found in snapshot.findings:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sassched.problem import limits, values
 from sassched.shop.inputs.cell_rules import status_choices
-from sassched.shop.inputs.cells import ANY, FAR, cells, records
+from sassched.shop.inputs.cells import ANY, FAR, cells, records, without_repeats
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import Snapshot
 
@@ -36,11 +36,7 @@ def machine_states(snapshot: Snapshot, findings: list[Finding]) -> dict[str, Mac
         findings.append(Finding("error", "machine", None, "machine_id", message))
     frame = frame[frame["machine_id"] != ANY]
     values.at_most(frame["machine_id"].nunique(), "machines", limits.MACHINES)
-    for machine_id in frame["machine_id"][frame.duplicated()]:
-        message = "the same row is listed more than once"
-        findings.append(Finding("warning", "machine", machine_id, "machine_id", message))
-    frame = frame.drop_duplicates().sort_values("machine_id")
-    clashing = set(frame["machine_id"][frame["machine_id"].duplicated()])
+    frame, clashing = without_repeats(frame, "machine", findings)
     return {
         row.machine_id: _unusable(
             row, "machine_id", "is listed more than once, with different values", findings

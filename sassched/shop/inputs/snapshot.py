@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import Any, Literal
 
 import pandas as pd
@@ -96,7 +97,7 @@ REQUIRED: dict[str, tuple[str, ...]] = {
 
 STATUSES = {"machine": ("up", "down"), "lot": ("open", "hold", "done", "cancelled")}
 
-DEFAULTS: dict[str, dict[str, object]] = {
+DEFAULTS: dict[str, dict[str, Any]] = {
     "machine": {"status": "up"},
     "lot": {"quantity_done": 0, "weight": 1, "status": "open"},
     "product": {"unbroken": False},
@@ -110,7 +111,7 @@ DTYPES: dict[Kind, str] = {
     "time": "Int64",
     "boolean": "boolean",
 }
-_TYPES = {kind: pd.api.types.pandas_dtype(name) for kind, name in DTYPES.items()}
+_TYPES: dict[Kind, Any] = {kind: pd.api.types.pandas_dtype(name) for kind, name in DTYPES.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,13 +150,30 @@ class Snapshot:
 
 def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:
     """The frame of one input table, with all its columns, their types and their defaults."""
-    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), dtype=object)
-    frame = frame.reindex(columns=list(COLUMNS[name])).reset_index(drop=True)
-    for (column, kind), given in zip(COLUMNS[name].items(), frame.dtypes, strict=True):
-        if given != _TYPES[kind]:
-            cells = pd.to_datetime(frame[column], utc=True) if kind == "instant" else frame[column]
-            frame[column] = cells.astype(_TYPES[kind])
-    return frame.fillna(DEFAULTS[name]) if name in DEFAULTS else frame
+    given: Any = rows if isinstance(rows, pd.DataFrame) else list(rows)
+    if not len(given):
+        return _empty(name).copy(deep=False)
+    return _typed(name, given if isinstance(given, pd.DataFrame) else pd.DataFrame(given, dtype=object))
+
+
+@cache
+def _empty(name: str) -> pd.DataFrame:
+    """Kept, since most plants leave several tables empty, and pandas is slow to make a frame."""
+    return _typed(name, pd.DataFrame([], dtype=object))
+
+
+def _typed(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    defaults, columns = DEFAULTS.get(name, {}), dict[str, Any]()
+    for column, kind in COLUMNS[name].items():
+        if column not in frame:
+            missing: Any = [defaults.get(column)] * len(frame)
+            columns[column] = pd.array(missing, dtype=_TYPES[kind])
+            continue
+        cells = frame[column]
+        if cells.dtype != _TYPES[kind]:
+            cells = (pd.to_datetime(cells, utc=True) if kind == "instant" else cells).astype(_TYPES[kind])
+        columns[column] = (cells.fillna(defaults[column]) if column in defaults else cells).array
+    return pd.DataFrame(columns)
 
 
 def snapshot_of(now: datetime, **tables: pd.DataFrame | Iterable[Mapping[str, Any]]) -> Snapshot:
