@@ -12,6 +12,7 @@ import pandas as pd
 from sassched.shop.inputs.cell_rules import WILDCARD, CellRule, is_blank, wildcard_columns
 from sassched.shop.inputs.findings import Finding
 from sassched.shop.inputs.snapshot import COLUMNS, KEYS, Snapshot
+from sassched.shop.inputs.snapshot import table as input_table
 
 DAY = 86_400
 YEARS = 20
@@ -26,6 +27,15 @@ def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
     frame: pd.DataFrame = getattr(snapshot, table)
     if frame.empty:
         return _no_cells(table).copy(deep=False)
+    return _plain(table, frame, int(snapshot.now.timestamp()))
+
+
+@cache
+def _no_cells(table: str) -> pd.DataFrame:
+    return _plain(table, input_table(table), 0)
+
+
+def _plain(table: str, frame: pd.DataFrame, now: int) -> pd.DataFrame:
     plain: dict[str, Any] = {}
     for column, kind in COLUMNS[table].items():
         if kind == "text":
@@ -35,7 +45,7 @@ def cells(snapshot: Snapshot, table: str) -> pd.DataFrame:
         elif kind == "instant":
             moments = frame[column].to_numpy("datetime64[us]")
             whole, micro = np.divmod(moments.astype(np.int64), 10**6)
-            seconds = whole - int(snapshot.now.timestamp()) + micro / 10**6
+            seconds = whole - now + micro / 10**6
             plain[column] = np.where(np.isnat(moments), np.nan, seconds)
         else:
             plain[column] = frame[column].to_numpy(np.float64, na_value=np.nan)
@@ -95,12 +105,6 @@ def about_rows(
     if len(keys) > LISTED:
         findings.append(Finding(severity, table, None, column, f"{len(keys) - LISTED:,} more: {message}"))
     return findings
-
-
-@cache
-def _no_cells(table: str) -> pd.DataFrame:
-    types = {column: object if kind == "text" else np.float64 for column, kind in COLUMNS[table].items()}
-    return pd.DataFrame({column: pd.Series([], dtype=own) for column, own in types.items()})
 
 
 @cache

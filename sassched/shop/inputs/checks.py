@@ -166,7 +166,7 @@ def firm_starts(
 
     A part of a second is dropped.
     """
-    if snapshot.pin["starts_at"].isna().all() and not snapshot.findings:
+    if snapshot.pin.empty:
         return {}
     unreadable = {
         found.row: found.message

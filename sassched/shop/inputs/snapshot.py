@@ -150,10 +150,11 @@ class Snapshot:
 
 def table(name: str, rows: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> pd.DataFrame:
     """The frame of one input table, with all its columns, their types and their defaults."""
-    given: Any = rows if isinstance(rows, pd.DataFrame) else list(rows)
-    if not len(given):
-        return _empty(name).copy(deep=False)
-    return _typed(name, given if isinstance(given, pd.DataFrame) else pd.DataFrame(given, dtype=object))
+    if isinstance(rows, pd.DataFrame):
+        return _typed(name, rows)
+    if given := list(rows):
+        return _typed(name, pd.DataFrame(given, dtype=object))
+    return _empty(name).copy(deep=False)
 
 
 @cache

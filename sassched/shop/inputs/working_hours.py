@@ -16,12 +16,10 @@ def shifts_meant_as_overtime(shifts: pd.DataFrame) -> list[Finding]:
 
     They do if they lie on one or two weekdays and come to at most half of the plant's hours.
     """
-    if shifts["machine_id"].nunique() < 2:
+    if ANY not in set(shifts["machine_id"]):
         return []
     lengths = (shifts["end_time"] - shifts["start_time"]) % DAY
     hours = lengths.where(lengths > 0, DAY).groupby(shifts["machine_id"]).sum() / 3600
-    if ANY not in hours:
-        return []
     days = shifts.groupby("machine_id")["weekday"].nunique()
     return [
         Finding(
