@@ -1,6 +1,5 @@
 """The commands as a person runs them, in a process of their own where that can make a difference."""
 
-import logging
 import os
 import re
 import shlex
@@ -15,15 +14,13 @@ import httpx
 import psutil
 import pytest
 from sqlalchemy import text
-from typer.testing import CliRunner
 
 from sassched import __version__, solver
-from sassched._errors import InputError, SasschedError
-from sassched.cli import app
 from sassched.db.inputs import insert_snapshot
 from sassched.db.plans import load_old_plan, load_plan
 from tests.docs.running import board_address, running
 from tests.hand_shop import NOW, hand_shop
+from tests.invoking import invoke
 from tests.receivers import WebhookReceiver
 
 SASSCHED = [sys.executable, "-m", "sassched"]
@@ -63,20 +60,10 @@ def sassched(*arguments, code=0):
 
 
 def in_process(*arguments, code=0):
-    """Saves the seconds that a new process spends on imports."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(logging.getLogger("sassched"), "handlers", [])  # each command adds its own
-        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    done = invoke(arguments)
     assert done.exit_code == code, done.output
+    assert "Traceback" not in done.stderr
     return done
-
-
-def refusal(*arguments, bad_input):
-    """The message of a command that fails in this process. `failure` tests how messages are printed."""
-    with pytest.raises(SasschedError) as raised:
-        in_process(*arguments)
-    assert isinstance(raised.value, InputError) == bad_input
-    return str(raised.value)
 
 
 def failure(*arguments, code):
@@ -130,7 +117,7 @@ def test_replay(plant, closed_port, monkeypatch):
     report = in_process("replay", "1", code=1).stdout
     assert "Batch 1 on M2: quantity stored 5, rebuilt 2" in report
     assert "edited after it was published" in report
-    assert refusal("replay", "9" * 30, bad_input=True).endswith("The current plan is 1.")
+    assert failure("replay", "9" * 30, code=2).endswith("The current plan is 1.")
 
 
 def test_replan_through_the_configured_server_is_quiet_and_warns(plant, prefect_client):
@@ -179,7 +166,7 @@ def test_a_missing_schema_is_found_before_prefect_starts(empty_database_url, mon
 def test_a_newer_schema(plant):
     with plant.begin() as connection:
         connection.execute(text("UPDATE sassched.alembic_version SET version_num = '9999'"))
-    assert "newer" in refusal("status", bad_input=False)
+    assert "newer" in failure("status", code=1)
 
 
 @pytest.mark.parametrize(

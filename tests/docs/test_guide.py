@@ -3,7 +3,6 @@
 `$ cat FILE` writes the lines under it to that file. Under any other command stand lines that it must print.
 """
 
-import logging
 import re
 import shlex
 import sys
@@ -14,12 +13,12 @@ from zoneinfo import ZoneInfo
 import httpx
 import psycopg
 import pytest
-from typer.testing import CliRunner
 
 from benchmarks import tuning
-from sassched.cli import app, template
+from sassched.cli import template
 from tests.docs.pages import CHECKOUT, GUIDE, block_commands, lines_not_printed, rows, steps
 from tests.docs.running import board_address, running
+from tests.invoking import invoke
 
 BY_EXAMPLE = [GUIDE / name for name in ("first-hour.md", "planners-day.md", "tuning.md")]
 MONDAY = datetime(2027, 3, 1, 8, tzinfo=ZoneInfo("Asia/Seoul"))
@@ -54,9 +53,7 @@ def monday(empty_database_url, prefect_server, tmp_path, monkeypatch):
 def run_here(arguments):
     if arguments[0] in ("what-if", "quote"):  # they do not take their effort from the settings
         arguments = [*arguments, "--iterations", ITERATIONS]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(logging.getLogger("sassched"), "handlers", [])  # each command adds its own
-        return CliRunner().invoke(app, arguments, catch_exceptions=False)
+    return invoke(arguments)
 
 
 def run_until_ready(arguments, folder):
